@@ -1,0 +1,42 @@
+"""Phase diagrams of patchy particles on a lattice.
+
+Names load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_SUBMODULES = ("errors", "exact", "mc", "mixture", "phases", "studies", "theory", "widgets")
+_HOMES = {
+    "errors": "SaftpError ModelError ConvergenceError OrderingError NoCriticalPoint SamplingError"
+    " FileFormatError SamplingWarning",
+    "mixture": "Mixture stick bent isomers",
+    "theory.base": "Theory State",
+    "theory.saft": "SAFT",
+    "theory.plaquettes": "plaquette_classes",
+    "theory.saftp": "SAFTP",
+    "theory.kikuchi": "Kikuchi",
+    "phases.coexistence": "spinodal binodal",
+    "phases.critical": "critical_point",
+    "phases.lines": "critical_line",
+    "phases.diagram": "phase_diagram",
+    "phases.multiphase": "flash",
+    "phases.ternary": "ternary_diagram",
+    "studies.comparison": "compare",
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+__all__ = list(_HOME_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    if name in _HOME_OF:
+        return getattr(import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_SUBMODULES])

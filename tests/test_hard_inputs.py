@@ -1,0 +1,201 @@
+"""Inputs that break solvers: each gets the right answer or the named error."""
+
+import numpy as np
+import pytest
+from helpers import THEORIES
+from numpy.testing import assert_allclose
+from pytest import approx
+
+import saftp
+from saftp import SAFT, SAFTP, ConvergenceError, Kikuchi, Mixture, ModelError, NoCriticalPoint
+
+every_theory = pytest.mark.parametrize("make", THEORIES.values(), ids=THEORIES)
+exact_mixing = pytest.mark.parametrize("make", [SAFT, SAFTP, Kikuchi])
+PAIR = Mixture({"rod": "A.A.", "hook": "AB.."}, {"A-A": 1.0, "A-B": 1.5}, contact=2.2)
+ROD = Mixture({"rod": "A.A."}, {"A-A": 1.0}, contact=2.2)
+WARM = ROD.replace(contact=1.2)  # one phase, so that Kikuchi too has a uniform fluid everywhere
+TWINS = Mixture({"a": "A.A.", "b": "A.A."}, {"A-A": 1.0}, contact=2.2)
+
+
+@every_theory
+def test_absent_type(make):
+    state, alone = make(PAIR).state([0.01, 0]), make(ROD).state(0.01)
+    assert (state.f, state.mu[0], state.hessian[0, 0]) == approx((alone.f, alone.mu[0], alone.hessian[0, 0]), abs=1e-12)
+    assert state.mu[1] == -np.inf
+    assert state.pressure == approx(alone.pressure)
+    split = saftp.flash(make(PAIR), [0.3, 0])
+    assert_allclose(split.phi, np.pad(saftp.binodal(make(ROD))[0].phi, [(0, 0), (0, 1)]), atol=1e-12)
+
+
+@every_theory
+def test_nothing_but_solvent(make):
+    assert make(ROD).state(0).f == approx(0, abs=1e-14)
+    assert saftp.flash(make(PAIR), [0, 0]).phi.tolist() == [[0, 0]]
+
+
+@exact_mixing
+def test_trace_type_obeys_henrys_law(make):
+    theory = make(PAIR)
+    a, b = theory.state([0.01, 1e-12]), theory.state([0.01, 1e-30])
+    assert a.f == approx(make(ROD).state(0.01).f, abs=1e-10)
+    assert a.mu[1] - b.mu[1] == approx(np.log(1e18), abs=1e-9)
+    assert a.hessian[1, 1] == approx(1e12, rel=1e-9)
+    assert a.hessian[0] == approx(b.hessian[0], abs=1e-8)
+    split = saftp.flash(theory, [0.3, 1e-12])
+    assert_allclose(split.phi[:, 0], saftp.binodal(make(ROD))[0].phi[:, 0], atol=1e-9)
+    assert split.fractions @ split.phi[:, 1] == approx(1e-12, rel=1e-12, abs=0)
+
+
+@every_theory
+def test_no_solvent(make):
+    theory = make(PAIR)
+    full, nearly = theory.state([0.6, 0.4]), theory.state(np.array([0.6, 0.4]) * (1 - 1e-12))
+    assert full.f == approx(nearly.f, abs=1e-9)
+    assert (full.mu == np.inf).all() and not np.isnan(full.hessian).any()
+    assert full.potentials[:2] == approx(nearly.potentials[:2], abs=1e-9)
+
+
+@every_theory
+def test_demixing_without_solvent(make):
+    mixture = Mixture({"a": "AAAA", "b": "BBBB"}, {"A-A": 3, "B-B": 3})
+    split = saftp.flash(make(mixture), [0.5, 0.5])
+    assert_allclose(split.phi, split.phi[::-1, ::-1], atol=1e-12)
+    assert split.fractions == approx([0.5, 0.5]) and split.phi.max() > 0.9
+
+
+@exact_mixing
+def test_inert_type_is_more_solvent(make):
+    mixture = Mixture({"rod": "A.A.", "filler": "...."}, {"A-A": 1.0}, {"rod-rod": 1.2})
+    mixing = 0.2 * np.log(0.2 / 0.7) + 0.5 * np.log(0.5 / 0.7)
+    assert make(mixture).state([0.3, 0.2]).f == approx(make(WARM).state(0.3).f + mixing, abs=1e-12)
+
+
+@exact_mixing
+def test_patch_that_bonds_to_nothing_only_adds_states(make):
+    idle = make(Mixture({"rod": "AZA."}, {"A-A": 1.0}, 1.2)).state(0.3)
+    assert idle.f == approx(make(WARM).state(0.3).f - 0.3 * np.log(2), abs=1e-12)
+
+
+@exact_mixing
+def test_identical_types(make):
+    mixing = 0.1 * np.log(1 / 3) + 0.2 * np.log(2 / 3)
+    assert make(TWINS.replace(contact=1.2)).state([0.1, 0.2]).f == approx(make(WARM).state(0.3).f + mixing, abs=1e-12)
+    ends = saftp.binodal(make(ROD))[0].phi
+    assert_allclose(saftp.flash(make(TWINS), [0.1, 0.2]).phi, ends * [1 / 3, 2 / 3], atol=1e-10)
+
+
+def test_mean_energy_cannot_tell_identical_types_apart():
+    with pytest.raises(ModelError, match="fixed composition"):
+        SAFTP(TWINS, "mean_energy").state([0.1, 0.2])
+
+
+@pytest.mark.parametrize("bond", [20, 35, 50])
+@pytest.mark.parametrize("layout", ["A...", "A.A.", "AA..", "AAA.", "AAAA"])
+@pytest.mark.parametrize("phi", [1e-12, 1e-4, 0.5, 1 - 1e-4, 1 - 1e-12])
+def test_strong_bonds(bond, layout, phi):
+    mixture, valence = Mixture({"p": layout}, {"A-A": bond}), layout.count("A")
+    X = 2 / (1 + np.sqrt(1 + np.expm1(bond) * valence * phi))  # SAFT in closed form
+    ideal = np.log(phi / len(mixture.states["p"])) - np.log1p(-phi)
+    assert SAFT(mixture).state(phi).mu[0] == approx(ideal + valence * np.log(X), abs=1e-9)
+    ring, listed = (SAFTP(mixture, enumeration=flag).state(phi) for flag in (False, True))
+    assert ring.f == approx(listed.f, rel=1e-11, abs=0)
+    assert ring.mu == approx(listed.mu, abs=1e-8)
+    assert SAFTP(mixture, "mean_energy").state(phi).residual < 1e-10
+
+
+@every_theory
+@pytest.mark.parametrize("bond", [20, 50])
+def test_very_dilute_vapour(make, bond):
+    theory = make(Mixture({"p": "AAAA"}, {"A-A": bond}))
+    (tie,) = saftp.binodal(theory)
+    assert 0 < tie.phi[0, 0] < 1e-10 and tie.residual < 1e-9
+    assert theory.state(tie.phi[0]).mu == approx(tie.mu, abs=1e-9)
+    if make is Kikuchi:  # the lattice gas is symmetric between particles and holes
+        assert [tie.phi[0, 0], tie.solvent[1]] == approx([np.exp(-2 * bond)] * 2, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("make", [SAFT, SAFTP])
+def test_dilute_pressure_keeps_its_digits(make):
+    assert make(ROD).state(1e-14).pressure == approx(1e-14, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("make", [SAFT, SAFTP, Kikuchi])
+def test_flash_with_strong_bonds(make):
+    mixture = Mixture({"a": "AAAA", "b": "BBBB"}, {"A-A": 25, "B-B": 30})
+    split = saftp.flash(make(mixture), [0.2, 0.3])
+    assert len(split) == 3 and split.phi[0].max() < 1e-10 and split.residual < 1e-9
+
+
+@every_theory
+def test_close_to_the_critical_point(make):
+    top = saftp.critical_point(make(ROD), "contact")
+    theory = make(ROD.replace(contact=top.value + 1e-5))
+    (tie,) = saftp.binodal(theory)
+    (low, high), width = tie.phi[:, 0], np.ptp(tie.phi)
+    assert width / np.ptp(saftp.spinodal(theory).phi) == approx(np.sqrt(3), rel=1e-4)
+    feeds = [low - 1e-8, low + 1e-8, high - 1e-8, high + 1e-8]
+    assert [len(saftp.flash(theory, phi)) for phi in feeds] == [1, 2, 2, 1]
+    assert not saftp.binodal(make(ROD.replace(contact=top.value - 1e-5)))
+
+
+@exact_mixing
+def test_general_flash_close_to_the_critical_point(make):
+    contact = saftp.critical_point(make(ROD), "contact").value + 1e-5
+    ends = saftp.binodal(make(ROD.replace(contact=contact)))[0].phi[:, 0]
+    twins = make(TWINS.replace(contact=contact))
+    for share, phases in ((-0.01, 1), (0.01, 2), (0.5, 2), (0.99, 2), (1.01, 1)):
+        split = saftp.flash(twins, (ends[0] + share * np.ptp(ends)) * np.array([0.4, 0.6]))
+        assert len(split) == phases
+        if phases == 2:
+            assert split.phi.sum(axis=1) == approx(ends, abs=1e-6)
+
+
+@every_theory
+def test_no_critical_point(make):
+    with pytest.raises(NoCriticalPoint, match="no critical point for A-A"):
+        saftp.critical_point(make(Mixture({"dimer": "A..."}, {"A-A": 1})), "A-A", bounds=(0, 2))
+    with pytest.raises(NoCriticalPoint, match="temperature"):
+        saftp.critical_point(make(Mixture({"inert": "...."})), "temperature")
+
+
+def test_diagram_without_a_top_or_a_binodal():
+    cold = saftp.phase_diagram(SAFTP(ROD), values=[0.5, 0.6])
+    assert cold.critical is None and [len(b) for b in cold.binodals] == [1, 1]
+    never = saftp.phase_diagram(SAFT(saftp.stick(1, 0)), points=4)
+    assert never.critical is None and set(never.to_frame().status) == {"one phase"}
+    assert cold.plot().lines and "one phase" in never.plot().get_legend().texts[0].get_text()
+
+
+def test_re_entrant_diagram():
+    theory = SAFT(Mixture({"cross": "ABAB"}, {"A-A": 3, "A-B": 2.75}))
+    low, high = saftp.phase_diagram(theory, "A-A", np.linspace(0, 6, 13)).critical_points
+    for value, splits in ((low.value - 1e-4, 0), (low.value + 1e-4, 1), (high.value - 1e-4, 1), (high.value + 1e-4, 0)):
+        assert len(saftp.binodal(theory.replace({"A-A": value}))) == splits
+
+
+def test_repulsion():
+    mixture = Mixture({"ball": "...."}, contact=-0.5)
+    X = 2 / (1 + np.sqrt(1 + 4 * np.expm1(-0.5) * 0.3))
+    assert SAFT(mixture).state(0.3).mu[0] == approx(np.log(0.3 / 0.7) + 4 * np.log(X), abs=1e-12)
+    assert SAFTP(mixture).state(0.3).f == approx(Kikuchi(mixture).state(0.3).f, abs=0.01)
+    for make in (SAFT, SAFTP):
+        with pytest.raises(ConvergenceError, match="repulsion"):
+            make(mixture).state(0.95)
+    diagram = saftp.phase_diagram(SAFTP(mixture), "contact", [-0.5, 2.5])
+    assert list(diagram.missing) == [-0.5] and len(diagram.binodals[0]) == 1
+    assert len(saftp.flash(SAFTP(mixture), 0.3)) == 1
+
+
+def test_kikuchi_says_when_the_fluid_orders():
+    with pytest.raises(saftp.OrderingError, match="orders"):
+        saftp.binodal(Kikuchi(saftp.isomers(0.4)), solvent=0.5)
+
+
+@pytest.mark.parametrize("weights, top", [("free_energy", 0.498), ("mean_energy", 0.584)])
+def test_isomer_binodal_closes_at_a_tricritical_point(weights, top):
+    theory = SAFTP(saftp.isomers(0.4), weights)
+    point = saftp.critical_point(theory, "temperature", solvent=0.5)
+    assert point.kind == "tricritical" and point.value == approx(top, abs=1e-3)
+    (tie,) = saftp.binodal(theory.replace(temperature=point.value - 1e-3), solvent=0.5)
+    assert np.ptp(tie.phi[:, 0]) < 0.003
+    assert not saftp.binodal(theory.replace(temperature=point.value + 1e-3), solvent=0.5)
