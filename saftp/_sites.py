@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['SOLVENT', 'Sites', 'couplings_between', 'check_mixture', 'sites_of', 'limit']
+__all__ = ['SOLVENT', 'Sites', 'couplings_between', 'check_mixture', 'sites_of', 'limit', 'check_energies']
 
 # %% ../nbs/86_sites.ipynb #90d2519f
 from collections.abc import Mapping, Sequence
@@ -122,3 +122,9 @@ def limit(count: float, most: float, what: str, advice: str) -> None:
     "Refuse input that is past a size limit."
     if count > most:
         raise ModelError(f"{what} is {count:,.6g}, past the limit of {most:,.6g}: {advice}")
+
+# %% ../nbs/86_sites.ipynb #8fdc5ef2
+def check_energies(sites: Sites) -> None:
+    "Refuse energies whose Boltzmann factors would overflow."
+    advice = "lower the energies or raise the temperature"
+    limit(np.abs(sites.gain).max(), 120, "the strongest energy between two faces, in kT,", advice)

@@ -1,0 +1,1 @@
+"""Spinodals, binodals, critical points and flashes, for any theory."""

@@ -26,7 +26,7 @@ from ..theory.base import State, Theory, _check_theory
 def _curve(theory: Theory, solvent: float | None, ax: Axes | None) -> tuple[Axes, Array]:
     "Draw f along a cut, less its chord. Also return the chord's values at φ = 0 and 1."
     cut = cut_of(theory, solvent)
-    samples = scan(cut, also=np.linspace(-4, 4, 41))[0]
+    samples = scan(cut, also=np.linspace(-4, 4, 121))[0]
     phi, f = np.array([(s.point.x[0], s.point.f) for s in samples]).T
     slope = (f[-1] - f[0]) / (phi[-1] - phi[0])
     chord = f[0] + slope * (np.array([0, 1]) - phi[0])

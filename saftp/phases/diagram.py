@@ -16,7 +16,16 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._checks import Array, numbers, whole
-from .._plotting import axes, colour, coupling_label, fraction_label, legend, style, text
+from saftp._plotting import (
+    EXCESS,
+    axes,
+    colour,
+    coupling_label,
+    fraction_label,
+    legend,
+    style,
+    text,
+)
 from .._results import Table, columns, progress_bar, sweep_frame
 from .._scales import Scale
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
@@ -111,11 +120,7 @@ class PhaseDiagram(Table):
     def plot(self, ax: Axes | None = None, spinodal: bool = True) -> Axes:
         "Draw the diagram. On a cut, the horizontal axis is the excess (φ₁ − φ₂)/(φ₁ + φ₂)."
         name, on_cut = self.theory.name, self.solvent is not None
-        across = (
-            r"excess $(\phi_1-\phi_2)/(\phi_1+\phi_2)$"
-            if on_cut
-            else fraction_label(self.theory.mixture.names, 0)
-        )
+        across = EXCESS if on_cut else fraction_label(self.theory.mixture.names, 0)
         ax = axes(ax, across, coupling_label(self.vary))
 
         def place(phi: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Free energies: SAFT, SAFT-P and Kikuchi's approximation."""

@@ -16,10 +16,10 @@ import numpy as np
 
 from .._checks import Array
 from .._lattice import FACES
-from .._sites import SOLVENT, Sites
+from .._sites import SOLVENT, Sites, check_energies
 from ..errors import ConvergenceError
 from ._solver import Model, Ring, Rows, descend
-from ._surface import Point, Search, Surface, check_energies, curvature_from
+from ._surface import Point, Search, Surface, curvature_from
 
 # %% ../../nbs/89_association.ipynb #9a639e3e
 _NONE = np.zeros(0, dtype=np.int64)

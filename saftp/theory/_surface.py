@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Search', 'MAX_ENERGY', 'Point', 'Surface', 'curvature_from', 'check_energies']
+__all__ = ['Search', 'Point', 'Surface', 'curvature_from']
 
 # %% ../../nbs/88_surfaces.ipynb #e43b7a60
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from .._checks import Array
-from .._sites import Sites, limit
+from .._sites import Sites
 from ..errors import ModelError
 
 # %% ../../nbs/88_surfaces.ipynb #082a79a3
@@ -68,17 +68,3 @@ def curvature_from(response: Array, x: Array) -> Array:
     scaled = response / x[:, None]
     chosen = np.where(x[:, None] >= x, scaled, scaled.T)
     return 0.5 * (chosen + chosen.T)
-
-
-MAX_ENERGY = 120.0
-
-
-def check_energies(sites: Sites) -> None:
-    "Refuse energies whose Boltzmann factors would overflow."
-    advice = "lower the energies or raise the temperature"
-    limit(
-        np.abs(sites.gain).max(),
-        MAX_ENERGY,
-        "the strongest energy between two faces, in kT,",
-        advice,
-    )

@@ -12,10 +12,10 @@ import numpy as np
 
 from .._checks import Array
 from .._lattice import EAST, SOUTH
-from .._sites import Sites, limit, sites_of
+from .._sites import Sites, check_energies, limit, sites_of
 from ..errors import OrderingError
 from ..mixture import Mixture
-from ._surface import Point, Search, Surface, check_energies, curvature_from
+from ._surface import Point, Search, Surface, curvature_from
 from .base import Theory
 from .structure import _log_product, _ring_pairs, _ring_populations
 

@@ -17,7 +17,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from .._checks import Array, per_type, whole
+from .._checks import Array, chemical_potentials, whole
 from .._lattice import CORNERS, EAST, FACES, NORTH, SOUTH, WEST
 from .._plotting import axes
 from .._results import Table, columns
@@ -172,7 +172,7 @@ def plaquette_classes(
 ) -> PlaquetteClasses:
     "Enumerate a mixture's plaquettes and sort them into boundary classes."
     sites = sites_of(mixture)
-    mu = np.zeros(len(mixture.names)) if mu is None else per_type(mu, "mu", mixture.names)
+    mu = np.zeros(len(mixture.names)) if mu is None else chemical_potentials(mu, mixture.names)
     corners, multiplicity = _microstates(sites)
     gain, sides, counts = _read(sites, corners)
     kinds = len(sites.gain)

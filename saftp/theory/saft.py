@@ -9,10 +9,10 @@ __all__ = ['SAFT']
 import numpy as np
 
 from .._checks import Array
-from .._sites import Sites, limit, sites_of
+from .._sites import Sites, check_energies, limit, sites_of
 from ..mixture import Mixture
 from ._association import NO_RING, AssociationSurface, sparse_rows
-from ._surface import Point, check_energies
+from ._surface import Point
 from .base import Theory
 
 # %% ../../nbs/03_saft.ipynb #80abb08b

@@ -11,11 +11,11 @@ from scipy.special import softmax
 
 from .._checks import Array, choice
 from .._lattice import EAST, NORTH, SOUTH, WEST
-from .._sites import Sites, limit, sites_of
+from .._sites import Sites, check_energies, limit, sites_of
 from ..errors import ModelError
 from ..mixture import Mixture
 from ._association import NO_RING, NO_ROWS, AssociationSurface, sparse_rows
-from ._surface import Point, check_energies
+from ._surface import Point
 from .base import Theory
 from saftp.theory.plaquettes import (
     _check_enumerable,

@@ -1,0 +1,3 @@
+from .studies._figures import main
+
+raise SystemExit(main())

@@ -1,0 +1,8 @@
+"""The paper's results, and studies that set the methods side by side."""
+
+from .comparison import compare
+from .demixing import isomer_binodal
+from .layouts import rank_layouts
+from .lines import critical_lines, soft_mode
+
+__all__ = ["compare", "critical_lines", "isomer_binodal", "rank_layouts", "soft_mode"]
