@@ -6,6 +6,23 @@ Names load on first use, so that importing the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+if TYPE_CHECKING:  # the same names, for editors and type checkers
+    from . import exact, mc, studies, widgets
+    from .errors import SaftpError, ModelError, ConvergenceError, OrderingError, NoCriticalPoint, SamplingError, FileFormatError, SamplingWarning
+    from .mixture import Mixture, stick, bent, isomers
+    from .theory.base import Theory, State
+    from .theory.saft import SAFT
+    from .theory.plaquettes import plaquette_classes
+    from .theory.saftp import SAFTP
+    from .theory.kikuchi import Kikuchi
+    from .phases.coexistence import spinodal, binodal
+    from .phases.critical import critical_point
+    from .phases.lines import critical_line
+    from .phases.diagram import phase_diagram
+    from .phases.multiphase import flash
+    from .phases.ternary import ternary_diagram
+    from .studies.comparison import compare
+
 __version__ = "0.1.0"
 
 _SUBMODULES = ("errors", "exact", "mc", "mixture", "phases", "studies", "theory", "widgets")

@@ -80,7 +80,7 @@ def columns(prefix: str, names: Iterable[str], values: Array) -> dict[str, Any]:
 def sweep_frame(
     rows: list[dict[str, Any]], key: str, values: Array, missing: Mapping[float, str]
 ) -> pd.DataFrame:
-    "A sweep's rows in the order of `values`, with a blank row and the reason for each failed point."
+    "A sweep's rows in the order of `values`. A failed point gets a blank row with its reason."
     rows = [{**row, "status": row.get("status", "ok")} for row in rows]
     rows += [{key: value, "status": reason} for value, reason in missing.items()]
     rows.sort(key=lambda row: values.tolist().index(row[key]))

@@ -31,7 +31,9 @@ def reference(file, table):
 
 
 def preset(row, eps_nd=None):
-    return getattr(saftp, row["particle"])(row["eps_d"], row["eps_nd"] if eps_nd is None else eps_nd)
+    return getattr(saftp, row["particle"])(
+        row["eps_d"], row["eps_nd"] if eps_nd is None else eps_nd
+    )
 
 
 @st.composite
@@ -65,10 +67,15 @@ def enumerate_lattice(mixture, rows, columns):
         bond = "-".join(sorted([one[1][face], other[1][(face + 2) % 4]]))
         return (contact + mixture.bonds.get(bond, 0.0)) / mixture.temperature
 
-    east, south = (np.array([[gain(a, b, face) for b in states] for a in states]) for face in (1, 2))
+    east, south = (
+        np.array([[gain(a, b, face) for b in states] for a in states]) for face in (1, 2)
+    )
     grid = np.indices((len(states),) * (rows * columns), dtype=np.int8).reshape(rows, columns, -1)
     total = np.zeros(grid.shape[-1])
     for r, c in np.ndindex(rows, columns):
-        total += east[grid[r, c], grid[r, (c + 1) % columns]] + south[grid[r, c], grid[(r + 1) % rows, c]]
+        total += (
+            east[grid[r, c], grid[r, (c + 1) % columns]]
+            + south[grid[r, c], grid[(r + 1) % rows, c]]
+        )
     holds = [np.array([state[0] == name for state in states]) for name in mixture.names]
     return np.column_stack([is_type[grid].sum(axis=(0, 1)) for is_type in holds]), total

@@ -46,10 +46,16 @@ def assert_matches_hull(theory, phi, nodes, f, slack):
 def test_one_type_against_the_hull(make):
     theory = make(saftp.bent(1, 2.2))
     nodes, f = grid_of(theory, 300)
-    assert {assert_matches_hull(theory, [p], nodes, f, 3e-4) for p in (1 / 300, 0.1, 0.3, 299 / 300)} == {1, 2}
+    assert {
+        assert_matches_hull(theory, [p], nodes, f, 3e-4) for p in (1 / 300, 0.1, 0.3, 299 / 300)
+    } == {1, 2}
 
 
-@pytest.mark.parametrize("theory", [SAFT(OILS), SAFTP(OILS), Kikuchi(OILS), SAFTP(saftp.isomers(0.4))], ids=lambda t: t.name)
+@pytest.mark.parametrize(
+    "theory",
+    [SAFT(OILS), SAFTP(OILS), Kikuchi(OILS), SAFTP(saftp.isomers(0.4))],
+    ids=lambda t: t.name,
+)
 def test_two_types_against_the_hull(theory):
     nodes, f = grid_of(theory, 20)
     feeds = [(0.002, 0.001), (0.2, 0.2), (0.3, 0.01), (0.45, 0.5), (0.1, 0.6), (0.25, 0.25)]

@@ -20,11 +20,15 @@ TWINS = Mixture({"a": "A.A.", "b": "A.A."}, {"A-A": 1.0}, contact=2.2)
 @every_theory
 def test_absent_type(make):
     state, alone = make(PAIR).state([0.01, 0]), make(ROD).state(0.01)
-    assert (state.f, state.mu[0], state.hessian[0, 0]) == approx((alone.f, alone.mu[0], alone.hessian[0, 0]), abs=1e-12)
+    assert (state.f, state.mu[0], state.hessian[0, 0]) == approx(
+        (alone.f, alone.mu[0], alone.hessian[0, 0]), abs=1e-12
+    )
     assert state.mu[1] == -np.inf
     assert state.pressure == approx(alone.pressure)
     split = saftp.flash(make(PAIR), [0.3, 0])
-    assert_allclose(split.phi, np.pad(saftp.binodal(make(ROD))[0].phi, [(0, 0), (0, 1)]), atol=1e-12)
+    assert_allclose(
+        split.phi, np.pad(saftp.binodal(make(ROD))[0].phi, [(0, 0), (0, 1)]), atol=1e-12
+    )
 
 
 @every_theory
@@ -79,7 +83,9 @@ def test_patch_that_bonds_to_nothing_only_adds_states(make):
 @exact_mixing
 def test_identical_types(make):
     mixing = 0.1 * np.log(1 / 3) + 0.2 * np.log(2 / 3)
-    assert make(TWINS.replace(contact=1.2)).state([0.1, 0.2]).f == approx(make(WARM).state(0.3).f + mixing, abs=1e-12)
+    assert make(TWINS.replace(contact=1.2)).state([0.1, 0.2]).f == approx(
+        make(WARM).state(0.3).f + mixing, abs=1e-12
+    )
     ends = saftp.binodal(make(ROD))[0].phi
     assert_allclose(saftp.flash(make(TWINS), [0.1, 0.2]).phi, ends * [1 / 3, 2 / 3], atol=1e-10)
 
@@ -169,7 +175,12 @@ def test_diagram_without_a_top_or_a_binodal():
 def test_re_entrant_diagram():
     theory = SAFT(Mixture({"cross": "ABAB"}, {"A-A": 3, "A-B": 2.75}))
     low, high = saftp.phase_diagram(theory, "A-A", np.linspace(0, 6, 13)).critical_points
-    for value, splits in ((low.value - 1e-4, 0), (low.value + 1e-4, 1), (high.value - 1e-4, 1), (high.value + 1e-4, 0)):
+    for value, splits in (
+        (low.value - 1e-4, 0),
+        (low.value + 1e-4, 1),
+        (high.value - 1e-4, 1),
+        (high.value + 1e-4, 0),
+    ):
         assert len(saftp.binodal(theory.replace({"A-A": value}))) == splits
 
 

@@ -79,13 +79,19 @@ def test_numbers_come_in_many_forms():
     mixture = Mixture({"rod": np.array(list("A.A."))}, {("A", "A"): np.int64(2)}, np.array(1), 1)
     for phi in (0.25, [0.25], (0.25,), np.array([0.25]), np.array(0.25), np.float32(0.25)):
         assert SAFTP(mixture).state(phi).f == expected
-    lines = [saftp.critical_line(STICKS, "contact", "A-A", v).value for v in ([0, 1], (0.0, 1.0), np.arange(2), range(2))]
+    lines = [
+        saftp.critical_line(STICKS, "contact", "A-A", v).value
+        for v in ([0, 1], (0.0, 1.0), np.arange(2), range(2))
+    ]
     assert all((line == lines[0]).all() for line in lines)
 
 
 def test_line_keeps_the_order_asked_for():
     line = saftp.critical_line(STICKS, "contact", "A-A", [2, 0, 1, 2])
-    assert line.at.tolist() == [2, 0, 1, 2] and line.value[1] > line.value[2] > line.value[0] == line.value[3]
+    assert (
+        line.at.tolist() == [2, 0, 1, 2]
+        and line.value[1] > line.value[2] > line.value[0] == line.value[3]
+    )
 
 
 def test_one_bond_has_two_spellings():

@@ -11,7 +11,9 @@ from saftp import SAFTP, Mixture
 
 every_theory = pytest.mark.parametrize("name", THEORIES)
 # Weak enough that Kikuchi's fluid does not order, and distinct enough for mean_energy's classes.
-mild = mixtures(types=2, energy=1.5).filter(lambda case: len(case[0].names) == 1 or case[0].particles["p1"] not in case[0].states["p0"])
+mild = mixtures(types=2, energy=1.5).filter(
+    lambda case: len(case[0].names) == 1 or case[0].particles["p1"] not in case[0].states["p0"]
+)
 
 
 def assert_same(a, b, order=slice(None)):
@@ -52,7 +54,10 @@ def test_bond_counts_are_derivatives_of_f(name, case):
 
 @pytest.mark.parametrize("name", ["saftp", "saftp_mean_energy", "kikuchi"])
 def test_plaquette_response_equals_finite_differences(name):
-    theory, phi = THEORIES[name](Mixture({"a": "AB..", "b": "A.A."}, {"A-B": 1.5}, 0.4)), np.array([0.2, 0.3])
+    theory, phi = (
+        THEORIES[name](Mixture({"a": "AB..", "b": "A.A."}, {"A-B": 1.5}, 0.4)),
+        np.array([0.2, 0.3]),
+    )
 
     def leading(phi):
         return theory.state(phi).plaquettes(1)
@@ -76,8 +81,12 @@ def test_symmetries_change_nothing(name, case):
     assert_same(state, variant(layouts | {"p0": layouts["p0"][1:] + layouts["p0"][0]}))
     assert_same(state, variant({n: faces[::-1] for n, faces in layouts.items()}))
     renamed = {bond.translate(rename): energy for bond, energy in mixture.bonds.items()}
-    assert_same(state, variant({n: faces.translate(rename) for n, faces in layouts.items()}, renamed))
-    assert_same(state, variant(dict(reversed(layouts.items())), phi=phi[::-1]), slice(None, None, -1))
+    assert_same(
+        state, variant({n: faces.translate(rename) for n, faces in layouts.items()}, renamed)
+    )
+    assert_same(
+        state, variant(dict(reversed(layouts.items())), phi=phi[::-1]), slice(None, None, -1)
+    )
 
 
 @pytest.mark.parametrize("name", ["saft", "saftp", "kikuchi"])
@@ -104,4 +113,6 @@ def test_results_do_not_depend_on_history():
 def test_equal_contacts_per_pair_are_one_contact():
     particles, pairs = {"a": "AB..", "b": "A.A."}, {"a-a": 0.7, ("b", "a"): 0.7, "b-b": 0.7}
     for theory in THEORIES.values():
-        assert_same(*(theory(Mixture(particles, {"A-B": 1}, c)).state([0.2, 0.3]) for c in (0.7, pairs)))
+        assert_same(
+            *(theory(Mixture(particles, {"A-B": 1}, c)).state([0.2, 0.3]) for c in (0.7, pairs))
+        )

@@ -16,9 +16,13 @@ def test_state(row):
 
 
 @pytest.mark.parametrize("start", [0.0, 4.0])
-@pytest.mark.parametrize("row", reference("theory", "critical_points") + reference("kikuchi", "critical_points"))
+@pytest.mark.parametrize(
+    "row", reference("theory", "critical_points") + reference("kikuchi", "critical_points")
+)
 def test_critical_point(row, start):
-    point = saftp.critical_point(THEORIES[row.get("theory", "kikuchi")](preset(row, start)), vary="contact")
+    point = saftp.critical_point(
+        THEORIES[row.get("theory", "kikuchi")](preset(row, start)), vary="contact"
+    )
     value, phi = (1e-6, 1e-4) if "theory" in row else (1e-4, 2e-3)
     assert point.value == approx(row["eps_nd"], abs=value, rel=0)
     assert point.phi[0] == approx(row["phi"], abs=phi, rel=0)

@@ -52,7 +52,7 @@ def _least_gap(mixture: Mixture, mu: float, width: int) -> tuple[float, float]:
         if abs(move) < 1:
             return width * np.sqrt(max(middle + slope * move / 2, 0)), mu
     raise NoCriticalPoint(
-        f"on a strip of width {width} the gap has no minimum where the density jumps: the dense fluid may be ordered"
+        f"at width {width} the gap has no dip where the density jumps: the liquid may be ordered"
     )
 
 # %% ../../nbs/31_exact_critical.ipynb #b9fb846a

@@ -194,7 +194,8 @@ def workers(executor: Executor | None) -> Iterator[Executor]:
         yield executor
     else:
         raise ModelError(
-            f"executor must be a concurrent.futures.Executor (for Dask, client.get_executor()), not {executor!r}"
+            "executor must be a concurrent.futures.Executor "
+            f"(for Dask, client.get_executor()), not {executor!r}"
         )
 
 

@@ -73,9 +73,9 @@ def _closed_sweep(lattice: Array, tables: Any, running: Array, rng: Any, count: 
     "Update every site once, keeping the number of particles."
     around, factors, words, ratio, counted = tables
     states, sites = len(words) - 1, len(around)
+    offset = np.random.randint(1, sites)  # noqa: NPY002
     for k in range(sites):
-        other = k + np.random.randint(1, sites)  # noqa: NPY002
-        other -= sites if other >= sites else 0
+        other = k + offset - (sites if k + offset >= sites else 0)
         here, there, empty = (
             load(lattice, around[k, 0]),
             load(lattice, around[other, 0]),
@@ -96,10 +96,11 @@ def _closed_sweep(lattice: Array, tables: Any, running: Array, rng: Any, count: 
                 store(running, turn * states + state, total)
         chance, rng = _uniform(rng)
         mark, word = chance * total, empty
-        for choice in range(2 * states - 1, -1, -1):
-            state = choice - states if choice >= states else choice
-            word = where(mark < load(running, choice), spread(words[state]), word)
-        word, first = where(none, empty, word), mark < load(running, states - 1)
+        first = mark < load(running, states - 1)
+        for state in range(states - 1, -1, -1):
+            bound = where(first, load(running, state), load(running, states + state))
+            word = where(mark < bound, spread(words[state]), word)
+        word = where(none, empty, word)
         store(lattice, around[k, 0], where(first, word, empty))
         store(lattice, around[other, 0], where(first, stays, word))
         count = count + (word >> 31)

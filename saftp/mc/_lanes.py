@@ -199,7 +199,7 @@ def gather(typing: Any, array: Any, index: Any) -> Any:
 
 def aligned(values: Array, dtype: type) -> Array:
     "A copy that starts on a cache line, so that no row straddles two."
-    spare = np.empty(values.size + LANES, dtype)
+    spare: Array = np.empty(values.size + LANES, dtype)
     first = -spare.ctypes.data % 64 // 4
     copy = spare[first : first + values.size].reshape(values.shape)
     copy[...] = values

@@ -204,7 +204,8 @@ def binodal(
     base, scale = _system(mixture, 0.0, whole(size, "size", 4, 64), solvent), Scale(mixture, vary)
     if len(base.mu) != (1 if solvent is None else 2):
         raise ModelError(
-            f"this needs one particle type, or two types and solvent=; the mixture has {len(base.mu)} and solvent={solvent}"
+            "this needs one particle type, or two types and solvent=; "
+            f"the mixture has {len(base.mu)} and solvent={solvent}"
         )
     equal_weight = (
         choice(field, "field", ("equal_weight", "zero")[: len(base.mu)]) == "equal_weight"

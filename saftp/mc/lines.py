@@ -123,7 +123,7 @@ def _resumed(fresh: CriticalLine, checkpoint: str | PathLike[str] | None) -> Cri
     )
     if differences := [name for name in new if old.get(name) != new[name]]:
         raise FileFormatError(
-            f"{checkpoint} is the checkpoint of another job, with different {', '.join(differences)}. "
+            f"{checkpoint} belongs to another job, with different {', '.join(differences)}. "
             "It is unchanged; give this job a path of its own"
         )
     return saved

@@ -241,12 +241,12 @@ class Reweighting:
         dilute: ArrayLike = (0, 0.5),  # a window, as shares of the count's whole range
         dense: ArrayLike = (0.5, 1),
     ) -> Estimate:
-        "The first type's μ at which both windows weigh the same. All μ shift, unless solvent is fixed."
+        "The first μ at which both windows weigh the same. Unless solvent is fixed, all μ move."
         system = self._target(None, changes)
         share = np.linspace(0, 1, system.most + 1)
         windows = [interval(dilute, "dilute"), interval(dense, "dense")]
         if windows[0][1] > windows[1][0]:
-            raise ModelError(f"the dilute window {dilute} must lie below the dense one {dense}")
+            raise ModelError(f"the dilute window {dilute!r} must lie below the dense one {dense!r}")
         masks = [(share >= low) & (share <= high) for low, high in windows]
         mu = system.mu
         for _ in range(2):  # the second time from close by, where no weight underflows

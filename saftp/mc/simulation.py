@@ -146,9 +146,7 @@ def _diagnose(counts: Array, cut: int) -> tuple[str, ...]:
     early, late = (part.mean(axis=1) for part in np.array_split(counts[:, cut:], 2, axis=1))
     drift = late - early
     if (np.abs(first.mean(axis=0) - second.mean(axis=0)) > 5 * noise + 1e-9).any():
-        return (
-            "not ergodic: replicas from different starts disagree. Run longer, or use flat_histogram=True",
-        )
+        return ("not ergodic: the two starts disagree. Run longer, or use flat_histogram=True",)
     if (
         np.abs(drift.mean(axis=0)) > 5 * drift.std(axis=0, ddof=1) / np.sqrt(len(drift)) + 1e-9
     ).any():

@@ -96,8 +96,8 @@ class TieLine(Result):
     pressure: float
     residual: float  # the largest mismatch in what the phases must share, in kT
     solvent: Array = field(repr=False)  # (2,): 1 − Σφ, with all its digits
-    exchange: float | None = field(default=None, repr=False)  # μ₁ − μ₂, on a cut
-    _f: Array | None = field(default=None, repr=False)
+    exchange: float | None = field(repr=False)  # μ₁ − μ₂, on a cut
+    _f: Array = field(repr=False)
 
 
 def _tie_line(states: Sequence[State], residual: float, exchange: float | None = None) -> TieLine:

@@ -9,6 +9,7 @@ __all__ = ['Flash', 'flash']
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -149,7 +150,12 @@ class Flash(Table):
         )
         for i, name in enumerate(self.theory.mixture.names):
             shade, hatch = PALETTE[i % 7], ("", "//", "..", "xx")[i // 7 % 4]
-            look = {"facecolor": shade, "hatch": hatch, "edgecolor": "w", "label": " " + text(name)}
+            look: dict[str, Any] = {
+                "facecolor": shade,
+                "hatch": hatch,
+                "edgecolor": "w",
+                "label": " " + text(name),
+            }
             ax.bar(left, self.phi[:, i], self.fractions, bottom[:, i], align="edge", **look)
         ax.vlines(left[1:], 0, 1, color="k", linewidth=1)
         ax.set(xlim=(0, 1), ylim=(0, 1))

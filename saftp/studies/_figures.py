@@ -16,14 +16,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from ._overlay import Overlay
-from .demixing import isomer_binodal
-from .lines import critical_lines, soft_mode
 
 from .. import mc
 from .._results import with_gaps, write_csv
 from ..mixture import bent, isomers, stick
 from ..phases.ternary import ternary_diagram
+from ._overlay import Overlay
+from .demixing import isomer_binodal
+from .lines import critical_lines, soft_mode
 from ..theory.saftp import SAFTP
 
 # %% ../../nbs/77_figures.ipynb #d1cf6531

@@ -14,7 +14,6 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from ._overlay import all_theories
 
 from .. import exact, mc
 from .._checks import whole
@@ -24,6 +23,7 @@ from .._scales import Scale
 from ..errors import ModelError, SaftpError
 from ..mixture import Mixture
 from ..phases.critical import critical_point
+from ._overlay import all_theories
 
 # %% ../../nbs/42_comparison.ipynb #8282f6bd
 @dataclass(frozen=True, eq=False, repr=False)

@@ -27,6 +27,9 @@ from ..theory.plaquettes import _gallery
 from ..theory.structure import Populations
 
 # %% ../../nbs/40_critical_lines.ipynb #16d47b4e
+_BONDS = tuple(np.arange(35) / 10)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class _StripLine(Table):
     "Critical contacts from the transfer matrix, against a bond."
@@ -71,7 +74,7 @@ def _strip_line(
 def critical_lines(
     mixture: Mixture,  # of one particle type
     along: str = "A-A",  # the bond to step
-    values: ArrayLike = tuple(0.1 * k for k in range(35)),  # its values for the theories
+    values: ArrayLike = _BONDS,  # its values for the theories; 0 to 3.4 by default
     simulated: ArrayLike | None = None,  # its values for Monte Carlo
     strips: ArrayLike | None = None,  # its values for the transfer matrix
     sweeps: int = 400_000,  # for Monte Carlo

@@ -52,7 +52,7 @@ class AssociationSurface(Surface):
         "Random mixing, with each side bonding as if its partners were all like itself."
         rank = self.sites.rank
         share = (x / np.bincount(rank))[rank]
-        rho = np.bincount(self.sites.faces[:, 0], share)
+        rho: Array = np.bincount(self.sites.faces[:, 0], share)
         mu = np.log(x / np.bincount(rank))
         rho = FACES * (np.outer(rho, rho).ravel() if self.width == 2 else rho) + 1e-300
         y = np.log(0.5 + np.sqrt(0.25 + np.maximum(self.delta, 0) @ rho))

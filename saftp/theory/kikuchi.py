@@ -129,7 +129,7 @@ class _KikuchiSurface(Surface):
         response = np.linalg.solve(jacobian, np.eye(len(z), count)).T
         return Point(
             x,
-            z[:count] @ x,
+            float(z[:count] @ x),
             z[:count],
             curvature_from(response[:, :count], x),
             error,

@@ -11,6 +11,7 @@ __all__ = ['PlaquetteClasses', 'plaquette_classes']
 # %% ../../nbs/04_plaquettes.ipynb #a068bfcf
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def _least_rotation(items: Array, base: int) -> tuple[Array, Array]:
 
 
 def _check_enumerable(sites: Sites) -> None:
-    advice = "enumeration grows as its fourth power. SAFTP(mixture) and state.plaquettes(top=12) need none"
+    advice = "this enumerates plaquettes. SAFTP(mixture) and state.plaquettes(top=12) do not"
     limit(len(sites.faces), _MAX_STATES, "the number of states", advice)
 
 
@@ -56,7 +57,7 @@ def _read(sites: Sites, corners: Array) -> tuple[Array, Array, Array]:
     gain = sites.gain[a[..., EAST], b[..., SOUTH]].sum(axis=1)
     sides = a[..., NORTH] * len(sites.gain) + b[..., WEST]
     holds = np.eye(sites.rank[-1] + 1)[sites.rank]
-    return gain, sides, sum(holds[corner] for corner in corners.T)
+    return gain, sides, reduce(np.add, (holds[corner] for corner in corners.T))
 
 # %% ../../nbs/04_plaquettes.ipynb #788941a7
 def _superpatch_gain(gain: Array) -> Array:
@@ -139,7 +140,7 @@ class PlaquetteClasses(Table):
     @property
     def m(self) -> Array:
         "(classes, superpatches): how many sides show each superpatch."
-        return sum(np.eye(len(self.superpatches), dtype=np.int8)[side] for side in self.sides.T)
+        return np.eye(len(self.superpatches), dtype=np.int8)[self.sides].sum(axis=1)
 
     @property
     def C(self) -> Array:

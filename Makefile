@@ -1,0 +1,51 @@
+# Each target creates .venv and installs what it needs.
+BIN := .venv/bin
+METADATA := settings.ini setup.py pyproject.toml
+
+.PHONY: figures test test-slow lint docs lab export outputs bench sweep
+
+figures: .venv/.package  # the paper's figures, in figures/
+	$(BIN)/python -m saftp
+
+test: .venv/.dev  # the notebooks' inline tests, tests/ and the export check
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
+
+test-slow: .venv/.dev
+	$(BIN)/pytest -m slow
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: .venv/.dev  # the site in _docs/, and README.md; needs npm for KaTeX
+	$(BIN)/python tools/build_docs.py
+
+lab: .venv/.dev
+	$(BIN)/jupyter lab nbs
+
+export: .venv/.dev  # numba does not notice a changed callee in another module, so clear its cache
+	$(BIN)/nbdev-export
+	find saftp -name '*.nb[ic]' -delete
+
+outputs: export  # run the notebooks, and store the outputs that the site shows
+	OMP_NUM_THREADS=1 $(BIN)/nbdev-test --save
+	$(BIN)/nbdev-clean
+
+bench: .venv/.package  # for the rivals' rows: .venv/bin/pip install -e ".[bench]"
+	$(BIN)/python benchmarks/speed.py $(ARGS)
+	$(BIN)/python benchmarks/scaling.py $(ARGS)
+
+sweep: .venv/.package
+	$(BIN)/python tests/sweep.py
+
+$(BIN)/python:
+	python3 -m venv .venv
+
+.venv/.package: $(METADATA) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+.venv/.dev: $(METADATA) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e ".[dev]"
+	touch $@ .venv/.package

@@ -1,0 +1,211 @@
+"""Each job beside its baseline or budget, from one run. `--save` updates the site's data."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import count
+
+import numpy as np
+import pandas as pd
+import rivals
+from common import RESULTS, in_new_process, many_types, seconds
+
+import saftp
+from saftp import SAFTP, Kikuchi, Mixture, bent, exact, isomers, mc, stick, widgets
+from saftp.theory.grid import grid_critical_value
+
+Row = dict[str, object]
+ONE_CORE, TWO_CORES = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
+
+
+def budget(job: str, value: float, most: float, unit: str = "s") -> Row:
+    return {
+        "job": job,
+        "saftp": f"{value:.3g} {unit}",
+        "aim": f"{most:g} {unit}",
+        "met": value <= most,
+    }
+
+
+def ratio(
+    job: str, value: float, baseline: str, theirs: float, least: float, unit: str = "s"
+) -> Row:
+    measured = {
+        "job": job,
+        "saftp": f"{value:.3g} {unit}",
+        "baseline": f"{baseline}: {theirs:.3g} {unit}",
+    }
+    return measured | {
+        "ratio": f"{theirs / value:.3g}×",
+        "aim": f"{least:g}×",
+        "met": theirs >= least * value,
+    }
+
+
+def theories() -> Iterator[Row]:
+    theory = SAFTP(bent())
+    truth, ours = (
+        saftp.critical_point(theory, "contact").value,
+        seconds(lambda: saftp.critical_point(theory, "contact"), 20),
+    )
+    yield budget("SAFT-P critical point, bent", ours, 0.02)
+    grid = partial(grid_critical_value, theory, "contact", (1, 2.5))
+    fewest = next(steps for steps in count(5, 5) if abs(grid(steps) - truth) < 0.02)
+    for label, steps in (("the fewest that reach 0.02", fewest), ("converged", 200)):
+        yield ratio(
+            "the same", ours, f"grid, {steps} steps ({label})", seconds(partial(grid, steps)), 100
+        )
+    yield budget(
+        "line of 50 points",
+        seconds(lambda: saftp.critical_line(theory, "contact", "A-A", np.linspace(0, 3.4, 50))),
+        0.5,
+    )
+    diagram = partial(
+        saftp.phase_diagram, SAFTP(isomers()), values=np.linspace(0.33, 0.5, 30), solvent=0.5
+    )
+    yield budget("isomer binodal, 30 temperatures", seconds(diagram, 1), 10)
+    yield budget(
+        "Kikuchi critical point",
+        seconds(lambda: saftp.critical_point(Kikuchi(bent()), "contact")),
+        0.2,
+    )
+    mixture, phi = many_types(10)
+    listed = seconds(lambda: SAFTP(mixture, enumeration=True).state(phi), 1, warm=False)
+    yield ratio(
+        "SAFT-P state, 10 types",
+        seconds(lambda: SAFTP(mixture).state(phi)),
+        "enumeration",
+        listed,
+        100,
+    )
+    mixture, phi = many_types(20)
+    yield budget("SAFT-P state, 20 types", seconds(lambda: SAFTP(mixture).state(phi)), 0.5)
+    yield budget(
+        "flash, 20 types", seconds(lambda: saftp.flash(SAFTP(mixture), phi / 2), 1, warm=False), 60
+    )
+    yield budget(
+        "exact critical point, bent",
+        seconds(lambda: exact.critical_point(bent(), "contact"), 1, warm=False),
+        20,
+    )
+
+
+def update(
+    mixture: Mixture, mu: float, size: int, sampler: str = "heat_bath", **options: object
+) -> float:
+    """Nanoseconds for one update, on one core unless told otherwise, with all the analysis."""
+    sweeps = (2 * 10**9 if sampler == "heat_bath" else 2 * 10**7) // (64 * size**2)
+    job = partial(
+        mc.simulate, mixture, mu, size, sweeps, sampler=sampler, **{"executor": ONE_CORE} | options
+    )
+    return 1e9 * seconds(job, 2) / (64 * sweeps * size**2)
+
+
+def simulation() -> Iterator[Row]:
+    sticks, gas = (
+        (stick(1.8, 1.3), -4.444),
+        (Mixture({"ball": "...."}, contact=rivals.CONTACT), -2 * rivals.CONTACT),
+    )
+    for name, case in (("sticks", sticks), ("bent", (bent(1.8, 1.4), -5.296))):
+        for size in (10, 64):
+            yield ratio(
+                f"update, {name}, size {size}",
+                update(*case, size),
+                "Metropolis",
+                update(*case, size, "metropolis"),
+                40,
+                "ns",
+            )
+    closed = [
+        update(isomers(0.5), 0, 20, sampler, solvent=0.5) for sampler in ("heat_bath", "metropolis")
+    ]
+    yield ratio("update, isomers at fixed solvent", closed[0], "Metropolis", closed[1], 25, "ns")
+    costs = []
+    for sampler, sweeps in (("heat_bath", 400_000), ("metropolis", 30_000)):
+        start = time.perf_counter()
+        run = mc.simulate(*sticks, 10, sweeps, sampler=sampler, executor=ONE_CORE)
+        costs.append((time.perf_counter() - start) / run.independent_samples)
+    job = f"independent sample, critical sticks, size 10 ({1 / costs[0]:,.0f} a second)"
+    yield ratio(job, 1e6 * costs[0], "Metropolis", 1e6 * costs[1], 25, "µs")
+    for size in (10, 64):
+        for name, theirs in (
+            ("peapods", rivals.peapods_update),
+            ("mchammer", rivals.mchammer_update),
+        ):
+            try:
+                yield ratio(
+                    f"update, lattice gas, size {size}",
+                    update(*gas, size),
+                    name,
+                    theirs(size),
+                    10,
+                    "ns",
+                )
+            except ImportError:
+                print(f'{name} is not installed: pip install -e ".[bench]"')
+    one, two = (update(*sticks, 32, executor=pool) for pool in (ONE_CORE, TWO_CORES))
+    yield ratio("update on two cores, size 32", two, "one core", one, 1.8, "ns")
+    base, area, length = (
+        seconds(partial(mc.simulate, *sticks, size, sweeps, executor=ONE_CORE), 2)
+        for size, sweeps in ((12, 40_000), (38, 40_000), (12, 400_000))
+    )
+    yield budget("time for ten times the area", area / base, 10, "×")
+    yield budget("time for ten times the length", length / base, 10, "×")
+    code = "import saftp; saftp.mc.simulate(saftp.stick(), -4.444, sweeps=10**{} // 6400)"
+    short, long = (in_new_process(code.format(power))[1] for power in (9, 10))
+    yield budget(f"peak memory for 10¹⁰ updates ({short:.0f} MB for 10⁹)", long, 500, "MB")
+    point = partial(mc.critical_point, stick(), "contact", 10)
+    yield budget(
+        f"simulated critical point, size 10, to ±{point().error:.4f}", seconds(point, 1), 10
+    )
+
+
+def interrupt() -> float:
+    """Seconds from Ctrl-C to the end of the process."""
+    code = (
+        "import signal, saftp; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "saftp.mc.simulate(saftp.stick(), -4.4, 64, 10**9)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.DEVNULL) as job:
+        time.sleep(4)
+        start = time.perf_counter()
+        job.send_signal(signal.SIGINT)
+    return time.perf_counter() - start
+
+
+def comfort() -> Iterator[Row]:
+    yield budget("import saftp", seconds(lambda: in_new_process("import saftp")), 1)
+    with tempfile.TemporaryDirectory() as cache:
+        code = "import saftp; saftp.critical_point(saftp.SAFTP(saftp.bent()), 'contact')"
+        first = partial(in_new_process, code, os.environ | {"NUMBA_CACHE_DIR": cache})
+        yield budget("first critical point, with compilation", seconds(first, 1, warm=False), 30)
+        yield budget("first critical point in a later process", seconds(first, 2, warm=False), 3)
+    yield budget("Ctrl-C", interrupt(), 2)
+    for make in (widgets.designer, widgets.tangent, widgets.gallery):
+        yield budget(f"redraw of the {make.__name__} widget", seconds(make().redraw), 0.3)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", saftp.SamplingWarning)  # timing runs need not be ergodic
+    rows = []
+    for group in (theories, simulation, comfort):
+        for row in group():
+            rows.append(row | {"met": "yes" if row["met"] else "no"})
+            print(
+                " | ".join(
+                    f"{key} {value}" if key in ("aim", "met") else str(value)
+                    for key, value in rows[-1].items()
+                ),
+                flush=True,
+            )
+    if "--save" in sys.argv:
+        pd.DataFrame(rows, columns=["job", "saftp", "baseline", "ratio", "aim", "met"]).to_csv(
+            RESULTS / "speed.csv", index=False
+        )

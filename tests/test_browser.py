@@ -1,0 +1,171 @@
+"""The site and the widgets in a real browser, served on loopback."""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import threading
+import time
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import build_docs
+import nbformat
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+pytestmark = pytest.mark.xdist_group("browser")
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+def need(program, path):
+    if not path:
+        stop = pytest.fail if os.environ.get("SAFTP_REQUIRE_BROWSER") else pytest.skip
+        stop(f"the browser tests need {program}, which is not on the path")
+    return path
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = need("chromium", os.environ.get("SAFTP_CHROMIUM") or shutil.which("chromium"))
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=chromium, args=QUIET) as launched,
+    ):
+        yield launched
+
+
+class Handler(SimpleHTTPRequestHandler):
+    def log_message(self, *args):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    need("npm", shutil.which("npm"))
+    folder = tmp_path_factory.mktemp("site") / "docs"
+    assert build_docs.build(folder) == []
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/", folder
+        server.shutdown()
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_every_page(browser, site, width):
+    address, folder = site
+    page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
+    page.route(
+        lambda url: not url.startswith(address),
+        lambda route: (faults.append(route.request.url), route.abort()),
+    )
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("response", lambda r: r.ok or "favicon" in r.url or faults.append(r.url))
+    for path in sorted(folder.glob("*.html")):
+        page.goto(address + path.name)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name
+        assert page.locator(".katex-error").count() == 0, path.name
+        assert page.locator("main .math").count() == page.locator("main .katex").count(), path.name
+        assert page.locator(".page-navigation a").count() > 0, path.name
+    assert faults == []
+    page.close()
+
+
+def test_search(browser, site):
+    page = browser.new_page()
+    page.goto(site[0] + "index.html")
+    page.keyboard.press("/")
+    page.keyboard.type("tricritical")
+    page.locator("a[href*='isomers.html']", has_text="tricritical").first.click()
+    expect(page.locator("h1").first).to_have_text("Isomers that demix")
+    page.close()
+
+
+def test_broken_links_fail_the_build(tmp_path):
+    (tmp_path / "a.html").write_text(
+        '<a href="b.html"></a><a href="#x"></a><img src="//host.invalid/a.png">'
+    )
+    assert len(list(build_docs.problems(tmp_path))) == 4
+
+
+@pytest.fixture
+def lab(browser, tmp_path):
+    """The address of the widgets' chapter, in a JupyterLab of its own."""
+    notebook = nbformat.read(build_docs.NBS / "50_widgets.ipynb", 4)
+    notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"][:-1]
+    for cell in notebook.cells:
+        cell.outputs, cell.metadata = [], {"jupyter": {"source_hidden": True}}
+    nbformat.write(notebook, tmp_path / "play.ipynb")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port, token = probe.getsockname()[1], secrets.token_hex()
+    options = [
+        f"--port={port}",
+        "--ip=127.0.0.1",
+        "--no-browser",
+        "--port-retries=0",
+        f"--IdentityProvider.token={token}",
+    ]
+    options += [
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+    ]
+    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    options += ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    env = os.environ | {name: str(tmp_path / name) for name in homes}
+    with subprocess.Popen(
+        [sys.executable, "-m", "jupyterlab", *options], cwd=tmp_path, env=env
+    ) as server:
+        try:
+            while not list((tmp_path / "JUPYTER_RUNTIME_DIR").glob("jpserver-*.json")):
+                assert server.poll() is None, "JupyterLab did not start"
+                time.sleep(0.2)
+            time.sleep(1)  # it announces itself just before it listens
+            yield f"http://127.0.0.1:{port}/lab/tree/play.ipynb?token={token}"
+        finally:
+            server.terminate()
+
+
+def test_widgets_in_jupyterlab(browser, lab):
+    page, patience = browser.new_page(viewport={"width": 1300, "height": 4000}), 240_000
+    page.goto(lab)
+    page.get_by_text("| Idle").wait_for(timeout=patience)
+    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    boxes = page.locator(".widget-vbox")
+    expect(boxes).to_have_count(5, timeout=patience)
+
+    def slide(box):
+        box.locator(".noUi-handle").first.press("ArrowRight")
+
+    def play(box):
+        box.locator(".widget-play button").first.click()
+
+    def turn(box):
+        box.locator("select").nth(1).select_option("A")
+
+    for index, move in enumerate((turn, slide, slide, play, slide)):
+        picture = boxes.nth(index).locator("img")
+        before = picture.screenshot()
+        source = picture.get_attribute("src")
+        move(boxes.nth(index))
+        expect(picture).not_to_have_attribute("src", source, timeout=patience)
+        if move is play:
+            play(boxes.nth(index))  # the same button pauses
+        assert picture.screenshot() != before
+
+    bonds = boxes.first.locator("input[type=text]")
+    bonds.fill("A-Z 1")
+    bonds.press("Enter")
+    expect(boxes.first.get_by_role("alert")).to_contain_text(
+        "must join two patches", timeout=patience
+    )
+    page.close()

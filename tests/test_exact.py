@@ -1,0 +1,97 @@
+"""The transfer matrix against enumeration and closed forms."""
+
+import numpy as np
+import pytest
+from helpers import CHIRAL, enumerate_lattice, preset, reference
+from pytest import approx
+from scipy.special import logsumexp
+
+import saftp
+from saftp import Mixture, ModelError, exact
+from saftp.exact.strips import _Transfer
+
+HOOK = Mixture({"hook": "AB.."}, {"A-B": 1.4, "A-A": -0.5}, contact=0.3)
+
+
+@pytest.mark.parametrize(
+    "mixture, mu, width, rows",
+    [(CHIRAL, [-1.0, -0.5], 3, 2), (CHIRAL, [-1.0, -0.5], 2, 3), (HOOK, [-1.5], 3, 3)],
+)
+def test_trace_equals_enumeration_of_a_torus(mixture, mu, width, rows):
+    transfer = _Transfer(mixture, np.array(mu), width)
+    matrix = np.array(
+        [transfer.add_row(v, [transfer.site] * width) for v in np.eye(transfer.kinds**width)]
+    )
+    log_z = np.log(np.trace(np.linalg.matrix_power(matrix, rows))) + transfer.scale * width * rows
+    counts, gain = enumerate_lattice(mixture, rows, width)
+    assert log_z == approx(logsumexp(gain + counts @ mu), abs=1e-11)
+    first, second = np.sort(np.abs(np.linalg.eigvals(matrix)))[:-3:-1]
+    strip = exact.strip(mixture, mu, width)
+    assert strip.pressure == approx(np.log(first) / width + transfer.scale, abs=1e-11)
+    assert strip.correlation_length == approx(1 / np.log(first / second), rel=1e-7)
+
+
+def test_densities_are_derivatives_of_the_pressure():
+    mu = np.array([-2.0, -1.5])
+    for i, step in enumerate(1e-4 * np.eye(2)):
+        up, down = (exact.strip(CHIRAL, mu + sign * step, 4).pressure for sign in (1, -1))
+        assert exact.strip(CHIRAL, mu, 4).phi[i] == approx((up - down) / 2e-4, abs=1e-7)
+
+
+@pytest.mark.parametrize("width", [5, 8])
+@pytest.mark.parametrize("bond", [1.0, 1.762747, 30.0])
+def test_full_lattice_of_sticks_is_an_ising_model(bond, width):
+    K, k = bond / 4, np.pi * np.arange(1, 2 * width, 2) / width
+    modes = np.arccosh(np.cosh(2 * K) / np.tanh(2 * K) - np.cos(k))  # Kaufman's solution
+    ising = np.log(2 * np.sinh(2 * K)) / 2 + modes.mean() / 2
+    assert exact.strip(saftp.stick(bond, 0.5), 300, width).pressure == approx(
+        301 + 2 * K + ising, abs=1e-9
+    )
+
+
+@pytest.mark.parametrize("bond", [1.8, 50])
+def test_full_lattice_of_bent_particles_is_chains(bond):
+    along, odd = 1 + np.exp(bond / 2), 1 - np.exp(bond / 2)
+    expected = 200 + 2.6 + np.log(along) + np.log(along**6 + odd**6) / 6
+    strip = exact.strip(saftp.bent(bond, 1.3), 200, 6)
+    assert (strip.pressure, strip.phi[0]) == approx((expected, 1), abs=1e-9)
+
+
+@pytest.mark.parametrize("row", reference("simulation", "critical_points"))
+def test_critical_point(row):
+    point = exact.critical_point(preset(row, eps_nd=0), "contact")
+    tolerance, theirs = (0.002, 0) if row["source"] == "exact" else (0.01, 0.003)
+    assert abs(point.value - row["eps_nd"]) < min(tolerance, point.error + theirs)
+    assert point.mu[0] == approx(row["mu"], abs=2 * tolerance) and not point.flags
+
+
+def test_critical_temperature_and_bond():
+    gas = Mixture({"ball": "AAAA"}, {"A-A": 0.5}, contact=1.0)
+    ising = 2 * np.log(1 + np.sqrt(2))
+    for vary, truth in (("temperature", 1.5 / ising), ("A-A", ising - 1)):
+        point = exact.critical_point(gas, vary, width=10)
+        assert abs(point.value - truth) < point.error < 0.005
+
+
+def test_ordered_liquid_is_not_given_a_critical_point():
+    with pytest.raises(saftp.NoCriticalPoint, match="ordered"):
+        exact.critical_point(saftp.stick(2.6), "contact")
+
+
+def test_refusals():
+    with pytest.raises(ModelError, match="past the limit"):
+        exact.strip(saftp.isomers(), 0, width=12)
+    with pytest.raises(ModelError, match="past the limit"):
+        exact.critical_point(saftp.stick(), width=30)
+    with pytest.raises(ModelError, match="even"):
+        exact.critical_point(saftp.stick(), width=7)
+    with pytest.raises(ModelError, match="one particle type"):
+        exact.critical_point(saftp.isomers())
+
+
+def test_comparison_keeps_the_rows_of_methods_that_fail():
+    table = saftp.compare(saftp.stick(2.6), "contact", size=8)
+    frame = table.to_frame().set_index("method")
+    assert "ordered" in frame.status["transfer matrix"] and frame.status["SAFT"] == "ok"
+    assert frame.deviation.isna().all() and "nan" not in repr(table).lower()
+    assert "failed" in table.plot().get_yticklabels()[-1].get_text()

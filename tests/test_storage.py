@@ -1,0 +1,157 @@
+"""Saved files, checkpoints, interruption and clusters."""
+
+import json
+import pickle
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import fields, is_dataclass
+
+import numpy as np
+import pytest
+from helpers import CHIRAL, DATA
+
+import saftp
+from saftp import FileFormatError, mc
+
+LINE = {"vary": "contact", "along": "A-A", "values": [0, 0.5, 1, 1.5], "size": 6, "sweeps": 200_000}
+SAMPLES = sorted(DATA.glob("format-*/*.saftp"))
+
+
+def assert_identical(a, b):
+    if is_dataclass(a) and not isinstance(a, saftp.Mixture):
+        assert type(a) is type(b)
+        for field in fields(a):
+            assert_identical(getattr(a, field.name), getattr(b, field.name))
+    elif isinstance(a, tuple):
+        for pair in zip(a, b, strict=True):
+            assert_identical(*pair)
+    else:
+        assert np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b
+
+
+def test_every_kind_has_a_sample():
+    assert {type(mc.load(path)).__name__ for path in SAMPLES} == set(mc.storage._KINDS)
+
+
+@pytest.mark.parametrize("path", SAMPLES, ids=lambda p: f"{p.parent.name}/{p.stem}")
+def test_old_files_open_whole(path, tmp_path):
+    result = mc.load(path)
+    assert repr(result) == path.with_suffix(".txt").read_text("utf-8")
+    assert result.plot().has_data()
+    result.save(tmp_path / "again")
+    assert_identical(mc.load(tmp_path / "again"), result)
+
+
+def test_loaded_run_reweights_as_before(tmp_path):
+    run = mc.simulate(CHIRAL, [-2, -1.5], 5, 2000, flat_histogram=True)
+    run.save(tmp_path / "run")
+    assert_identical(
+        mc.Reweighting(mc.load(tmp_path / "run")).at(-1.7), mc.Reweighting(run).at(-1.7)
+    )
+
+
+def test_damaged_and_foreign_files(tmp_path):
+    good, path = (DATA / "format-1/run.saftp").read_bytes(), tmp_path / "file.npz"
+    flipped = good[:400] + bytes([good[400] ^ 255]) + good[401:]
+    for content in (
+        b"",
+        good[:100],
+        good[:-30],
+        flipped,
+        b"a,b\n1,2\n",
+        pickle.dumps({"header": 1}),
+    ):
+        path.write_bytes(content)
+        with pytest.raises(FileFormatError, match="not a saftp result, or it is truncated"):
+            mc.load(path)
+    for entries in (
+        {"x": np.arange(3)},
+        {"header": np.array([{}])},
+        {"header": '{"format": "other"}'},
+    ):
+        np.savez(path, **entries)
+        with pytest.raises(FileFormatError, match="not a saftp result"):
+            mc.load(path)
+    np.savez(path, header=json.dumps({"format": "saftp", "version": 99}))
+    with pytest.raises(FileFormatError, match=r"version 99.*upgrade"):
+        mc.load(path)
+
+
+def test_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
+    run, path = mc.load(DATA / "format-1/run.saftp"), tmp_path / "run"
+    run.save(path)
+    before = path.read_bytes()
+
+    def full_disk(file, **arrays):
+        file.write(b"half")
+        raise OSError("no space left")
+
+    monkeypatch.setattr(np, "savez_compressed", full_disk)
+    with pytest.raises(OSError, match="no space"):
+        run.save(path)
+    assert path.read_bytes() == before and list(tmp_path.iterdir()) == [path]
+
+
+def test_killed_line_resumes_with_the_same_answer(tmp_path):
+    path = tmp_path / "line"
+    straight = mc.critical_line(saftp.bent(), **LINE)
+    code = f"import saftp; saftp.mc.critical_line(saftp.bent(), **{LINE}, checkpoint={str(path)!r})"
+    with subprocess.Popen([sys.executable, "-c", code]) as job:
+        while job.poll() is None and not (path.exists() and len(mc.load(path))):
+            time.sleep(0.01)
+        job.kill()
+    assert 0 < len(mc.load(path)) < 4
+    assert_identical(mc.critical_line(saftp.bent(), **LINE, checkpoint=path), straight)
+
+    before = path.read_bytes()
+    for mixture, changes in (
+        (saftp.stick(), {}),
+        (saftp.bent(), {"seed": 1}),
+        (saftp.bent(), {"size": 8}),
+    ):
+        with pytest.raises(FileFormatError, match="another job"):
+            mc.critical_line(mixture, **LINE | changes, checkpoint=path)
+    assert path.read_bytes() == before
+
+
+def test_checkpoint_path_is_checked_before_any_work(tmp_path):
+    with pytest.raises(FileNotFoundError, match="folder"):
+        mc.critical_line(saftp.bent(), **LINE, checkpoint=tmp_path / "no" / "line")
+    with pytest.raises(FileFormatError, match="holds a Run"):
+        mc.critical_line(saftp.bent(), **LINE, checkpoint=DATA / "format-1/run.saftp")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_ctrl_c_ends_an_endless_run():
+    code = (
+        "import signal, saftp; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "saftp.mc.simulate(saftp.stick(), -4.4, sweeps=10**11, progress=True)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as job:
+        try:
+            while b"it/s" not in job.stderr.read1() and job.poll() is None:
+                pass
+            job.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in job.communicate(timeout=120)[1]
+        finally:
+            job.kill()
+
+
+def test_dask_cluster_gives_the_same_answer():
+    from distributed import Client, LocalCluster
+
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    job = (saftp.stick(1.0), "contact", 4, 3, 10_000)
+    local = mc.critical_point(*job)
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        assert_identical(mc.critical_point(*job, executor=client.get_executor()), local)
+        assert_identical(client.submit(mc.critical_point, *job).result(), local)
+        with pytest.raises(saftp.ModelError, match="get_executor"):
+            mc.simulate(saftp.stick(), executor=client)

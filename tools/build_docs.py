@@ -1,0 +1,114 @@
+"""Build _docs/ and README.md from the notebooks' stored outputs, with nbdev and smalldocs."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from html.parser import HTMLParser
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import yaml
+from pages import NBS, ROOT, page_name, readme, write_page
+from smalldocs import layout, site
+
+OUT = ROOT / "_docs"
+
+
+def sub(path: Path, pattern: str, replacement: str) -> None:
+    path.write_text(re.sub(pattern, replacement, path.read_text("utf-8")), "utf-8")
+
+
+def render(scratch: Path, out: Path) -> list[str]:
+    """Render the pages into `out`, and return the renderer's warnings."""
+    source = scratch / "site"
+    source.mkdir()
+    for notebook in NBS.glob("*.ipynb"):
+        write_page(notebook, source)
+    shutil.copy(NBS / "styles.css", source)
+    config = yaml.safe_load((ROOT / "_quarto.yml").read_text("utf-8"))
+    sidebar = (NBS / "sidebar.yml").read_text("utf-8")
+    listed = re.findall(r"[\w-]+\.ipynb", sidebar)
+    config["website"]["sidebar"] |= yaml.safe_load(
+        re.sub(r"[\w-]+\.ipynb", lambda m: page_name(m[0]), sidebar)
+    )["website"]["sidebar"]
+    (source / "_quarto.yml").write_text(yaml.safe_dump(config), "utf-8")
+    warnings = site.build(source, quiet=True).warnings
+    shutil.rmtree(out, ignore_errors=True)
+    shutil.move(source / config["project"]["output-dir"], out)
+    return [
+        *warnings,
+        *(f"{p.name} is not in the sidebar" for p in NBS.glob("*.ipynb") if p.name not in listed),
+    ]
+
+
+def make_offline(scratch: Path, out: Path) -> None:
+    """Serve KaTeX from the site instead of a CDN, and drop the theme's web fonts."""
+    npm = shutil.which("npm") or sys.exit("building the site needs npm, to fetch KaTeX")
+    katex = layout.KATEX.split("/")[-2]  # katex@x.y.z
+    subprocess.run(
+        [npm, "install", "--silent", "--ignore-scripts", "--prefix", scratch, katex], check=True
+    )
+    skip = shutil.ignore_patterns("*.ttf", "*.woff", "*.mjs")
+    shutil.copytree(scratch / "node_modules/katex/dist", out / "site_libs/katex", ignore=skip)
+    shutil.copy(scratch / "node_modules/katex/LICENSE", out / "site_libs/katex")
+    for page in out.glob("*.html"):
+        sub(page, re.escape(layout.KATEX), "site_libs/katex")
+    for sheet in out.rglob("*.css"):
+        sub(sheet, r"@import url\(https://[^)]*\);", "")
+
+
+class Page(HTMLParser):
+    """The anchors, links and loaded resources of one page."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.ids: set[str | None] = set()
+        self.links: list[tuple[str, str]] = []
+        self.unlabelled = 0
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        found = dict(attrs)
+        self.ids.add(found.get("id"))
+        self.links += [(tag, url) for key in ("href", "src") if (url := found.get(key))]
+        self.unlabelled += tag == "img" and not found.get("alt")
+
+
+def problems(out: Path) -> Iterator[str]:
+    """Broken links and anchors, requests to other hosts, and figures without a description."""
+    pages = {path.name: Page(path) for path in out.glob("*.html")}
+    for name, page in pages.items():
+        if page.unlabelled:
+            yield f"{name}: {page.unlabelled} figure(s) without a caption"
+        for tag, link in page.links:
+            url = urlsplit(link)
+            target = unquote(url.path).removeprefix("./") or name
+            if url.netloc and tag != "a":
+                yield f"{name}: loads {link} from another host"
+            elif url.scheme or url.netloc:
+                continue
+            elif not (out / target).exists():
+                yield f"{name}: broken link {link}"
+            elif (
+                url.fragment and target in pages and unquote(url.fragment) not in pages[target].ids
+            ):
+                yield f"{name}: broken anchor {link}"
+
+
+def build(out: Path) -> list[str]:
+    """Build the site in `out`, and return what is wrong with it."""
+    with tempfile.TemporaryDirectory() as scratch:
+        warnings = render(Path(scratch), out)
+        make_offline(Path(scratch), out)
+    return [*warnings, *problems(out)]
+
+
+if __name__ == "__main__":
+    for name, content in readme().items():
+        (ROOT / name).write_bytes(content)
+    if found := build(OUT):
+        sys.exit("\n".join(found))
+    print(f"Built {OUT.name}/. To read it: python3 -m http.server --bind 127.0.0.1 -d {OUT.name}")
