@@ -25,11 +25,19 @@ Row = dict[str, object]
 ONE_CORE, TWO_CORES = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
 
 
+def amount(value: float, unit: str) -> str:
+    """Three digits and their unit, which stay on one line."""
+    if unit == "s" and value < 0.1:
+        value, unit = 1000 * value, "ms"
+    digits = f"{float(f'{value:.3g}'):,g}"
+    return digits + unit if unit == "×" else f"{digits}\N{NO-BREAK SPACE}{unit}"
+
+
 def budget(job: str, value: float, most: float, unit: str = "s") -> Row:
     return {
         "job": job,
-        "saftp": f"{value:.3g} {unit}",
-        "aim": f"{most:g} {unit}",
+        "saftp": amount(value, unit),
+        "aim": amount(most, unit),
         "met": value <= most,
     }
 
@@ -39,11 +47,11 @@ def ratio(
 ) -> Row:
     measured = {
         "job": job,
-        "saftp": f"{value:.3g} {unit}",
-        "baseline": f"{baseline}: {theirs:.3g} {unit}",
+        "saftp": amount(value, unit),
+        "baseline": f"{baseline}: {amount(theirs, unit)}",
     }
     return measured | {
-        "ratio": f"{theirs / value:.3g}×",
+        "ratio": amount(theirs / value, "×"),
         "aim": f"{least:g}×",
         "met": theirs >= least * value,
     }

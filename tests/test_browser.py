@@ -82,9 +82,9 @@ def test_search(browser, site):
     page = browser.new_page()
     page.goto(site[0] + "index.html")
     page.keyboard.press("/")
-    page.keyboard.type("tricritical")
-    page.locator("a[href*='isomers.html']", has_text="tricritical").first.click()
-    expect(page.locator("h1").first).to_have_text("Isomers that demix")
+    page.keyboard.type("Wolff")
+    page.locator("a[href*='ising.html']", has_text="Wolff").first.click()
+    expect(page.locator("h1").first).to_have_text("The Ising reference")
     page.close()
 
 

@@ -116,7 +116,9 @@ def _weakest(locus: _Locus, c: float, search: Search) -> Sample | None:
             return None
         i = min(range(len(samples)), key=lambda k: samples[k].h)
         best = samples[i]
-        if search == "none" and 0 < i < len(samples) - 1:  # step to the vertex of a parabola
+        if (
+            search == "none" and 0 < i < len(samples) - 1 and best.h > -1
+        ):  # step to the vertex of a parabola
             t, h = np.array([(s.t, s.h) for s in samples[i - 1 : i + 2]]).T
             (left, right), mid = np.diff(h) / np.diff(t), (t[1:] + t[:-1]) / 2
             if right > left:

@@ -91,20 +91,25 @@ def _bonding(sites: Sites, facing: Array, x: Array) -> Bonding:
 
 # %% ../../nbs/06_structure.ipynb #c528adb4
 def _heaviest_rings(log_T: Array, count: int) -> Array:
-    "The corners of the `count` heaviest rings, without enumerating them all."
+    "The corners of the `count` heaviest rings without symmetry, then of all symmetric ones."
     best = np.array([(row[:, None] + log_T).max(axis=0) for row in log_T])
     rings, weights = np.empty((0, FACES), dtype=int), np.empty(0)
-    for diagonal in np.argsort(-(best + best.T), axis=None)[:count]:
+    for diagonal in np.argsort(-(best + best.T), axis=None)[
+        : count + len(log_T)
+    ]:  # a = c may mislead
         a, c = divmod(diagonal, len(log_T))
         via_b, via_d = log_T[a] + log_T[:, c], log_T[c] + log_T[:, a]
         b, d = (
-            v.ravel() for v in np.meshgrid(np.argsort(-via_b)[:count], np.argsort(-via_d)[:count])
+            v.ravel()
+            for v in np.meshgrid(np.argsort(-via_b)[: count + 1], np.argsort(-via_d)[: count + 1])
         )
+        if a == c:
+            b, d = b[b != d], d[b != d]
         rings = np.vstack([rings, np.column_stack(np.broadcast_arrays(a, b, c, d))])
         weights = np.append(weights, via_b[b] + via_d[d])
         keep = np.argsort(-weights)[:count]
         rings, weights = rings[keep], weights[keep]
-    return rings
+    return np.vstack([rings, np.tile(np.indices(log_T.shape).reshape(2, -1).T, 2)])
 
 # %% ../../nbs/06_structure.ipynb #d39c0af9
 def _ring_populations(
