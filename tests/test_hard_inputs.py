@@ -197,6 +197,20 @@ def test_repulsion():
     assert len(saftp.flash(SAFTP(mixture), 0.3)) == 1
 
 
+@pytest.mark.parametrize(
+    "particles, bonds, solvent, ties",
+    [
+        ({"p": "ABBA"}, {"A-B": 24.5, "B-B": 5}, None, 1),
+        ({"p": "ACDB", "q": "CBAD"}, {"B-C": 31.5, "C-C": 33.3}, 0.3, 0),
+        ({"p": "DCBA"}, {"A-D": 52}, None, 0),
+    ],
+)
+def test_nearly_degenerate_bonding_patterns(particles, bonds, solvent, ties):
+    theory = SAFTP(Mixture(particles, bonds))
+    found = saftp.binodal(theory, solvent)
+    assert len(found) == ties and all(tie.residual < 1e-9 for tie in found)
+
+
 def test_kikuchi_says_when_the_fluid_orders():
     with pytest.raises(saftp.OrderingError, match="orders"):
         saftp.binodal(Kikuchi(saftp.isomers(0.4)), solvent=0.5)

@@ -10,11 +10,23 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from .._checks import Array
 from ._engine import System, first_lattices, sample
 
-# %% ../../nbs/99_flat.ipynb #dc3e1866
+# %% ../../nbs/99_flat.ipynb #4f67cc50
+_BANDS = 8
+
+
+def _keep_spread(lattices: Array, band: Array, spare: Array) -> None:
+    "Move a replica from the fullest band of counts to each empty one, as it was last seen."
+    spare[band] = lattices
+    for empty in np.setdiff1d(np.arange(_BANDS), band):
+        mover = np.argmax(band == np.bincount(band).argmax())
+        lattices[mover], band[mover] = spare[empty], empty
+
+
 def flatten(
     system: System, replicas: int, key: tuple[int, ...], executor: Executor
 ) -> tuple[System, Array]:
@@ -23,24 +35,29 @@ def flatten(
     lattices = first_lattices(system, np.linspace(0, 1, replicas), key)
     slope = np.log((steps + 1) / (system.most - steps))  # undo the ideal mixing
     evidence = np.zeros(system.most)
+    spare = lattices[np.linspace(0, replicas - 1, _BANDS).astype(int)]
+    band = np.arange(replicas) * _BANDS // replicas
     for attempt in range(36):
+        _keep_spread(lattices, band, spare)
         system = replace(system, bias=np.append(0, np.cumsum(slope)))
         sweeps = int(100 * 1.15**attempt)
         lattices, counts, _ = sample(system, lattices, sweeps, (*key, attempt), executor)
         order = system.order(counts)
+        band = order[:, -1] * _BANDS // (system.most + 1)
         visits = (
             np.bincount(order[:, order.shape[1] // 4 :].ravel(), minlength=system.most + 1) + 1e-9
         )
         weight = visits[1:] * visits[:-1] / (visits[1:] + visits[:-1])
         weight[weight < 3] = 0
-        evidence = evidence / 2 + weight  # early rounds were out of equilibrium, so they fade
-        known = evidence > 0
+        # Early rounds were out of equilibrium, so they fade, and at once where nobody goes now.
+        known = weight > 0
+        evidence = (evidence / 2 + weight) * known
         slope[known] -= (weight * np.diff(np.log(visits)))[known] / evidence[known]
         if known.any():
-            slope = np.interp(steps, steps[known], slope[known])
+            total, norm = (gaussian_filter1d(a, 1.5)[known] for a in (evidence * slope, evidence))
+            slope[~known] = np.interp(steps[~known], steps[known], total / norm)
         lost = (weight == 0) & (np.maximum(visits[1:], visits[:-1]) > 100)  # at the foot of a wall
         slope[lost] -= np.diff(np.log(visits + 1))[lost]
-        evidence[lost] += 1
         if visits.min() > 0.5 * visits.mean() and np.ptp(order, axis=1).mean() > 0.6 * system.most:
             break
     return replace(system, bias=np.append(0, np.cumsum(slope))), lattices

@@ -91,6 +91,8 @@ class TieLine(Saved, Result):
 def _tie_line(run: Run, equal_weight: bool) -> TieLine | str:
     "The two phases in a run, or why there are not two."
     system, samples = run._system, Reweighting(run)
+    if run.bias is not None and len(np.unique(samples._order)) <= system.most:
+        return "the flat histogram missed some compositions. Run longer"
     mu, count = system.mu, np.arange(system.most + 1)
     if equal_weight:
         for _ in range(2):  # the second time from close by, where no weight underflows

@@ -30,7 +30,7 @@ from .storage import Saved
 def _wolff(spins: Array, around: Array, flips: int, seed: int) -> Array:
     "Flip clusters at the critical coupling. Return the histogram of the number of up spins."
     np.random.seed(seed)  # noqa: NPY002
-    joins = 2 - np.sqrt(2)  # 1 − exp(−2K)
+    joins = 2 - np.sqrt(2)  # 1 − exp(−2J)
     stack, up = np.empty(len(spins), np.int64), np.sum(spins > 0)
     histogram = np.zeros(len(spins) + 1, np.int64)
     for _ in range(flips):

@@ -25,6 +25,7 @@ from ..theory.base import State, Theory, _check_theory, _state
 
 # %% ../../nbs/90_cuts.ipynb #a9fc0856
 REACH = 600.0  # the largest |t|: beyond it fractions underflow
+_TRACE = 25.0  # beyond this |t| a kink in a stiff stretch is below the rounding of f
 UNSTABLE = -1e-10  # a stiffness above this may be a rounded zero
 
 
@@ -129,6 +130,8 @@ def _hides_something(a: Sample, b: Sample) -> bool:
     noise = 1e-12 * (1 + abs(a.m)) / width
     small, large = sorted((abs(a.h), abs(b.h)))
     if min(a.h, b.h) > UNSTABLE:
+        if min(abs(a.t), abs(b.t)) > _TRACE and small > 0.1:
+            return False
         return abs(surprise) > 0.05 * small + noise or large > 2 * small + 1e-9
     if max(a.h, b.h) < 0:
         return surprise > 0.3 * small + noise
@@ -257,11 +260,11 @@ def branches(cut: Cut, samples: list[Sample], complete: bool) -> list[Branch]:
     found: list[Branch] = []
     for before, sample in zip([None, *samples], samples, strict=False):
         if sample.h > UNSTABLE:
-            if (
-                before is None
-                or before.h <= UNSTABLE
-                or sample.m < before.m - 1e-11 * (1 + abs(sample.m))
-            ):
+            if before is None or before.h <= UNSTABLE:
+                found.append(Branch(cut))
+            elif sample.m < found[-1].samples[-1].m - 1e-11 * (1 + abs(sample.m)):  # a kink
+                if min(abs(before.t), abs(sample.t)) > _TRACE:
+                    continue
                 found.append(Branch(cut))
             found[-1].samples.append(sample)
     if found:

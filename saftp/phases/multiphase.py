@@ -100,6 +100,8 @@ def _lever_rule(theory: Theory, x: Array) -> Split | None:
     cut, feed = Cut(theory, np.eye(len(x))[j], np.eye(len(x))[i]), x[[i, j]]
     try:
         found = gaps(cut)[0]
+    except OrderingError:
+        raise
     except ConvergenceError:
         return None
     for a, b, _ in found:

@@ -347,34 +347,62 @@ def _is_known(z: Array, trial: Array, known: Array) -> bool:
 
 
 @kernel
+def _error(terms: Terms) -> float:
+    return max(_largest(terms[1]), _largest(terms[3]))
+
+
+@kernel
+def _settle(
+    model: Model, x: Array, trial: Array, error: float, loosest: float, ceiling: float
+) -> tuple[Array, Terms, bool]:
+    "Relax a trial, and say whether it is good: with G below `ceiling`, or nearly converged."
+    for correction in range(4):
+        trial, new, solved = _relax(model, x, trial, max(1e-12, min(loosest, 0.1 * error)))
+        if solved and (new[0] <= ceiling or (error < 0.01 and _error(new) < 0.5 * error)):
+            return trial, new, True
+        if not solved or error > 0.01 or correction == 3:
+            break
+        # Strong bonds make long, curved valleys. A step along one must come back to its floor.
+        trial = _outer_step(trial, new, 0.999)[0]
+    return trial, new, False
+
+
+@kernel
 def descend(model: Model, x: Array, z: Array, known: Array) -> tuple[Array, float, float, Array]:
     "From z to a local minimum: z, G, the residual (infinite if dropped) and ∂z/∂ln x."
     z, terms, solved = _relax(model, x, z, 0.02)
-    error, caution = np.inf, 0.0
+    caution, loosest, best = 0.0, 0.02, (z, terms)
     for _ in range(500 if solved else 0):
-        error = max(_largest(terms[1]), _largest(terms[3]))
+        error = _error(terms)
+        if error < _error(best[1]) or terms[0] < best[1][0] - 100 * _noise(x, z, terms[0]):
+            best = z, terms
         if error < 2e-14:
             break
         trial, positive = _outer_step(z, terms, 1 - caution)
         if _is_known(z, trial, known):
-            error = np.inf
+            solved = False
             break
+        least = min(0.02, max(error, 1e-9))
         if positive or caution == 1 or error < 1e-7:
-            trial, new, solved = _relax(model, x, trial, max(1e-12, min(0.02, 0.1 * error)))
-            new_error = max(_largest(new[1]), _largest(new[3]))
-            if error < 1e-11 and new_error > 0.5 * error:
-                break  # as close as rounding allows
-            slack = _noise(x, z, terms[0])
+            slack = _noise(x, z, terms[0]) if caution < 1 else np.inf
             for s in range(len(terms[1])):
                 slack += abs(terms[1][s] * terms[2][s])  # G is not quite at its maximum over θ
-            closing = error < 0.01 and new_error < 0.5 * error
-            if solved and (new[0] <= terms[0] + slack or closing or caution == 1):
+            trial, new, good = _settle(model, x, trial, error, loosest, terms[0] + slack)
+            if error < 1e-11 and _error(new) > 0.5 * error:
+                break  # as close as rounding allows
+            if caution == 1 and new[0] > terms[0]:  # that cannot happen if θ is solved well enough
+                loosest = max(1e-9, 0.05 * loosest)
+            if good:
+                caution = (
+                    caution / 3 if caution > least / 100 and _error(new) > 0.1 * error else 0.0
+                )
                 z, terms = trial, new
-                caution = caution / 3 if caution > 1e-4 and not closing else 0.0
                 continue
             if caution == 1:
                 break
-        caution = min(1.0, max(4 * caution, 0.02))
+        caution = min(1.0, max(4 * caution, least))
+    z, terms = best
+    error = _error(terms) if solved else np.inf
     first, size = len(x), len(terms[1])
     response = np.zeros((first, len(z)))
     if error < 1e-8:
