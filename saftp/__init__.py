@@ -12,7 +12,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from .mixture import Mixture, stick, bent, isomers
     from .theory.base import Theory, State
     from .theory.saft import SAFT
-    from .theory.plaquettes import plaquette_classes
+    from .theory.plaquettes import microstates, plaquette_classes
     from .theory.saftp import SAFTP
     from .theory.kikuchi import Kikuchi
     from .phases.coexistence import spinodal, binodal
@@ -32,7 +32,7 @@ _HOMES = {
     "mixture": "Mixture stick bent isomers",
     "theory.base": "Theory State",
     "theory.saft": "SAFT",
-    "theory.plaquettes": "plaquette_classes",
+    "theory.plaquettes": "microstates plaquette_classes",
     "theory.saftp": "SAFTP",
     "theory.kikuchi": "Kikuchi",
     "phases.coexistence": "spinodal binodal",

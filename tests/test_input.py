@@ -123,6 +123,7 @@ def test_names_stay_text(tmp_path):
         state.bonding,
         state.plaquettes(),
         split,
+        saftp.microstates(mixture),
         saftp.plaquette_classes(mixture),
         saftp.binodal(theory),
         saftp.spinodal(theory),

@@ -9,7 +9,6 @@ from __future__ import annotations
 __all__ = ['TieLine', 'Binodal', 'binodal']
 
 # %% ../../nbs/27_mc_binodal.ipynb #ae4ea652
-from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 
@@ -21,7 +20,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from .._checks import Array, choice, numbers, whole
 from .._plotting import EXCESS, axes, coupling_label, fraction_label, legend, style
-from .._results import Result, Table, columns, progress_bar, sweep_frame
+from .._results import Listing, Result, columns, progress_bar, sweep_frame
 from .._scales import Scale
 from ..errors import ModelError, SamplingError
 from ._engine import System, fields, first_lattices, workers
@@ -126,7 +125,7 @@ def _tie_line(run: Run, equal_weight: bool) -> TieLine | str:
 
 # %% ../../nbs/27_mc_binodal.ipynb #ba5d4c56
 @dataclass(frozen=True, eq=False, repr=False)
-class Binodal(Saved, Table):
+class Binodal(Saved, Listing[TieLine]):
     "Simulated tie lines, one for each value at which the histogram has two peaks."
 
     vary: str
@@ -137,14 +136,9 @@ class Binodal(Saved, Table):
     mixture: Mixture = field(repr=False)
     size: int = field(repr=False)
 
-    def __len__(self) -> int:
-        return len(self.tie_lines)
-
-    def __getitem__(self, index: int) -> TieLine:
-        return self.tie_lines[index]
-
-    def __iter__(self) -> Iterator[TieLine]:
-        return iter(self.tie_lines)
+    @property
+    def _items(self) -> tuple[TieLine, ...]:
+        return self.tie_lines
 
     def to_frame(self) -> pd.DataFrame:
         "One row for each value, with its diagnostics and `status`."

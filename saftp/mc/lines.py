@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, numbers, whole
 from .._plotting import axes, coupling_label, legend
-from .._results import Table, progress_bar, sweep_frame
+from .._results import Listing, progress_bar, sweep_frame
 from .._scales import Scale, two_couplings
 from ..errors import FileFormatError, NoCriticalPoint, SamplingError
 from ._engine import System, workers
@@ -56,7 +56,7 @@ def _predict(
 
 # %% ../../nbs/26_mc_lines.ipynb #69c2e659
 @dataclass(frozen=True, eq=False, repr=False)
-class CriticalLine(Saved, Table):
+class CriticalLine(Saved, Listing[CriticalPoint]):
     "Simulated critical points against a second coupling."
 
     vary: str
@@ -68,11 +68,9 @@ class CriticalLine(Saved, Table):
     job: dict[str, object] = field(repr=False)  # the rest of the arguments
     direction: Array = field(repr=False)  # of the line at the last point
 
-    def __len__(self) -> int:
-        return len(self.points)
-
-    def __getitem__(self, index: int) -> CriticalPoint:
-        return self.points[index]
+    @property
+    def _items(self) -> tuple[CriticalPoint, ...]:
+        return self.points
 
     @property
     def value(self) -> Array:

@@ -62,6 +62,7 @@ class Saved:
     "A result that can be written to a file."
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         _KINDS[cls.__name__] = cls
 
     def save(self, path: str | PathLike[str]) -> None:

@@ -6,7 +6,7 @@
 __all__ = ['Spinodal', 'spinodal', 'TieLine', 'Binodal', 'binodal']
 
 # %% ../../nbs/10_coexistence.ipynb #c5c3e347
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 
 from .._checks import Array
 from .._plotting import axes, colour, fraction_label, legend, style, triangle_axes
-from .._results import Result, Table, columns
+from .._results import Listing, Result, Table, columns
 from ._cut import Cut, Sample, cut_of, scan, spinodal_samples
 from ._tangents import gaps
 from ._triangle import Triangle
@@ -124,7 +124,7 @@ def _tie_row(names: Sequence[str], tie: TieLine) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Binodal(Table):
+class Binodal(Listing[TieLine]):
     "A sequence of tie lines, empty if the fluid never splits."
 
     tie_lines: tuple[TieLine, ...]
@@ -132,14 +132,9 @@ class Binodal(Table):
     solvent: float | None = field(repr=False)
     _families: tuple[Array, ...] | None = field(default=None, repr=False)
 
-    def __len__(self) -> int:
-        return len(self.tie_lines)
-
-    def __getitem__(self, index: int) -> TieLine:
-        return self.tie_lines[index]
-
-    def __iter__(self) -> Iterator[TieLine]:
-        return iter(self.tie_lines)
+    @property
+    def _items(self) -> tuple[TieLine, ...]:
+        return self.tie_lines
 
     def to_frame(self) -> pd.DataFrame:
         "One row for each tie line, with its phases in the columns `phi1_*` and `phi2_*`."

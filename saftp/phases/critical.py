@@ -18,7 +18,7 @@ from scipy.optimize import brentq
 
 from .._checks import Array, interval
 from .._results import Result
-from .._scales import Scale
+from .._scales import Scale, lattice_gas_estimate
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint, OrderingError
 from ._cut import UNSTABLE, Cut, Sample, cut_of, scan, survey
 from ._tangents import below_tangent
@@ -132,12 +132,26 @@ def _weakest(locus: _Locus, c: float, search: Search) -> Sample | None:
 _End = tuple[float, Sample]
 
 
+def _start(locus: _Locus, limits: Array) -> float:
+    "The mixture's own value, unless that is so deep in a gap that the theory has no solution."
+    scale = locus.scales[0]
+    start = float(np.clip(scale.position(scale.current), *limits))
+    if locus.solvent is None:
+        try:
+            locus.cut([start]).at(0.0)
+        except OrderingError:
+            return float(np.clip(lattice_gas_estimate(scale, np.zeros(1))[0], *limits))
+        except (ConvergenceError, ModelError):
+            pass  # the walk finds its own way out
+    return start
+
+
 def _brackets(
     locus: _Locus, limits: Array, search: Search, pace: float
 ) -> Iterator[tuple[_End, _End]]:
     "Pairs (stable, unstable) of coupling values, each with its softest sample."
     scale = locus.scales[0]
-    start = float(np.clip(scale.position(scale.current), *limits))
+    start = _start(locus, limits)
     here = _weakest(locus, start, search)
     first = scale.stronger * (1 if here and here.h > UNSTABLE else -1)
     for sign in (first, -first):
@@ -206,10 +220,17 @@ def _find(locus: _Locus, limits: Array) -> tuple[CriticalPoint, Array, Sample]:
                     return replace(_checked(locus, v, near, search), kind=kind), v, near
             except NoCriticalPoint as error:
                 reason, pace = str(error), 0.25  # something is there, so tread more finely
-    start = float(np.clip(scale.position(scale.current), *limits))
-    samples, failure = _samples(locus.cut([start]), "none")  # raises if the fluid orders
+    samples, failure = _samples(
+        locus.cut([_start(locus, limits)]), "none"
+    )  # raises if the fluid orders
     if failure and not samples:
         raise failure
+    try:
+        locus.cut([limits[int(scale.stronger > 0)]]).at(0.0)
+    except OrderingError:
+        reason += "; with stronger attraction the fluid orders, and the solution ends"
+    except (ConvergenceError, ModelError):
+        pass
     low, high = map(scale.value, limits)
     raise NoCriticalPoint(
         f"no critical point for {scale.name} from {low:.4g} to {high:.4g}: {reason}"

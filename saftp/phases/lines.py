@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, numbers
 from .._plotting import axes, coupling_label, legend, style
-from .._results import Table, columns, progress_bar, sweep_frame
+from .._results import Listing, columns, progress_bar, sweep_frame
 from .._scales import two_couplings
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ._cut import Sample
@@ -77,7 +77,7 @@ def _crossings(locus: _Locus, start: _Node, targets: Array) -> Iterator[tuple[in
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CriticalLine(Table):
+class CriticalLine(Listing[CriticalPoint]):
     "Critical points against a second coupling. A line that turns back has several at one value."
 
     vary: str
@@ -89,11 +89,9 @@ class CriticalLine(Table):
     theory: Theory = field(repr=False)
     _curves: tuple[list[int], ...] = field(repr=False)  # the points of each curve, in its order
 
-    def __len__(self) -> int:
-        return len(self.points)
-
-    def __getitem__(self, index: int) -> CriticalPoint:
-        return self.points[index]
+    @property
+    def _items(self) -> tuple[CriticalPoint, ...]:
+        return self.points
 
     @property
     def value(self) -> Array:

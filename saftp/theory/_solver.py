@@ -98,7 +98,7 @@ def _split_product(left: Array, right: Array, group: Array, groups: int) -> tupl
 @kernel
 def _ring_moments(ring: Ring, theta: Array, first: int, mean: Array, second: Array) -> float:
     "ln tr T⁴, adding the moments of the counts. Sides are numbered from `first`."
-    component, north, west, _ = ring
+    component, north, west, inner = ring
     size, kinds = len(component), round(np.sqrt(len(theta) - first))
     T, scale = _ring_matrix(ring, theta, first, kinds)
     T2, across = _split_product(T, T, west, kinds)
@@ -144,7 +144,10 @@ def _ring_moments(ring: Ring, theta: Array, first: int, mean: Array, second: Arr
         for t in range(len(theta)):
             second[s, t] += half[s, t] + half[t, s]
     if empty > rest:
-        return 4 * (scale + np.log(T[last, last])) + np.log1p(rest / empty)
+        side = first + north[last] * kinds + west[last]
+        return 4 * (theta[component[last]] + inner[last, last] + theta[side]) + np.log1p(
+            rest / empty
+        )
     return 4 * scale + np.log(empty + rest)
 
 # %% ../../nbs/87_solver.ipynb #901d2db5
@@ -353,12 +356,17 @@ def _error(terms: Terms) -> float:
 
 @kernel
 def _settle(
-    model: Model, x: Array, trial: Array, error: float, loosest: float, ceiling: float
+    model: Model, x: Array, trial: Array, error: float, loosest: float, bound: float, slack: float
 ) -> tuple[Array, Terms, bool]:
-    "Relax a trial, and say whether it is good: with G below `ceiling`, or nearly converged."
+    "Relax a trial, and say whether it is good. Within `slack` of G, the residual decides."
     for correction in range(4):
         trial, new, solved = _relax(model, x, trial, max(1e-12, min(loosest, 0.1 * error)))
-        if solved and (new[0] <= ceiling or (error < 0.01 and _error(new) < 0.5 * error)):
+        level = new[0] <= bound + slack and (
+            _error(new) < 2 * error or error > 0.01 or slack == np.inf
+        )
+        if solved and (
+            new[0] < bound - slack or level or (error < 0.01 and _error(new) < 0.5 * error)
+        ):
             return trial, new, True
         if not solved or error > 0.01 or correction == 3:
             break
@@ -387,7 +395,7 @@ def descend(model: Model, x: Array, z: Array, known: Array) -> tuple[Array, floa
             slack = _noise(x, z, terms[0]) if caution < 1 else np.inf
             for s in range(len(terms[1])):
                 slack += abs(terms[1][s] * terms[2][s])  # G is not quite at its maximum over θ
-            trial, new, good = _settle(model, x, trial, error, loosest, terms[0] + slack)
+            trial, new, good = _settle(model, x, trial, error, loosest, terms[0], slack)
             if error < 1e-11 and _error(new) > 0.5 * error:
                 break  # as close as rounding allows
             if caution == 1 and new[0] > terms[0]:  # that cannot happen if θ is solved well enough

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['PlaquetteClasses', 'plaquette_classes']
+__all__ = ['Microstates', 'microstates', 'PlaquetteClasses', 'plaquette_classes']
 
 # %% ../../nbs/04_plaquettes.ipynb #a068bfcf
 from collections.abc import Sequence
@@ -59,6 +59,92 @@ def _read(sites: Sites, corners: Array) -> tuple[Array, Array, Array]:
     holds = np.eye(sites.rank[-1] + 1)[sites.rank]
     return gain, sides, reduce(np.add, (holds[corner] for corner in corners.T))
 
+# %% ../../nbs/04_plaquettes.ipynb #6b160b74
+def _on_the_page(sites: Sites, corners: Array) -> Array:
+    "Corner states turned from their own frames to the lattice's."
+    states = corners.copy()
+    for k in range(1, FACES):
+        states[:, k:] = sites.turned[states[:, k:]]
+    return states
+
+
+def _face_name(sites: Sites, kind: int) -> str:
+    "A face's label, `_` for solvent, and its particle where contacts differ."
+    if sites.labels[kind] == SOLVENT:
+        return "_"
+    several = len(set(sites.owners) - {""}) > 1
+    return sites.labels[kind] + (f"[{sites.owners[kind]}]" if several else "")
+
+
+def _superpatch_name(sites: Sites, side: int) -> tuple[str, str]:
+    first, second = divmod(side, len(sites.gain))
+    return _face_name(sites, first), _face_name(sites, second)
+
+
+def _describe(sites: Sites, corners: Array) -> list[str]:
+    "Each plaquette as text: the layouts of its corners, clockwise from the upper left."
+    glue = "" if max(map(len, sites.labels)) == 1 else ","
+    names = [glue.join(sites.labels[k] for k in kinds).strip(" ,") or "_" for kinds in sites.faces]
+    return [" | ".join(names[s] for s in row) for row in _on_the_page(sites, corners)]
+
+
+def _gallery(ax: Axes | None, sites: Sites, corners: Array, captions: Sequence[str]) -> Axes:
+    "Draw plaquettes in rows of six, each above its caption."
+    ax = axes(ax, height=1.45 * -(-len(corners) // 6))
+    origins = [(3.2 * (i // 6), 2.7 * (i % 6)) for i in range(len(corners))]
+    places = [(row + r, column + c) for row, column in origins for r, c in CORNERS]
+    sites.draw(ax, places, _on_the_page(sites, corners).ravel())
+    for (row, column), caption in zip(origins, captions, strict=True):
+        ax.text(column + 0.5, -row - 1.62, caption, ha="center", va="top", size=9)
+    ax.set_ylim(-origins[-1][0] - 2.2, 0.6)
+    return ax
+
+# %% ../../nbs/04_plaquettes.ipynb #ec3dd882
+@dataclass(frozen=True, eq=False, repr=False)
+class Microstates(Table):
+    "A mixture's plaquette microstates up to rotation, from the largest inner gain down."
+
+    gain: Array  # of the four inner contacts, in kT
+    rotations: Array  # how many microstates each row stands for
+    n: Array  # (microstates, types)
+    _sites: Sites = field(repr=False)
+    _corners: Array = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.gain)
+
+    def to_frame(self) -> pd.DataFrame:
+        "One row each. Corners are listed from the upper left and sides from the top, clockwise."
+        sites, sides = self._sites, _read(self._sites, self._corners)[1]
+        names = [" ".join(_superpatch_name(sites, side)) for side in range(sites.gain.size)]
+        table = {
+            "corners": _describe(sites, self._corners),
+            "boundary": [" | ".join(names[s] for s in row) for row in sides],
+        }
+        return pd.DataFrame(
+            table
+            | {"rotations": self.rotations, "gain": self.gain}
+            | columns("n", sites.mixture.names, self.n)
+        )
+
+    def plot(self, ax: Axes | None = None, top: int = 24) -> Axes:
+        "Draw the leading microstates above their inner gains."
+        top = whole(top, "top", 1, 200)
+        return _gallery(
+            ax, self._sites, self._corners[:top], [f"gain {g:.3g}" for g in self.gain[:top]]
+        )
+
+
+def microstates(mixture: Mixture) -> Microstates:
+    "Enumerate a mixture's plaquettes up to rotation."
+    sites = sites_of(mixture)
+    corners, rotations = _microstates(sites)
+    gain, _, counts = _read(sites, corners)
+    order = np.argsort(-gain, kind="stable")
+    return Microstates(
+        gain[order], rotations[order], counts[order, :-1].astype(int), sites, corners[order]
+    )
+
 # %% ../../nbs/04_plaquettes.ipynb #788941a7
 def _superpatch_gain(gain: Array) -> Array:
     "The gain between two superpatches, each numbered (first kind) × kinds + (second kind)."
@@ -79,41 +165,6 @@ def _classes(sides: Array, log_weight: Array, base: int) -> tuple[Array, Array, 
 def _class_means(member_of: Array, share: Array, values: Array) -> Array:
     "The average of each column of `values` within each class."
     return np.column_stack([np.bincount(member_of, share * column) for column in values.T])
-
-# %% ../../nbs/04_plaquettes.ipynb #6b160b74
-def _on_the_page(sites: Sites, corners: Array) -> Array:
-    "Corner states turned from their own frames to the lattice's."
-    states = corners.copy()
-    for k in range(1, FACES):
-        states[:, k:] = sites.turned[states[:, k:]]
-    return states
-
-
-def _face_name(sites: Sites, kind: int) -> str:
-    "A face's label, `_` for solvent, and its particle where contacts differ."
-    if sites.labels[kind] == SOLVENT:
-        return "_"
-    several = len(set(sites.owners) - {""}) > 1
-    return sites.labels[kind] + (f"[{sites.owners[kind]}]" if several else "")
-
-
-def _describe(sites: Sites, corners: Array) -> list[str]:
-    "Each plaquette as text: the layouts of its corners, clockwise from the upper left."
-    glue = "" if max(map(len, sites.labels)) == 1 else ","
-    names = [glue.join(sites.labels[k] for k in kinds).strip(" ,") or "_" for kinds in sites.faces]
-    return [" | ".join(names[s] for s in row) for row in _on_the_page(sites, corners)]
-
-
-def _gallery(ax: Axes | None, sites: Sites, corners: Array, captions: Sequence[str]) -> Axes:
-    "Draw plaquettes in rows of six, each above its caption."
-    ax = axes(ax, height=1.45 * -(-len(corners) // 6))
-    origins = [(3.2 * (i // 6), 2.7 * (i % 6)) for i in range(len(corners))]
-    places = [(row + r, column + c) for row, column in origins for r, c in CORNERS]
-    sites.draw(ax, places, _on_the_page(sites, corners).ravel())
-    for (row, column), caption in zip(origins, captions, strict=True):
-        ax.text(column + 0.5, -row - 1.62, caption, ha="center", va="top", size=9)
-    ax.set_ylim(-origins[-1][0] - 2.2, 0.6)
-    return ax
 
 # %% ../../nbs/04_plaquettes.ipynb #78d65d72
 @dataclass(frozen=True, eq=False, repr=False)
@@ -189,7 +240,7 @@ def plaquette_classes(
         np.bincount(member_of, multiplicity).astype(int)[order],
         means[:, 0],
         means[:, 1:],
-        tuple((_face_name(sites, s // kinds), _face_name(sites, s % kinds)) for s in shown),
+        tuple(_superpatch_name(sites, side) for side in shown),
         index.reshape(-1, FACES),
         sites,
         corners[heaviest[order]],
