@@ -203,7 +203,7 @@ def test_repulsion():
         ({"p": "ABBA"}, {"A-B": 24.5, "B-B": 5}, None, 1),
         ({"p": "ACDB", "q": "CBAD"}, {"B-C": 31.5, "C-C": 33.3}, 0.3, 0),
         ({"p": "DCBA"}, {"A-D": 52}, None, 0),
-        ({"p": "BAED"}, {"D-D": 52.7, "E-E": 68.4}, None, 0),
+        ({"p": "BAED"}, {"D-D": 38.5, "E-E": 50}, None, 0),
     ],
 )
 def test_nearly_degenerate_bonding_patterns(particles, bonds, solvent, ties):

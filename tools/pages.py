@@ -35,8 +35,9 @@ def interface(node: Definition, lines: list[str]) -> Iterator[str]:
             yield from ("", *interface(member, lines))
 
 
-def folded(summary: str, code: str) -> Any:
-    return nbformat.v4.new_code_cell(f'#| code-fold: true\n#| code-summary: "{summary}"\n{code}')
+def folded(summary: str, code: str, start_open: bool = False) -> Any:
+    fold = "show" if start_open else "true"
+    return nbformat.v4.new_code_cell(f'#| code-fold: {fold}\n#| code-summary: "{summary}"\n{code}')
 
 
 def site_cells(cell: Any, private: bool) -> Iterator[Any]:
@@ -59,11 +60,12 @@ def site_cells(cell: Any, private: bool) -> Iterator[Any]:
         yield nbformat.v4.new_markdown_cell("".join(f'<span id="{n.name}"></span>' for n in public))
     if "exports" in directives:
         yield nbformat.v4.new_code_cell(code)
-    elif private and any(isinstance(n, Definition) for n in body):
-        yield folded("Source", code)
+    elif private and (names := [n.name for n in body if isinstance(n, Definition)]):
+        yield folded(f"Source: {', '.join(names)}", code)
     else:
         for node in public:
-            yield folded(f"Reference: {node.name}", "\n".join(interface(node, code.splitlines())))
+            lines = "\n".join(interface(node, code.splitlines()))
+            yield folded(f"Reference: {node.name}", lines, start_open=not node.decorator_list)
 
 
 def write_page(path: Path, folder: Path) -> None:

@@ -65,7 +65,9 @@ class _Transfer:
             )
         return np.einsum("kvk->v", work.reshape(K, -1, K))
 
-    def leading(self, count: int, backwards: bool = False) -> tuple[Array, Array]:
+    def leading(
+        self, count: int, backwards: bool = False, uniform: bool = True
+    ) -> tuple[Array, Array]:
         "The largest eigenvalues and the first eigenvector: of the map, or of its transpose."
         K, size = self.kinds, self.kinds**self.width
         site = (
@@ -80,6 +82,8 @@ class _Transfer:
             if norm < 1e-290:
                 raise ConvergenceError("a row's weight underflows: use a narrower strip")
             start /= norm
+        if not uniform:  # also excite the modes that vary across the strip
+            start *= np.random.default_rng(0).uniform(0.5, 1.5, size)
         sites = [
             site / norm ** (1 / self.width)
         ] * self.width  # the solver wants eigenvalues near 1
@@ -119,7 +123,7 @@ def strip(
     "The pressure, densities and correlation length on a periodic strip."
     width = whole(width, "width", 2, 64)
     transfer = _Transfer(mixture, chemical_potentials(mu, check_mixture(mixture).names), width)
-    (first, second), right = transfer.leading(2)
+    (first, second), right = transfer.leading(2, uniform=False)
     left, rest = transfer.leading(1, backwards=True)[1], [transfer.site] * (width - 1)
     only = [
         transfer.by_state[transfer.component == i].sum(axis=0)

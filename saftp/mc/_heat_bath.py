@@ -73,7 +73,7 @@ def _closed_sweep(lattice: Array, tables: Any, running: Array, rng: Any, count: 
     "Update every site once, keeping the number of particles."
     around, factors, words, ratio, counted = tables
     states, sites = len(words) - 1, len(around)
-    offset = np.random.randint(1, sites)  # noqa: NPY002
+    offset = np.random.randint(1, sites)
     for k in range(sites):
         other = k + offset - (sites if k + offset >= sites else 0)
         here, there, empty = (
@@ -138,7 +138,7 @@ def heat_bath(
     out: Array,
 ) -> None:
     "Make `gaps[i]` sweeps and then record i, for as long as `out` has room."
-    np.random.seed(seeds[4, 0])  # noqa: NPY002
+    np.random.seed(seeds[4, 0])
     rng, count = (load(seeds, 0), load(seeds, 1), load(seeds, 2), load(seeds, 3)), spread(0)
     for site in range(len(lattice)):
         count = count + (load(lattice, site) >> 31)

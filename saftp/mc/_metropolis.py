@@ -26,14 +26,14 @@ def _log_weight(lattice: Array, site: int, state: int, model: Any) -> float:
 
 @inlined
 def _accepts(change: float) -> bool:
-    return change >= 0 or np.random.random() < np.exp(change)  # noqa: NPY002
+    return change >= 0 or np.random.random() < np.exp(change)
 
 
 @inlined
 def _change_site(lattice: Array, choices: int, count: int, model: Any) -> int:
     "Offer a random site one of the first `choices` states. Return the new histogram count."
     counted, bias = model[4], model[5]  # a flat histogram's; ignore them on first reading
-    site, new = np.random.randint(len(lattice)), np.random.randint(choices)  # noqa: NPY002
+    site, new = np.random.randint(len(lattice)), np.random.randint(choices)
     old = lattice[site]
     after = count + (new < counted) - (old < counted)
     change = _log_weight(lattice, site, new, model) - _log_weight(lattice, site, old, model)
@@ -45,7 +45,7 @@ def _change_site(lattice: Array, choices: int, count: int, model: Any) -> int:
 # %% ../../nbs/20_metropolis.ipynb #15e33e07
 @inlined
 def _swap_sites(lattice: Array, model: Any) -> None:
-    i, j = np.random.randint(len(lattice)), np.random.randint(len(lattice))  # noqa: NPY002
+    i, j = np.random.randint(len(lattice)), np.random.randint(len(lattice))
     a, b = lattice[i], lattice[j]
     change = _log_weight(lattice, i, b, model) - _log_weight(lattice, i, a, model)
     lattice[i] = b  # one site after the other, which is also right for neighbours
@@ -65,14 +65,14 @@ def metropolis(
     out: Array,  # (records, columns) of zeros: each type, then each sort of contact
 ) -> None:
     "The textbook sampler, for one replica."
-    np.random.seed(seed)  # noqa: NPY002
+    np.random.seed(seed)
     around, faces, solvent = model[0], model[1], len(component) - 1
     types, count = component[solvent], 0
     for state in lattice:
         count += state < model[4]
     for i in range(len(gaps)):
         for _ in range(gaps[i] * len(lattice)):
-            if closed and np.random.random() < 0.5:  # noqa: NPY002
+            if closed and np.random.random() < 0.5:
                 _swap_sites(lattice, model)
             else:
                 count = _change_site(lattice, solvent if closed else solvent + 1, count, model)

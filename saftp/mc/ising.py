@@ -29,12 +29,12 @@ from .storage import Saved
 @kernel
 def _wolff(spins: Array, around: Array, flips: int, seed: int) -> Array:
     "Flip clusters at the critical coupling. Return the histogram of the number of up spins."
-    np.random.seed(seed)  # noqa: NPY002
+    np.random.seed(seed)
     joins = 2 - np.sqrt(2)  # 1 − exp(−2J)
     stack, up = np.empty(len(spins), np.int64), np.sum(spins > 0)
     histogram = np.zeros(len(spins) + 1, np.int64)
     for _ in range(flips):
-        stack[0], waiting = np.random.randint(len(spins)), 1  # noqa: NPY002
+        stack[0], waiting = np.random.randint(len(spins)), 1
         sign = spins[stack[0]]
         spins[stack[0]] = -sign
         while waiting:
@@ -42,7 +42,7 @@ def _wolff(spins: Array, around: Array, flips: int, seed: int) -> Array:
             site = stack[waiting]
             for face in range(4):
                 other = around[site, face]
-                if spins[other] == sign and np.random.random() < joins:  # noqa: NPY002
+                if spins[other] == sign and np.random.random() < joins:
                     spins[other], stack[waiting] = -sign, other
                     waiting += 1
         histogram[up] += 1

@@ -117,7 +117,7 @@ def _conditions(density: Array, ising: Array, slopes: Array) -> tuple[Array, Arr
         [slopes[:2] / (2 * middle) @ slopes.T, mismatch_slopes @ mismatch_slopes[2]]
     )
 
-
+# %% ../../nbs/24_matching.ipynb #181102ef
 class _Fit:
     "The match as a function of v = (coupling on its scale, shift of μ, s)."
 

@@ -109,11 +109,15 @@ class PhaseDiagram(Table):
             if not ties:
                 rows.append({self.vary: value, "status": "one phase"})
         for top in self.critical_points:
-            ends = [
-                columns(end, names, top.phi) for end in ("phi1", "phi2", "spinodal1", "spinodal2")
-            ]
-            row = {self.vary: top.value} | {k: v for end in ends for k, v in end.items()}
-            rows.append(row | {"status": "critical"})
+            state = self.theory.replace({self.vary: top.value}).state(top.phi)
+            if self.solvent is None:
+                shared = columns("mu", names, top.mu) | {"pressure": state.pressure}
+            else:
+                shared = {"exchange": state.potentials[0] - state.potentials[1]}
+            row = {self.vary: top.value} | shared | {"status": top.kind}
+            for end in ("phi1", "phi2", "spinodal1", "spinodal2"):
+                row |= columns(end, names, top.phi)
+            rows.append(row)
         order = np.sort(np.append(self._asked, [top.value for top in self.critical_points]))
         return sweep_frame(rows, self.vary, order, self.missing)
 

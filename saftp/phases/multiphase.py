@@ -69,7 +69,7 @@ def _first_split(surface: Surface, feed: Array) -> Split:
                 return Split(surface, feed, [surface.point(x) for x in sorted_feed], feed).relaxed()
         raise
 
-
+# %% ../../nbs/14_flash.ipynb #07df6ad2
 def _most_stable(split: Split) -> tuple[Split, float]:
     "Add phases until nothing lies below the tangent plane. Also return the least D seen."
     surface, hopeful = split.surface, list[Point]()

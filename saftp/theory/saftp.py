@@ -107,9 +107,10 @@ class _EnumeratedSurface(_PlaquetteSurface):
         return self.sites, self.corners[self.heaviest[order]], psi[order], change.T[order]
 
     def _failure(self, x: Array) -> Exception:
-        from scipy.optimize import nnls  # only needed to explain a failure
+        from scipy.optimize import linprog  # only needed to explain a failure
 
-        if nnls((self.counts / (4 * x)).T, np.ones(len(x)))[1] < 1e-6:
+        infeasible = 2
+        if linprog(np.zeros(len(self.counts)), A_eq=self.counts.T, b_eq=4 * x).status != infeasible:
             return super()._failure(x)
         return ModelError(
             f"with weights='mean_energy' no mix of classes has the fractions {x}: types that show "
