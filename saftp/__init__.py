@@ -14,6 +14,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from .theory.saft import SAFT
     from .theory.plaquettes import microstates, plaquette_classes
     from .theory.saftp import SAFTP
+    from .theory.grid import grid_critical_value, grid_free_energy
     from .theory.kikuchi import Kikuchi
     from .phases.coexistence import spinodal, binodal
     from .phases.critical import critical_point
@@ -34,6 +35,7 @@ _HOMES = {
     "theory.saft": "SAFT",
     "theory.plaquettes": "microstates plaquette_classes",
     "theory.saftp": "SAFTP",
+    "theory.grid": "grid_free_energy grid_critical_value",
     "theory.kikuchi": "Kikuchi",
     "phases.coexistence": "spinodal binodal",
     "phases.critical": "critical_point",

@@ -97,3 +97,17 @@ def test_ternary_diagram_of_a_fluid_that_mixes():
     diagram = saftp.ternary_diagram(SAFT(OILS.replace(temperature=5)), cells=8)
     assert diagram.to_frame().empty and diagram.triangles.shape == (0, 3, 2)
     assert diagram.plot().get_xlim() == (0, 1)
+
+
+def test_a_theory_that_has_only_state_gets_every_diagram():
+    class Wrapped(saftp.Theory):
+        def state(self, phi):
+            inner = SAFT(self.mixture).state(phi)
+            return saftp.State(inner.phi, inner.f, inner.mu, inner.hessian)
+
+    sticks = saftp.stick(1, 2.2)
+    ours, theirs = (saftp.phase_diagram(make(sticks), points=3) for make in (Wrapped, SAFT))
+    assert_allclose(ours.binodals[-1][0].phi, theirs.binodals[-1][0].phi, atol=1e-9)
+    assert_allclose(
+        *(saftp.flash(make(OILS), [0.2, 0.2]).phi for make in (Wrapped, SAFT)), atol=1e-9
+    )
