@@ -22,7 +22,7 @@ docs: .venv/.dev  # the site in _docs/, and README.md; needs npm for KaTeX
 	$(BIN)/python tools/build_docs.py
 
 lab: .venv/.dev
-	$(BIN)/jupyter lab nbs
+	$(BIN)/jupyter lab nbs $(if $(filter 0,$(shell id -u)),--allow-root)
 
 export: .venv/.dev  # numba does not notice a changed callee in another module, so clear its cache
 	$(BIN)/nbdev-export

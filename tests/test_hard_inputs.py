@@ -212,6 +212,14 @@ def test_nearly_degenerate_bonding_patterns(particles, bonds, solvent, ties):
     assert len(found) == ties and all(tie.residual < 1e-9 for tie in found)
 
 
+@pytest.mark.parametrize("bond", [20, 40, 50])
+def test_kikuchi_with_strong_bonds(bond):
+    theory = Kikuchi(saftp.bent(bond, 0))
+    assert theory.state(1 - 1e-12).f == approx(-2 * np.log1p(np.exp(bond / 2)), abs=1e-8)  # chains
+    for phi in (1e-12, 1e-4, 0.5):
+        assert theory.state(phi).residual < 1e-10
+
+
 def test_kikuchi_says_when_the_fluid_orders():
     with pytest.raises(saftp.OrderingError, match="orders"):
         saftp.binodal(Kikuchi(saftp.isomers(0.4)), solvent=0.5)

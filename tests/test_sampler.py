@@ -62,7 +62,7 @@ def test_agrees_with_enumeration(mixture, mu, size, particles, sampler, flat):
     run = mc.simulate(
         mixture, mu, size, 10_000, solvent=solvent, sampler=sampler, flat_histogram=flat
     )
-    assert run.sampler == sampler and not run.flags
+    assert run.sampler == sampler and not run.flags and run.updates == 64 * 10_000 * size**2
     assert np.abs(z_scores(run, exact(mixture, mu, size, particles))).max() < 4
 
 
@@ -230,6 +230,7 @@ def test_shortest_run_has_no_nan():
         ({"solvent": 0.999}, "leaves no particle"),
         ({"sampler": "wolff"}, "'heat_bath', 'metropolis'"),
         ({"start": "half"}, "'both'"),
+        ({"solvent": 0.5, "flat_histogram": True}, "no composition"),
         ({"executor": 4}, "concurrent.futures"),
     ],
 )

@@ -63,6 +63,18 @@ def test_two_types_and_temperature():
     assert point.phi == approx([0.25, 0.25], abs=0.01)
 
 
+@pytest.mark.parametrize(
+    "vary, along", [("temperature", "contact"), ("contact", "temperature"), ("contact", "A-A")]
+)
+def test_line_of_the_lattice_gas(vary, along):
+    gas = Mixture({"ball": "AAAA"}, {"A-A": 0.3}, contact=1.5)
+    line = mc.critical_line(gas, vary, along, [1.2, 1.0], size=6, sweeps=50_000)
+    assert len(line) == 2 and line.direction[0] != 0
+    for point in line:
+        found = point.mixture.couplings
+        assert (found["contact"] + found["A-A"]) / found["temperature"] == approx(ISING, abs=0.015)
+
+
 def test_no_critical_point():
     with pytest.raises(saftp.NoCriticalPoint):
         mc.critical_point(Mixture({"inert": "...."}), "temperature")

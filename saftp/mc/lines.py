@@ -34,10 +34,16 @@ def _direction(fit: _Fit, v: Array, along: Scale) -> Array:
     "How the critical coupling and μ change with `along`, by reweighting."
     system = fit.samples._system
     delta = 0.5 / system.size**2
+    weights, rho, before = fit.parts(v)
     fit.changes = {
         along.name: along.value(along.position(system.mixture.couplings[along.name]) + delta)
     }
-    return (fit.solve(v) - v)[:2] / delta
+    # Start with μ moved so that the two phases stay in balance.
+    (of_rho, both), _ = np.cov(rho, fit.parts(v)[2] - before, aweights=weights)
+    try:
+        return (fit.solve(v + np.array([0, both / of_rho, 0])) - v)[:2] / delta
+    except SamplingError:  # the point itself stands; the next one just starts further off
+        return np.zeros(2)
 
 
 def _predict(

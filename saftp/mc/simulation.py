@@ -232,6 +232,10 @@ def simulate(
         "replicas × sites",
         "use fewer replicas or a smaller lattice",
     )
+    if flat_histogram and solvent is not None and len(mixture.names) == 1:
+        raise ModelError(
+            "one type at fixed solvent has no composition for a flat histogram to vary"
+        )
     shares = {"both": [0, 1], "empty": [0, 0], "full": [1, 1]}
     fill = np.repeat(shares[choice(start, "start", shares)], replicas // 2)
     with workers(executor) as pool:

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['REACH', 'UNSTABLE', 'Sample', 'Cut', 'cut_of', 'survey', 'spinodal_samples', 'scan', 'Branch', 'branches']
+__all__ = ['REACH', 'UNSTABLE', 'AT_FOLD', 'Sample', 'Cut', 'cut_of', 'survey', 'spinodal_samples', 'scan', 'Branch', 'branches']
 
 # %% ../../nbs/90_cuts.ipynb #e4e5037a
 import math
@@ -174,14 +174,14 @@ def spinodal_samples(samples: list[Sample]) -> list[Sample]:
     ]
 
 # %% ../../nbs/90_cuts.ipynb #f6e0b4e5
-_AT_FOLD = -1e9  # the stiffness diverges there
+AT_FOLD = -1e9  # the stiffness diverges there
 
 
 def _up_to_hole(cut: Cut, sample: Sample, hole: float) -> Iterator[Sample]:
     "Samples from a stable one towards a hole, until one is unstable."
     while sample.h > UNSTABLE:
         if abs(hole - sample.t) < 1e-5:  # the fold is this close, and the spinodal with it
-            yield replace(sample, t=hole, h=_AT_FOLD)
+            yield replace(sample, t=hole, h=AT_FOLD)
             return
         try:
             sample = cut.at((sample.t + hole) / 2, sample)
@@ -214,7 +214,7 @@ def scan(
     for a, b in pairwise(samples):
         refined += (
             [b]
-            if _AT_FOLD in (a.h, b.h) or any(a.t < t < b.t for t in holes)
+            if AT_FOLD in (a.h, b.h) or any(a.t < t < b.t for t in holes)
             else _refined(cut, a, b)
         )
     return refined, failure

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable
 
 from ..errors import ConvergenceError, OrderingError
-from ._cut import _AT_FOLD, Branch, Cut, Sample, branches, scan, spinodal_samples
+from ._cut import AT_FOLD, Branch, Cut, Sample, branches, scan, spinodal_samples
 from ..theory._surface import Search
 
 # %% ../../nbs/91_tangents.ipynb #89dd030c
@@ -76,7 +76,7 @@ def gaps(cut: Cut) -> tuple[list[tuple[Sample, Sample, float]], list[Sample]]:
             return found, spinodal_samples(samples)
         search, suspects = "full", suspects + wrong
         for end, _ in ends:  # a tangent that cannot get past the end of a solution
-            if any(s.h == _AT_FOLD and abs(s.t - end.t) < 1e-4 for s in samples) and end.t in wrong:
+            if any(s.h == AT_FOLD and abs(s.t - end.t) < 1e-4 for s in samples) and end.t in wrong:
                 raise OrderingError(
                     "the stable phase lies where the theory's solution has ended: the fluid orders"
                 )

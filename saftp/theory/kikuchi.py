@@ -66,7 +66,15 @@ class _KikuchiEquations:
         jacobian[count:, count:] += self.gauge + 1e-14 * own[:, count:]
         return np.append(component - np.log(x), pairs), jacobian
 
-# %% ../../nbs/08_kikuchi.ipynb #07409f98
+# %% ../../nbs/08_kikuchi.ipynb #4d4f7d99
+def _solve(jacobian: Array, right: Array) -> Array:
+    "Solve, leaving alone any direction that saturated bonds have made irrelevant."
+    try:
+        return np.linalg.solve(jacobian, right)
+    except np.linalg.LinAlgError:
+        return np.linalg.lstsq(jacobian, right, rcond=None)[0]
+
+
 class _KikuchiSurface(Surface):
     def __init__(self, sites: Sites) -> None:
         check_energies(sites)
@@ -82,11 +90,7 @@ class _KikuchiSurface(Surface):
                 return z, jacobian, error
             if not error < 0.9 * last:
                 return None
-            try:
-                step = np.linalg.solve(jacobian, residual)
-            except np.linalg.LinAlgError:
-                return None
-            z, last = z - step, error
+            z, last = z - _solve(jacobian, residual), error
         return None
 
     def _from_cold(self, x: Array) -> tuple[Array, Array, float]:
@@ -101,9 +105,7 @@ class _KikuchiSurface(Surface):
         step = 1.5 * unit
         while step > 1e-3 * unit:
             target = min(1.0, strength + step)
-            found = self._newton(
-                z + (target - strength) * np.linalg.solve(jacobian, push), x, target
-            )
+            found = self._newton(z + (target - strength) * _solve(jacobian, push), x, target)
             if found is None:
                 step = (target - strength) / 3
             elif target == 1:
@@ -126,7 +128,7 @@ class _KikuchiSurface(Surface):
                     found = self._newton(z + np.log(x / start.x) @ response, x, 1.0)
             z, jacobian, error = found or self._from_cold(x)
         count = len(x)
-        response = np.linalg.solve(jacobian, np.eye(len(z), count)).T
+        response = _solve(jacobian, np.eye(len(z), count)).T
         return Point(
             x,
             float(z[:count] @ x),
