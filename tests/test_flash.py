@@ -72,6 +72,13 @@ def test_random_flashes_are_stable(case):
         assert theory.state(x[:-1]).f - x[:-1] @ split.mu + split.pressure > -1e-10
 
 
+@pytest.mark.parametrize("make", [SAFT, Kikuchi])
+def test_feed_on_the_side_of_a_triangle_has_no_empty_phase(make):
+    corners = saftp.flash(make(OILS), [0.2, 0.2]).phi
+    for side in (corners[:2], corners[1:], corners[::2]):
+        assert saftp.flash(make(OILS), side.mean(axis=0)).fractions == pytest.approx([0.5, 0.5])
+
+
 def test_as_many_phases_as_components():
     labels = "ABCD"
     mixture = Mixture({p: p * 4 for p in labels}, {f"{p}-{p}": 4 for p in labels})

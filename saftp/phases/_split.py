@@ -136,6 +136,14 @@ class Split:
         ]
         return Split(self.surface, self.feed, phases, amounts[kept])
 
+    def without_empty(self) -> Split:
+        "Drop phases that hold only rounding error, as on the boundary of a region."
+        kept = np.flatnonzero((self._holdings / self.feed).max(axis=1) > 1e-13)
+        amounts = self.amounts[kept]
+        return Split(
+            self.surface, self.feed, [self.phases[k] for k in kept], amounts / amounts.sum()
+        )
+
     def adding(self, trial: Point) -> Split:
         "The split with a new phase, small enough that the free energy falls."
         if any(_apart(trial, phase) < 1e-5 for phase in self.phases):  # the same place, but lower

@@ -178,6 +178,7 @@ def flash(
         split = _first_split(surface, x[present])
         if present.sum() > 1:
             split, distance = _most_stable(split)
+    split = split.without_empty()
     states = [_state(surface, phase, present) for phase in split.phases]
     order = sorted(
         range(len(states)), key=lambda k: (-round(states[k]._fractions[-1], 12), *states[k].phi)

@@ -82,16 +82,21 @@ class _KikuchiSurface(Surface):
 
     def _newton(self, z: Array, x: Array, strength: float) -> tuple[Array, Array, float] | None:
         "The solution near z with its Jacobian and residual, or None if Newton's method strays."
-        last = 4.0
-        for _ in range(25):
-            residual, jacobian = self.equations.linearise(z, x, strength)
-            error = float(np.abs(residual).max())
-            if error < (3e-15 if strength == 1 else 1e-6) or 0.5 * last < error < 1e-10:
+        residual, jacobian = self.equations.linearise(z, x, strength)
+        error = float(np.abs(residual).max())
+        for _ in range(25 if error < 4 else 0):
+            if error < (3e-15 if strength == 1 else 1e-6):
                 return z, jacobian, error
-            if not error < 0.9 * last:
-                return None
-            z, last = z - _solve(jacobian, residual), error
-        return None
+            trial = z - _solve(jacobian, residual)
+            new = self.equations.linearise(trial, x, strength)
+            if 1e-13 < error < 1e-6 and not np.abs(new[0]).max() < 0.5 * error:
+                # A nearly irrelevant direction has amplified rounding errors, so leave it out.
+                trial = z - np.linalg.lstsq(jacobian, residual, rcond=1e-10)[0]
+                new = self.equations.linearise(trial, x, strength)
+            if not np.abs(new[0]).max() < (0.5 if error < 1e-10 else 0.9) * error:
+                break
+            z, (residual, jacobian), error = trial, new, float(np.abs(new[0]).max())
+        return (z, jacobian, error) if error < 1e-10 else None
 
     def _from_cold(self, x: Array) -> tuple[Array, Array, float]:
         rank, gain = self.sites.rank, self.equations.gain
