@@ -56,9 +56,8 @@ def _least_gap(mixture: Mixture, mu: float, width: int) -> tuple[float, float]:
     )
 
 # %% ../../nbs/31_exact_critical.ipynb #b9fb846a
-def _first_point(scale: Scale) -> tuple[float, float]:
-    "The position and μ at which a strip of width 4 has the Ising scaled gap."
-    position, (mu,) = lattice_gas_estimate(scale, np.zeros(1))
+def _first_point(scale: Scale, position: float, mu: float) -> tuple[float, float]:
+    "From a rough estimate, the position and μ at which width 4 has the Ising scaled gap."
 
     def excess(position: float) -> float:
         nonlocal mu
@@ -149,7 +148,7 @@ def critical_point(
         raise ModelError(
             f"this needs one particle type, not {len(mixture.names)}; saftp.mc takes any number"
         )
-    position, _ = lattice_gas_estimate(scale, np.zeros(1))
+    position, (mu,) = lattice_gas_estimate(scale, np.zeros(1))
     kinds = _Transfer(scale.mixture_at(position), np.zeros(1), 2).kinds
     if width is None:
         width = max(w for w in range(6, 16, 2) if w == 6 or kinds ** (w + 2) < 1.1e6)
@@ -157,7 +156,7 @@ def critical_point(
     if width % 2:
         raise ModelError(f"width must be even, not {width}")
     _Transfer(scale.mixture_at(position), np.zeros(1), width)  # refuse now if it is too wide
-    position, mu = _first_point(scale)
+    position, mu = _first_point(scale, position, mu)
     widths, rows, drift = np.arange(4, width + 1, 2), [], 0.0
     for wide in progress_bar(widths.tolist(), "strips", progress):
         position, mu, drift, gap = _crossing(scale, wide, position, mu, drift)

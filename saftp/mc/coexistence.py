@@ -97,9 +97,10 @@ def _tie_line(run: Run, equal_weight: bool) -> TieLine | str:
         for _ in range(2):  # the second time from close by, where no weight underflows
             mu = mu + _balance(samples._marginals(fields(system.mixture, mu))[0]) * system.ordering
     copies = samples._marginals(fields(system.mixture, mu))
-    valley, rows = _peaks(copies[0])[1], []
-    if not _peaks(copies[0])[2]:
+    _, valley, depth = _peaks(copies[0])
+    if not depth:
         return "one phase"
+    rows = []
     for copy in copies:
         shift = _equal_weight_shift(copy, count < valley, count > valley) if equal_weight else 0.0
         p = _tilted(copy, shift)
@@ -215,9 +216,10 @@ def binodal(
     with workers(executor) as pool:
         for index, value in progress_bar(list(enumerate(systems)), "simulated binodal", progress):
             system, key = _balanced_system(systems[value]), (seed, index)
-            lattices = first_lattices(system, np.repeat([0, 1], _REPLICAS // 2), key)
             if flat_histogram:
                 system, lattices = flatten(system, _REPLICAS, (*key, 0), pool)
+            else:
+                lattices = first_lattices(system, np.repeat([0, 1], _REPLICAS // 2), key)
             run = _run(system, lattices, sweeps, (*key, 1), pool, progress)
             try:
                 found[value] = _tie_line(run, equal_weight)

@@ -50,7 +50,7 @@ def _figures(simulate: bool, progress: bool) -> Iterator[_Figure]:
     yield "isomer_triangle", {"isomers at T = 0.4": triangle}, (6, 6)
     if not simulate:
         return
-    bonds = np.round(np.arange(0, 3.5, 0.4).tolist(), 1)
+    bonds = np.arange(0, 3.5, 0.4).round(1)
     lines = {
         name: critical_lines(m, simulated=bonds, strips=[0.2, 1, 1.8], progress=progress)
         for name, m in particles.items()
