@@ -17,6 +17,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 docs: .venv/.dev  # the site in _docs/, and README.md; needs npm for KaTeX
 	$(BIN)/python tools/build_docs.py

@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         SamplingWarning,
     )
     from .model.mixture import Mixture, stick, bent, isomers
-    from .model.storage import load
+    from .storage import load
     from .theory.base import Theory, State
     from .theory.batch import States
     from .theory.saft import SAFT
@@ -47,6 +47,8 @@ _SUBMODULES = (
     "mixture",
     "model",
     "phases",
+    "results",
+    "storage",
     "studies",
     "theory",
     "widgets",
@@ -55,7 +57,7 @@ _HOMES = {
     "errors": "SaftpError ModelError ConvergenceError OrderingError NoCriticalPoint SamplingError"
     " NoGelPoint FileFormatError ModelWarning SamplingWarning",
     "model.mixture": "Mixture stick bent isomers",
-    "model.storage": "load",
+    "storage": "load",
     "theory.base": "Theory State",
     "theory.batch": "States",
     "theory.saft": "SAFT",

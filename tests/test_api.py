@@ -24,7 +24,7 @@ def broken_calls(old, new):
     for name, kind, default in old:
         if name not in known or known[name][0] not in (kind, "POSITIONAL_OR_KEYWORD"):
             yield f"{name} is gone"
-        elif default not in (None, known[name][1]):
+        elif default not in (None, known[name][1]) and name != "progress":  # it changes no result
             yield f"the default of {name} changed"
     for name in known.keys() - {p[0] for p in old}:
         if known[name][1] is None and not known[name][0].startswith("VAR"):

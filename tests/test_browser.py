@@ -144,7 +144,7 @@ def test_broken_links_fail_the_build(tmp_path):
 @pytest.fixture
 def lab(browser, tmp_path):
     """The address of the widgets' chapter, in a JupyterLab of its own."""
-    notebook = nbformat.read(build_docs.NBS / "6_studies/06_widgets.ipynb", 4)
+    notebook = nbformat.read(build_docs.NBS / "7_widgets.ipynb", 4)
     notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"][:-2]
     for cell in notebook.cells:
         cell.outputs, cell.metadata = [], {"jupyter": {"source_hidden": True}}

@@ -16,10 +16,10 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 import saftp
 from saftp import Mixture, ModelError, exact
-from saftp.exact._cells import FLUID
-from saftp.exact._network import model_of
-from saftp.exact._phase import Aim, Conditions, attempt
-from saftp.exact._relaxing import start_from
+from saftp.exact._corners.fixed_point import start_from
+from saftp.exact._corners.site_tensor import tensor_model
+from saftp.exact._corners.unit_cells import FLUID
+from saftp.exact._stable_phases.candidates import Accuracy, Conditions, converge
 
 ONSAGER = 2 * np.log(1 + np.sqrt(2))
 HARD_SQUARES = Mixture({"square": "...."}, contact=-60)
@@ -172,8 +172,10 @@ def test_correlation_length_above_the_critical_point():
 
 
 def test_a_cell_that_is_too_small_converges_higher_and_is_rejected():
-    model, mu = model_of(HARD_SQUARES), np.log([6.0])
-    wrong = attempt(Conditions(model, mu), start_from(model, FLUID, np.ones((1, 2))), 8, Aim(1e-6))
+    model, mu = tensor_model(HARD_SQUARES), np.log([6.0])
+    wrong = converge(
+        Conditions(model, mu), start_from(model, FLUID, np.ones((1, 2))), 8, Accuracy(1e-6)
+    )
     phase = exact.state(HARD_SQUARES, mu)
     assert not wrong.sound and wrong.pressure != pytest.approx(phase.pressure, abs=1e-3)
     assert phase.pressure == pytest.approx(0.975, abs=1e-3) and phase.order == "checkerboard"
@@ -239,7 +241,7 @@ def test_ten_kinds_of_face():
     particles = {"a": "ABCD", "b": "EFGH", "c": "A.E."}
     mixture = Mixture(particles, {"A-C": 2, "B-F": 1.5, "D-D": 1, "E-G": 2.5, "H-A": -1}, 0.4)
     phase = exact.state(mixture, -3, tolerance=1e-4)
-    assert len(model_of(mixture).gain) == 10 and not phase.flags
+    assert len(tensor_model(mixture).gain) == 10 and not phase.flags
     assert phases.distance(phase, phases.simulated(phase, "both", 1000)) < 5
 
 

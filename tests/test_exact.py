@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 
 import saftp
 from saftp import Mixture, ModelError, exact
-from saftp.exact.strips import _Transfer
+from saftp.exact._transfer.matrix import TransferMatrix
 
 HOOK = Mixture({"hook": "AB.."}, {"A-B": 1.4, "A-A": -0.5}, contact=0.3)
 
@@ -18,7 +18,7 @@ HOOK = Mixture({"hook": "AB.."}, {"A-B": 1.4, "A-A": -0.5}, contact=0.3)
     [(CHIRAL, [-1.0, -0.5], 3, 2), (CHIRAL, [-1.0, -0.5], 2, 3), (HOOK, [-1.5], 3, 3)],
 )
 def test_trace_equals_enumeration_of_a_torus(mixture, mu, width, rows):
-    transfer = _Transfer(mixture, np.array(mu), width)
+    transfer = TransferMatrix(mixture, np.array(mu), width)
     matrix = np.array(
         [transfer.add_row(v, [transfer.site] * width) for v in np.eye(transfer.kinds**width)]
     )
@@ -143,7 +143,7 @@ def test_many_kinds_of_face():
     strip, step = exact.strip(mixture, -1, 2), np.array([1e-4, 0, 0])
     up, down = (exact.strip(mixture, -1 + sign * step, 2).pressure for sign in (1, -1))
     assert strip.phi[0] == approx((up - down) / 2e-4, abs=1e-8)
-    transfer = _Transfer(mixture, np.full(3, -1.0), 2)
+    transfer = TransferMatrix(mixture, np.full(3, -1.0), 2)
     matrix = np.array([transfer.add_row(v, [transfer.site] * 2) for v in np.eye(13**2)])
     counts, gain = enumerate_lattice(mixture, 2, 2)
     log_z = np.log(np.trace(matrix @ matrix)) + 4 * transfer.scale

@@ -138,11 +138,11 @@ def test_a_fresh_process_opens_every_sample():
 USE_KERNEL = """
 import sys
 from toy.outer import answer
-from saftp.model import _cache
+from saftp._base import compiling
 def full_disk(path, content):
     raise OSError(28, "no space left")
 if sys.argv[1:]:
-    _cache.Path.write_bytes = full_disk
+    compiling.Path.write_bytes = full_disk
 print(answer(), sum(answer.stats.cache_hits.values()))
 """
 
@@ -155,7 +155,7 @@ def test_cache_of_kernels(tmp_path):
 
     toy, cache = tmp_path / "toy", tmp_path / "cache"
     toy.mkdir()
-    start = "from saftp.model._jit import inlined, kernel\n"
+    start = "from saftp._base.compiling import inlined, kernel\n"
     (toy / "base.py").write_text("VALUE = 1")
     (toy / "inner.py").write_text(
         f"{start}from .base import VALUE\n@inlined\ndef v(): return VALUE"

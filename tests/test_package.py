@@ -17,23 +17,6 @@ import public_api
 import saftp
 
 PACKAGE = Path(saftp.__file__).parent
-# Drawing sits between the model and the rest. The model may load it, but only inside a method.
-DRAWING = {"_plotting", "_pictures", "_cubes"}
-MAY_USE = {
-    "errors": set(),
-    "model": set(),
-    "mixture": set(),
-    "_plotting": set(),
-    "_pictures": DRAWING,
-    "_cubes": DRAWING,
-    "theory": DRAWING,
-    "phases": DRAWING | {"theory"},
-    "mc": DRAWING,
-    "exact": DRAWING,
-    "studies": DRAWING | {"theory", "phases", "mc", "exact"},
-    "widgets": DRAWING | {"theory", "phases", "mc", "exact", "studies"},
-    "__main__": {"studies"},
-}
 MODULES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): ast.parse(path.read_bytes())
     for path in PACKAGE.rglob("*.py")
@@ -41,32 +24,26 @@ MODULES = {
 }
 
 
-def part_of(module):
-    return module.split(".")[1]
-
-
 def imports(module):
-    """The (module, name) pairs of this package that a module imports when it loads."""
-    for node in MODULES[module].body:
+    """The (module, name) pairs of this package that a module imports, anywhere in it."""
+    for node in ast.walk(MODULES[module]):
         if isinstance(node, ast.ImportFrom):
             source = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
             for alias in node.names if source.startswith("saftp") else []:
                 yield (f"saftp.{alias.name}", "") if source == "saftp" else (source, alias.name)
 
 
-def test_imports_run_one_way():
+def test_no_imports_run_in_a_circle():
     graph = {m.removesuffix(".__init__"): {source for source, _ in imports(m)} for m in MODULES}
-    for module, used in graph.items():
-        allowed = MAY_USE[part_of(module)] | {part_of(module), "model", "errors"}
-        assert set(map(part_of, used)) <= allowed, module
     assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
 
 
 def test_private_means_private_in_the_model_and_the_simulation():
+    guarded = ("saftp._base.", "saftp.model.", "saftp.mc.")
     for module, tree in MODULES.items():
-        borrowed = [(m, name) for m, name in imports(module) if name.startswith("_")]
-        assert not [pair for pair in borrowed if part_of(pair[0]) in ("model", "mc")], module
-        if part_of(module) in ("model", "mc"):
+        borrowed = {(m, name) for m, name in imports(module) if name.startswith("_")}
+        assert not [pair for pair in borrowed if pair[0].startswith(guarded)], module
+        if module.startswith(guarded):
             reached = [
                 ast.unparse(node)
                 for node in ast.walk(tree)

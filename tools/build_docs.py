@@ -12,7 +12,7 @@ from urllib.parse import unquote, urlsplit
 
 import play
 import yaml
-from pages import NBS, NOTEBOOKS, ROOT, readme, sidebar, write_page
+from pages import NBS, NOTEBOOKS, ROOT, page_names, readme, sidebar, write_page
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
@@ -126,6 +126,9 @@ def build(out: Path) -> list[str]:
         make_offline(Path(scratch), out)
     add_widgets(out)
     add_sources(out)
+    for first, *others in map(page_names, NOTEBOOKS):
+        for name in others:
+            shutil.copy(out / f"{first}.html", out / f"{name}.html")
     return [*(w for w in warnings if "source/saftp." not in w), *problems(out)]
 
 

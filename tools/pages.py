@@ -13,36 +13,75 @@ import nbformat
 ROOT = Path(__file__).resolve().parent.parent
 NBS = ROOT / "nbs"
 LINK = re.compile(r"(?<=\]\()[\w./-]+\.ipynb")
-PARTS = sorted(folder for folder in NBS.glob("[0-9]_*") if folder.is_dir())
+# A notebook's part of the book is the digit that its path starts with.
+PARTS = (
+    "Model",
+    "Theory",
+    "Phases",
+    "Simulation",
+    "Exact results",
+    "Results",
+    "Studies",
+    "Reference",
+)
 NOTEBOOKS = [
     NBS / "index.ipynb",
-    *(path for part in PARTS for path in sorted(part.glob("*.ipynb"))),
+    *sorted(p for p in NBS.glob("[0-9]*/**/*.ipynb") if ".ipynb_" not in str(p)),
+    *sorted(NBS.glob("[0-9]*.ipynb")),
 ]
-GROUPS = {"Further": ("30", "50"), "Inside": ("50", "~")}  # folded, by the notebooks' numbers
+FURTHER, INSIDE = 30, 50  # the sidebar folds away the notebooks from these numbers on
+_LINES = (NBS / "addresses.txt").read_text("utf-8").splitlines()[1:]
+ADDRESSES = {NBS / f"{path}.ipynb": names for path, *names in map(str.split, _LINES)}
 DIRECTIVE = re.compile(r"(?m)^#\| *([\w-]+):? *(.*)\n?")
 Definition = ast.FunctionDef | ast.ClassDef
 
 
-def page_name(notebook: str | Path) -> str:
-    """A page's address leaves out the folder and the number that order the notebooks."""
-    return re.sub(r"^\d+_", "", Path(notebook).name)
+def plain_path(notebook: Path) -> list[str]:
+    """Its folders and its name, without the numbers that order them."""
+    return [re.sub(r"^\d+_", "", name) for name in notebook.relative_to(NBS).with_suffix("").parts]
+
+
+def page_names(notebook: Path) -> list[str]:
+    """The address of its page, and then any others that lead there."""
+    return ADDRESSES.get(notebook, ["-".join(plain_path(notebook))])
+
+
+def module_of(notebook: Path) -> str:
+    """The module that it exports, if any."""
+    found = re.search(r'"#\| default_exp ([\w.]+)', notebook.read_text("utf-8"))
+    return found[1] if found else ""
+
+
+def is_private(module: str) -> bool:
+    return "._" in f".{module}"
+
+
+def number(notebook: Path) -> int:
+    """Its place in its part. A module outside the folders comes last among its like."""
+    if notebook.parent != NBS:
+        return int(notebook.name[:2])
+    return INSIDE if is_private(module_of(notebook)) else FURTHER - 1
 
 
 def is_inside(notebook: Path) -> bool:
     """Whether this is machinery, rather than a chapter."""
-    return notebook.parent != NBS and notebook.name >= GROUPS["Inside"][0]
+    return number(notebook) >= INSIDE
 
 
 def sidebar() -> list[Any]:
-    """The folders and their notebooks, in the order of a file browser."""
+    """Each part's chapters in order, then its further chapters, and its machinery by folder."""
     contents: list[Any] = ["index.ipynb"]
-    for part in PARTS:
-        paths = [path for path in NOTEBOOKS if path.parent == part]
-        listed: list[Any] = [page_name(path) for path in paths if path.name < "30"]
-        for title, (first, end) in GROUPS.items():
-            if group := [page_name(path) for path in paths if first <= path.name < end]:
-                listed.append({"section": title, "contents": group})
-        contents.append({"section": page_name(part).capitalize(), "contents": listed})
+    for digit, part in enumerate(PARTS, 1):
+        paths = [p for p in NOTEBOOKS if str(p.relative_to(NBS)).startswith(str(digit))]
+        groups: dict[str, list[str]] = {"": []}
+        for path in sorted(paths, key=lambda p: min(number(p), INSIDE)):
+            folder = " ".join(plain_path(path)[-2:-1]).replace("_", " ")
+            inside = f"Inside: {folder or 'saving'}"
+            title = inside if is_inside(path) else "Further" if number(path) >= FURTHER else ""
+            groups.setdefault(title, []).append(f"{page_names(path)[0]}.ipynb")
+        chapters = groups.pop("")
+        folded = [{"section": title, "contents": pages} for title, pages in groups.items()]
+        contents.append({"section": part, "contents": chapters + folded})
     return contents
 
 
@@ -74,7 +113,7 @@ def source_link(module: str, name: str) -> Any:
 def is_example(source: str) -> bool:
     """Whether a chapter shows this code for the reader to copy."""
     directives = dict(DIRECTIVE.findall(source))
-    unseen = {"hide", "default_exp", "export", "exports"}
+    unseen = {"hide", "default_exp", "export", "exporti", "exports"}
     return not directives.keys() & unseen and directives.get("echo") != "false"
 
 
@@ -84,16 +123,16 @@ def site_cells(cell: Any, module: str, inside: bool) -> Iterator[Any]:
         yield cell
         return
     directives, code = dict(DIRECTIVE.findall(cell.source)), DIRECTIVE.sub("", cell.source)
-    if "default_exp" in directives or ("hide" in directives and not inside):
+    if "default_exp" in directives or (directives.keys() & {"hide", "exporti"} and not inside):
         return
-    if not directives.keys() & {"export", "exports", "hide"}:
+    if not directives.keys() & {"export", "exporti", "exports", "hide"}:
         if caption := directives.get("fig-cap"):  # it doubles as the text alternative
             alt = " ".join(json.loads(caption)) if caption.startswith("[") else json.loads(caption)
             cell.source = f"#| fig-alt: {json.dumps(alt, ensure_ascii=False)}\n{cell.source}"
         yield cell
         return
     defined = [node for node in ast.parse(code).body if isinstance(node, Definition)]
-    is_public = not module.rpartition(".")[2].startswith("_")
+    is_public = not is_private(module)
     public = [node for node in defined if is_public and not node.name.startswith("_")]
     if public:
         yield nbformat.v4.new_markdown_cell("".join(f'<span id="{n.name}"></span>' for n in public))
@@ -114,14 +153,16 @@ def write_page(path: Path, folder: Path) -> None:
         r"(?s)# (.*?)\n\n> (.*?)(?:\n\n(.*))?", notebook.cells[0].source
     ).groups()
     front = f"---\n{json.dumps({'title': title, 'description': description})}\n---"
-    found = re.search(r"default_exp (\S+)", "\n".join(cell.source for cell in notebook.cells))
-    module = found[1] if found else ""
+    module = module_of(path)
     cells = [nbformat.v4.new_raw_cell(front), nbformat.v4.new_markdown_cell(rest or "")]
     notebook.cells = cells + [
         new for cell in notebook.cells[1:] for new in site_cells(cell, module, is_inside(path))
     ]
-    text = LINK.sub(lambda m: page_name(m[0]), nbformat.writes(notebook))
-    (folder / page_name(path.name)).write_text(text, "utf-8")
+    text = LINK.sub(
+        lambda m: f"{page_names((path.parent / m[0]).resolve())[0]}.ipynb",
+        nbformat.writes(notebook),
+    )
+    (folder / f"{page_names(path)[0]}.ipynb").write_text(text, "utf-8")
 
 
 def readme() -> dict[str, bytes]:
@@ -141,7 +182,7 @@ def readme() -> dict[str, bytes]:
                     parts.append(f"![{json.loads(directives['fig-cap'])}]({name})")
                 else:
                     parts.append(f"```\n{data['text/plain'].rstrip()}\n```")
-    gallery = nbformat.read(NBS / "6_studies/10_particles.ipynb", 4).cells
+    gallery = nbformat.read(NBS / "7_studies/10_particles.ipynb", 4).cells
     (picture,) = (out.data["image/png"] for cell in gallery for out in cell.get("outputs", ()))
     files["nbs/images/particles.png"] = base64.b64decode(picture)
     return files | {"README.md": ("\n\n".join(parts) + "\n").encode()}

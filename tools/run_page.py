@@ -17,7 +17,7 @@ import types
 from pathlib import Path
 from typing import Any
 
-from pages import is_example, is_inside
+from pages import NBS, is_example, is_inside
 
 
 def show(value: Any) -> None:
@@ -54,9 +54,10 @@ def run_page(path: Path) -> None:
     os.chdir(path.parent)
     page = sys.modules["__main__"] = types.ModuleType("__main__")
     examples, flags = {"__name__": "__main__"}, 0
+    inside = path.is_relative_to(NBS) and is_inside(path)
     for number, source in enumerate(sources):
         name = f"{path.stem}, code cell {number + 1}"
-        if is_example(source) and not is_inside(path):
+        if is_example(source) and not inside:
             before = dict(examples)
             run_cell(source, name, examples, 0)
             vars(page).update({k: v for k, v in examples.items() if before.get(k, before) is not v})

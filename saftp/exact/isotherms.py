@@ -15,21 +15,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._plotting import axes, legend, mark_flags, order_colour
-from ._contest import contest
-from ._equilibrium import Tie
-from ._options import checked_aim, line_of
-from ._phase import Aim, Trial
-from ._spectra import tension
-from ._sweeping import Change, Line, Sweep
+from .._base.checks import limit, numbers, whole
+from .._base.flags import Flags, status
+from .._base.jobs import run_jobs, shows_progress
+from .._base.types import Array, Axes, PerType
+from .._drawing.style import axes, legend, mark_flags, order_colour
+from ._mapping.mu_sweep import MuLine, MuSweep, PhaseChange
+from ._options import checked_accuracy, line_of
+from ._stable_phases.candidates import Accuracy, Candidate
+from ._stable_phases.equilibrium import Tie
+from ._stable_phases.search import stable_phase
+from ._stable_phases.spectra import tension
 from .phase import Phase, _phase
-from ..model._checks import numbers, whole
-from ..model._flags import Doubts, status
-from ..model._jobs import Jobs
-from ..model._results import Result, Table, columns, placed, with_gaps
-from ..model._sites import limit
-from ..model._types import Array, Axes, PerType
 from ..model.mixture import Mixture
+from ..results._base import Result, Table, columns, placed, with_gaps
 
 # %% ../../nbs/5_exact/05_isotherms.ipynb #4e979c51
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,11 +117,11 @@ def _tie_line(tie: Tie) -> TieLine:
         float(tie.mu_error),
         sigma_error,
         tuple(phases),
-        made_from=Doubts(*tie.flags),
+        made_from=Flags(*tie.flags),
     )
 
 
-def _transition(line: Line, change: Change) -> TieLine | Transition:
+def _transition(line: MuLine, change: PhaseChange) -> TieLine | Transition:
     if change.tie:
         return _tie_line(change.tie)
     present = line.model.present
@@ -133,7 +132,7 @@ def _transition(line: Line, change: Change) -> TieLine | Transition:
         (float(change.x_error), float(change.error)),
     )
     return Transition(
-        change.kind, x[:, :-1], mu[:-1], orders, *errors, made_from=Doubts(*change.flags)
+        change.kind, x[:, :-1], mu[:-1], orders, *errors, made_from=Flags(*change.flags)
     )
 
 # %% ../../nbs/5_exact/05_isotherms.ipynb #8702b1d0
@@ -167,7 +166,7 @@ class Isotherm(Table):
     transitions: tuple[TieLine | Transition, ...]
     phases: tuple[Phase, ...] = field(repr=False)
 
-    def _parts(self) -> list[Doubts]:
+    def _parts(self) -> list[Flags]:
         parts: list[Phase | TieLine | Transition] = [*self.phases, *self.transitions]
         return placed("mu", [float(part.mu[0]) for part in parts], parts)
 
@@ -216,7 +215,7 @@ class Isotherm(Table):
         return mark_flags(ax, self.flags)
 
 # %% ../../nbs/5_exact/05_isotherms.ipynb #080c3883
-def _shifts(sweep: Sweep, points: int) -> Array:
+def _shifts(sweep: MuSweep, points: int) -> Array:
     "Places that are even along the drawn curve, and clear of the transitions."
     shift, phi = np.array([(p.shift, sweep.line.slope(p.phase)) for p in sweep.points]).T
     low, high = shift[phi < 0.1].max(), shift[phi > 0.9].min()
@@ -242,11 +241,12 @@ def _shifts(sweep: Sweep, points: int) -> Array:
     return np.unique(places)
 
 
-def _solved(line: Line, aim: Aim, job: tuple[float, list[Trial]]) -> Phase:
-    outcome = contest(line.seeds, line.mu(job[0]), aim, job[1])
+def _solved(line: MuLine, aim: Accuracy, job: tuple[float, list[Candidate]]) -> Phase:
+    outcome = stable_phase(line.seeds, line.mu(job[0]), aim, job[1])
     return _phase(outcome.winner, outcome.flags)
 
 
+@shows_progress
 def isotherm(
     mixture: Mixture,
     mu: ArrayLike | None = None,
@@ -276,7 +276,7 @@ def isotherm(
     executor
         Where to solve the points, such as a `ProcessPoolExecutor`. By default in this thread.
     progress
-        Whether to show a progress bar. By default a long call shows one on a terminal.
+        Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
 
     Returns
     -------
@@ -293,7 +293,7 @@ def isotherm(
     >>> [(transition.kind, transition.orders) for transition in found]
     [('first order', ('fluid', 'nematic'))]
     """
-    aim, points = checked_aim(tolerance, max_chi), whole(points, "points", 2, 10_000)
+    aim, points = checked_accuracy(tolerance, max_chi), whole(points, "points", 2, 10_000)
     asked = None if mu is None else np.unique(numbers(mu, "mu"))
     if asked is not None:
         limit(len(asked), 10_000, "the number of values of mu", "ask for fewer")
@@ -303,17 +303,18 @@ def isotherm(
             "the size of mu, in kT,",
             "a few hundred already means all or none",
         )
-    with Jobs("isotherm", executor, progress) as jobs:
-        line = line_of(mixture, offsets, cell)
-        sweep = Sweep(
-            line,
-            aim._replace(effort=0.3 * aim.effort),
-            None if asked is None else (asked[0], asked[-1]),
-        )
-        shifts = _shifts(sweep, points) if asked is None else asked
-        after = np.searchsorted([point.shift for point in sweep.points], shifts)
-        near = [[point.phase for point in sweep.points[max(k - 1, 0) : k + 1]] for k in after]
-        phases = jobs.map(partial(_solved, line, aim), zip(shifts.tolist(), near, strict=True))
+    line = line_of(mixture, offsets, cell)
+    sweep = MuSweep(
+        line,
+        aim._replace(effort=0.3 * aim.effort),
+        None if asked is None else (asked[0], asked[-1]),
+    )
+    shifts = _shifts(sweep, points) if asked is None else asked
+    after = np.searchsorted([point.shift for point in sweep.points], shifts)
+    near = [[point.phase for point in sweep.points[max(k - 1, 0) : k + 1]] for k in after]
+    phases = run_jobs(
+        partial(_solved, line, aim), zip(shifts.tolist(), near, strict=True), executor, "states"
+    )
     arrays = (
         np.array([getattr(phase, name) for phase in phases])
         for name in ("mu", "phi", "pressure", "order_parameter", "error")

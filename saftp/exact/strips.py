@@ -10,120 +10,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import ConvergenceError
-from ._eigen import Perron, eigenpairs
-from ..model._checks import whole
-from ..model._flags import Doubts
-from ..model._fractions import chemical_potentials
-from ..model._lattice import EAST, NORTH, SOUTH, WEST, check_square
-from ..model._results import Result
-from ..model._sites import check_energies, check_mixture, limit, sites_of
-from ..model._types import Array, PerType
+from .._base.checks import whole
+from .._base.flags import Flags
+from .._base.types import Array, PerType
+from saftp.exact._transfer.matrix import (
+    Perron,
+    TransferMatrix,
+    densities,
+    pressure_slopes,
+)
+from ..model._compositions import chemical_potentials
+from ..model._sites import check_mixture
 from ..model.mixture import Mixture
-
-# %% ../../nbs/5_exact/01_strips.ipynb #f1faf932
-class _Transfer:
-    "The map that adds one row to a strip."
-
-    def __init__(self, mixture: Mixture, mu: Array, width: int) -> None:
-        sites = sites_of(mixture)
-        check_square(mixture.lattice, "a strip")
-        _, first, merged = np.unique(sites.gain, axis=0, return_index=True, return_inverse=True)
-        gain, faces = (
-            sites.gain[np.ix_(first, first)],
-            merged.ravel()[sites.faces],
-        )  # faces that act alike
-        self.kinds, self.width, self.component = len(gain), width, sites.component
-        advice = (
-            f"this mixture has {self.kinds} kinds of face, so use a narrower strip, or saftp.mc"
-        )
-        limit(self.kinds ** (width + 2), 2e7, f"the memory for width {width}, in numbers,", advice)
-        check_energies(sites)
-        # Each face is paid half of its best gain in advance, which evens out the vector's entries.
-        advance = gain.max(axis=1) / 2
-        gain, own = (
-            gain - advance - advance[:, None],
-            np.append(mu, 0)[sites.component] + advance[faces].sum(axis=1),
-        )
-        exponent = (
-            own[:, None, None] + gain[faces[:, WEST], :, None] + gain[faces[:, NORTH], None, :]
-        )
-        self.scale = exponent.max()  # taken out of every site, so that nothing overflows
-        self.shows = faces[:, SOUTH] * self.kinds + faces[:, EAST]
-        self.weights = np.exp(exponent - self.scale).reshape(len(faces), -1)
-        self.site = self.matrix(np.ones(len(faces), bool))
-
-    def matrix(self, states: Array) -> Array:
-        "V, from the chosen states only."
-        site = np.zeros((self.kinds**2, self.kinds**2))
-        np.add.at(site, self.shows[states], self.weights[states])
-        return site
-
-    def _add_site(self, work: Array, site: Array, transposed: bool) -> Array:
-        "Apply V to the middle axis. The three ways give the same, each where it is fastest."
-        K, rest = self.kinds, work.shape[2]
-        if K > 6:  # most pairs of faces belong to no state
-            rows = np.unique(self.shows)
-            if transposed:
-                return site[rows].T @ work[:, rows]
-            result = np.zeros_like(work)
-            result[:, rows] = site[rows] @ work
-            return result
-        site = site.T if transposed else site
-        if rest <= K:  # late in the row, one large product beats many small ones
-            return work.reshape(len(work), -1) @ np.kron(site, np.eye(rest)).T
-        return site @ work
-
-    def add_row(self, v: Array, sites: list[Array], transposed: bool = False) -> Array:
-        "Apply one matrix for each site of the row, or the transpose of all that."
-        K, steps = self.kinds, list(enumerate(sites))
-        if transposed:
-            work, steps = np.eye(K)[:, None, :] * v[:, None], steps[::-1]
-        else:
-            work = np.eye(K)[:, :, None] * v  # [first face, carried face, the faces above]
-        for done, site in steps:
-            work = self._add_site(work.reshape(K ** (done + 1), K * K, -1), site, transposed)
-        if transposed:
-            return np.einsum("kkv->v", work.reshape(K, K, -1))
-        return np.einsum("kvk->v", work.reshape(K, -1, K))
-
-    def guess(self, transposed: bool = False, rows: int = 2) -> tuple[Array, list[Array], float]:
-        "A rough first eigenvector, and matrices that are divided by its eigenvalue, with that."
-        v, norm = np.ones(self.kinds**self.width), 1.0
-        for _ in range(rows):
-            v = self.add_row(v, [self.site] * self.width, transposed)
-            norm = v.max()
-            if norm < 1e-290:
-                raise ConvergenceError("a row's weight underflows: use a narrower strip")
-            v /= norm
-        return v, [self.site / norm ** (1 / self.width)] * self.width, norm
-
-    def leading(self, count: int) -> Array:
-        "The sizes of the largest eigenvalues, among modes that are uniform across the strip."
-        start, sites, norm = self.guess()
-        values, _ = eigenpairs(lambda v: self.add_row(v, sites), start + 1e-3, count, 1e-11)
-        return np.append(np.abs(values), 0)[:count] * norm
-
-# %% ../../nbs/5_exact/01_strips.ipynb #6a89819b
-def _densities(transfer: _Transfer, mode: Perron) -> Array:
-    "The share of each type on one site, between the left and right eigenvectors."
-    weights, rest = [], [transfer.site] * (transfer.width - 1)
-    for i in range(transfer.component[-1] + 1):
-        only = transfer.matrix(transfer.component == i)
-        weights.append(mode.left @ transfer.add_row(mode.right, [only, *rest]))
-    return np.array(weights[:-1]) / sum(weights)
-
-
-def _slopes(mixture: Mixture, mu: Array, width: int, sign: int) -> Array:
-    "∂P/∂μ of each type, a little above or below μ."
-
-    def pressure(mu: Array) -> float:
-        transfer = _Transfer(mixture, mu, width)
-        return Perron(transfer).log_value / width + transfer.scale
-
-    return (
-        np.array([pressure(mu + step) for step in sign * 1e-6 * np.eye(len(mu))]) - pressure(mu)
-    ) / (sign * 1e-6)
+from ..results._base import Result
 
 # %% ../../nbs/5_exact/01_strips.ipynb #188edb3e
 _RESOLVED = 1e-12  # the least gap that rounding leaves
@@ -187,12 +86,14 @@ def strip(mixture: Mixture, mu: PerType, width: int = 6) -> Strip:
     array([0.5])
     """
     width, mu = whole(width, "width", 2, 64), chemical_potentials(mu, check_mixture(mixture).names)
-    transfer = _Transfer(mixture, mu, width)
+    transfer = TransferMatrix(mixture, mu, width)
     mode, flags = Perron(transfer), []
     gap = mode.gap()
-    phi = _densities(transfer, mode) if gap > _RESOLVED else None
+    phi = densities(transfer, mode) if gap > _RESOLVED else None
     if phi is None or gap < 1e-7:
-        below, above = (np.clip(_slopes(mixture, mu, width, sign), 0, 1) + 0.0 for sign in (-1, 1))
+        below, above = (
+            np.clip(pressure_slopes(mixture, mu, width, sign), 0, 1) + 0.0 for sign in (-1, 1)
+        )
         if phi is None or ((phi < below - 1e-7) | (phi > above + 1e-7)).any():
             phi = (below + above) / max(2, (below + above).sum())
         if (above - below).max() > 1e-5:
@@ -208,4 +109,4 @@ def strip(mixture: Mixture, mu: PerType, width: int = 6) -> Strip:
         mode.log_value / width + transfer.scale,
         1 / gap if gap > _RESOLVED else np.inf,
     )
-    return Strip(width, float(pressure), phi, float(length), made_from=Doubts(*flags))
+    return Strip(width, float(pressure), phi, float(length), made_from=Flags(*flags))

@@ -1,1 +1,1 @@
-"""Mixtures on a lattice, and what every method shares: input, results, flags and files."""
+"""Lattices, mixtures, their states and their compositions."""

@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .._base.checks import choice
+from .._base.types import Array
 from ..errors import ModelError
-from ._checks import choice
-from ._types import Array
 
 # %% ../../nbs/1_model/02_lattice.ipynb #920fe2b9
 _Face = TypeVar("_Face")

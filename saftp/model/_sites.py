@@ -5,8 +5,10 @@
 # %% ../../nbs/1_model/50_sites.ipynb #f3e5b827
 from __future__ import annotations
 
+from .._base.checks import choice, limit
+
 # %% auto #0
-__all__ = ['SOLVENT', 'Sites', 'check_mixture', 'sites_of', 'limit', 'check_energies']
+__all__ = ['SOLVENT', 'Sites', 'check_mixture', 'sites_of', 'check_energies', 'links']
 
 # %% ../../nbs/1_model/50_sites.ipynb #90d2519f
 from collections.abc import Mapping
@@ -16,18 +18,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.types import Array
 from ..errors import ModelError
 from ._lattice import Lattice
-from ._types import Array
 from .mixture import Mixture
-from .storage import Saved
 
 # %% ../../nbs/1_model/50_sites.ipynb #247678af
 SOLVENT = " "  # the label of the solvent's faces: no patch can have it
 
 
 @dataclass(frozen=True, eq=False)
-class Sites(Saved):
+class Sites:
     "What one lattice site can hold."
 
     mixture: Mixture
@@ -140,14 +141,15 @@ def sites_of(mixture: Mixture, merge: bool = True) -> Sites:
     gain = np.array([*couplings.values(), 0.0])[acting].sum(axis=0)
     return Sites(mixture, *numbering, gain / mixture.temperature)
 
-
-def limit(count: float, most: float, what: str, advice: str) -> None:
-    "Refuse input that is past a size limit."
-    if count > most:
-        raise ModelError(f"{what} is {count:,.6g}, past the limit of {most:,.6g}: {advice}")
-
 # %% ../../nbs/1_model/50_sites.ipynb #8fdc5ef2
 def check_energies(sites: Sites) -> None:
     "Refuse energies whose Boltzmann factors would overflow."
     advice = "lower the energies, or set the temperature in the same units"
     limit(np.abs(sites.gain).max(), 120, "the strongest energy between two faces, in kT,", advice)
+
+# %% ../../nbs/1_model/50_sites.ipynb #406e84be
+def links(sites: Sites, link: str) -> Array:
+    "[kind, kind]: whether two faces that meet are joined, by an attractive bond or by any contact."
+    if choice(link, "link", ("bond", "contact")) == "contact":
+        return sites.real & sites.real[:, None]
+    return np.array([*sites.mixture.couplings.values(), 0.0])[sites.acting[1]] > 0

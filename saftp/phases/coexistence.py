@@ -13,16 +13,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._plotting import axes, colour, fraction_label, legend, mark_flags, style, triangle_axes
-from ..model._flags import Doubts
-from ..model._results import Listing, Result, Table, columns
-from ..model._types import Array, Axes
-from ._cut import Cut, Sample, cut_of
-from ._scan import scan
-from ._solvable import Solvable
-from ._stability import splits_freely
-from ._tangents import Hull, hull_of
-from ._triangle import Triangle
+from .._base.flags import Flags
+from .._base.types import Array, Axes
+from saftp._drawing.style import (
+    axes,
+    colour,
+    fraction_label,
+    legend,
+    mark_flags,
+    style,
+    triangle_axes,
+)
+from ._common_tangents import Hull, hull_of, scan
+from ._cut import Cut, Sample, Solvable, cut_of
+from ._tangent_plane import splits_freely
+from ._ternary_hull import Triangle
+from ..results._base import Listing, Result, Table, columns
 from ..theory.base import State, Theory, _check_theory
 
 # %% ../../nbs/3_phases/01_coexistence.ipynb #e3f376eb
@@ -263,7 +269,7 @@ def _cut_binodal(hull: Hull, solvent: float | None) -> Binodal:
     if solvent and not hull.gaps:
         spaced = {round(s.t / 0.8): s.point for s in hull.known.samples}
         if splits_freely(cut.surface, list(spaced.values())):
-            doubts.append(Doubts(_ONLY_ON_THE_CUT))
+            doubts.append(Flags(_ONLY_ON_THE_CUT))
     ties = tuple(_tie_on_cut(cut, *gap) for gap in hull.gaps)
     return Binodal(ties, cut.theory, solvent, made_from=doubts)
 

@@ -14,15 +14,15 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.checks import interval
+from .._base.types import Array, PerType
 from ..errors import ModelError
-from ..model._checks import interval
-from ..model._fractions import amounts
-from ..model._results import Result
+from ..model._compositions import amounts
 from ..model._scales import scale_of
-from ..model._types import Array, PerType
-from ._locus import locus_for
-from ._plait import ALL, Ray, residual_of
-from ._search import first_top
+from ._critical_conditions import conditions_for
+from ._critical_search import first_critical
+from ._plait_points import ALL, Ray, residual_of
+from ..results._base import Result
 from ..theory.base import Theory, _check_theory, _state
 
 # %% ../../nbs/3_phases/02_critical.ipynb #e53a0dcc
@@ -119,10 +119,10 @@ def critical_point(
     """
     if ratio is not None:
         return _at_ratio(theory, vary, solvent, bounds, ratio)
-    locus = locus_for(theory, vary, solvent)
+    locus = conditions_for(theory, vary, solvent)
     ends = (
         None
         if bounds is None
         else np.array([*map(locus.scale.position, interval(bounds, "bounds"))])
     )
-    return CriticalPoint(**first_top(locus, ends).fields)
+    return CriticalPoint(**first_critical(locus, ends).fields)

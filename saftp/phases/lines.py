@@ -5,6 +5,8 @@
 # %% ../../nbs/3_phases/30_lines.ipynb #b29df3f4
 from __future__ import annotations
 
+from .._base.jobs import shows_progress, track
+
 # %% auto #0
 __all__ = ['CriticalLine', 'critical_line']
 
@@ -17,20 +19,27 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._plotting import axes, coupling_label, legend, mark_flags, style
+from .._base.checks import numbers
+from .._base.flags import Flags, status
+from .._base.types import Array, Axes
+from .._drawing.style import axes, coupling_label, legend, mark_flags, style
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
-from ..model._checks import numbers
-from ..model._flags import Doubts, status
-from ..model._results import Listing, columns, placed, progress_bar, sweep_frame
 from ..model._scales import two_scales
-from ..model._types import Array, Axes
-from ._locus import Locus, Root, locus_for, stable_top
-from ._search import first_top
+from saftp.phases._critical_conditions import (
+    CriticalConditions,
+    Root,
+    conditions_for,
+    stable_critical,
+)
+from ._critical_search import first_critical
 from .critical import CriticalPoint
+from ..results._base import Listing, columns, placed, sweep_frame
 from ..theory.base import Theory, _check_theory
 
 # %% ../../nbs/3_phases/30_lines.ipynb #cf34063c
-def _walk(locus: Locus, start: Root, sign: int, low: float, high: float) -> Iterator[Root]:
+def _walk(
+    locus: CriticalConditions, start: Root, sign: int, low: float, high: float
+) -> Iterator[Root]:
     "Points of the curve from `start`, until it leaves [low, high], ends or closes."
     (v, near), step, travelled = start, 0.1, 0.0
     tangent = np.cross(*locus.conditions(v, near, 3)[1])
@@ -58,7 +67,9 @@ def _walk(locus: Locus, start: Root, sign: int, low: float, high: float) -> Iter
         yield Root(v, near)
 
 # %% ../../nbs/3_phases/30_lines.ipynb #935239f3
-def _crossings(locus: Locus, start: Root, targets: Array) -> Iterator[tuple[int, Root]]:
+def _crossings(
+    locus: CriticalConditions, start: Root, targets: Array
+) -> Iterator[tuple[int, Root]]:
     "Where the curve through `start` meets each target, in order along the curve."
     back, forth = (
         list(_walk(locus, start, sign, targets.min(), targets.max())) for sign in (-1, 1)
@@ -109,7 +120,7 @@ class CriticalLine(Listing[CriticalPoint]):
     def _items(self) -> tuple[CriticalPoint, ...]:
         return self.points
 
-    def _parts(self) -> list[Doubts]:
+    def _parts(self) -> list[Flags]:
         return placed(self.along, self.at, self.points)
 
     @property
@@ -146,13 +157,14 @@ class CriticalLine(Listing[CriticalPoint]):
         return mark_flags(ax, self.flags)
 
 # %% ../../nbs/3_phases/30_lines.ipynb #8e72cc00
+@shows_progress
 def critical_line(
     theory: Theory,
     vary: str,
     along: str,
     values: ArrayLike,
     solvent: float | None = None,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> CriticalLine:
     """The critical value of one coupling at each value of another.
 
@@ -167,7 +179,7 @@ def critical_line(
     solvent
         For two types: stay on the cut with this share of solvent.
     progress
-        Show a progress bar.
+        Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
 
     Returns
     -------
@@ -188,18 +200,18 @@ def critical_line(
     tuned, stepped = two_scales(_check_theory(theory).mixture, vary, along, asked)
     vary, along = tuned.name, stepped.name
     start_from = theory.replace(temperature=tuned.mixture.temperature)
-    locus = Locus(start_from, [vary, along], solvent)
+    locus = CriticalConditions(start_from, [vary, along], solvent)
     distinct = list(dict.fromkeys(asked.tolist()))
     targets = np.array([locus.scales[1].position(value) for value in distinct])
     found: list[tuple[int, Array, CriticalPoint]] = []
     curves: list[list[int]] = []
     missing: dict[float, str] = {}
-    for i in progress_bar(range(len(distinct)), "critical line", progress):
+    for i in track(range(len(distinct)), "critical line"):
         if any(i == k for k, _, _ in found):
             continue
         try:
-            seed = locus_for(start_from.replace({along: distinct[i]}), vary, solvent)
-            top = first_top(seed)
+            seed = conditions_for(start_from.replace({along: distinct[i]}), vary, solvent)
+            top = first_critical(seed)
         except (NoCriticalPoint, ConvergenceError, ModelError) as error:
             missing[distinct[i]] = str(error)
             continue
@@ -213,7 +225,11 @@ def critical_line(
             if any(k == j and np.abs(v - w).max() < 1e-4 for j, w, _ in found):
                 continue
             try:
-                new = point if v is start.v else CriticalPoint(**stable_top(locus, v, near).fields)
+                new = (
+                    point
+                    if v is start.v
+                    else CriticalPoint(**stable_critical(locus, v, near).fields)
+                )
                 found.append((k, v, new))
             except NoCriticalPoint:
                 curves.append([])  # a metastable stretch breaks the curve

@@ -11,13 +11,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .._plotting import legend
+from .._base.checks import whole
+from .._base.jobs import shows_progress
+from .._base.types import Array, Axes
+from .._drawing.style import legend
 from ..errors import ModelError
-from ..model._checks import whole
-from ..model._results import Table, columns
-from ..model._types import Array, Axes
-from ._triangle import Triangle
+from ._ternary_hull import Triangle
 from .coexistence import Binodal, Spinodal, _triangle_binodal, _triangle_spinodal
+from ..results._base import Table, columns
 from ..theory.base import Theory, _check_theory
 
 # %% ../../nbs/3_phases/06_ternary.ipynb #e500dedd
@@ -77,10 +78,11 @@ class TernaryDiagram(Table):
         return ax
 
 # %% ../../nbs/3_phases/06_ternary.ipynb #0e95e119
+@shows_progress
 def ternary_diagram(
     theory: Theory,
     cells: int = 24,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> TernaryDiagram:
     """Binodals, tie lines, three-phase triangles, plait points and the spinodal of two types.
 
@@ -91,7 +93,7 @@ def ternary_diagram(
     cells
         The grid's steps along each edge. A region that is smaller than a cell can be missed.
     progress
-        Show a progress bar.
+        Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
 
     Returns
     -------
@@ -113,7 +115,7 @@ def ternary_diagram(
         raise ModelError(
             f"a ternary diagram needs two particle types, not {count}; flash takes any number"
         )
-    triangle = Triangle(theory, whole(cells, "cells", 6, 200), progress)
+    triangle = Triangle(theory, whole(cells, "cells", 6, 200))
     corners = np.reshape(
         [[phase.x[:2] for phase in split.phases] for split in triangle.regions.triangles],
         (-1, 3, 2),

@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
+from .._base.types import Array
 from ..errors import ConvergenceError
 from ..model._sites import Sites, check_energies
-from ..model._types import Array
-from ._solver import Minimum, Model, Ring, Rows, descend
+from ._solver import AssociationModel, Minimum, Ring, Rows, descend
 from ._surface import Point, Search, Solution, Surface, curvature_from
 
 # %% ../../nbs/2_theory/52_association.ipynb #9a639e3e
@@ -55,7 +55,9 @@ class AssociationSurface(Surface):
         check_energies(sites)
         self.sites, self.shape, self.side_gain = sites, shape, side_gain
         self.delta = np.expm1(side_gain) / shape.sides
-        self.model = Model(ring, rows, self.delta, float(shape.sites), float(shape.sides))
+        self.model = AssociationModel(
+            ring, rows, self.delta, float(shape.sites), float(shape.sides)
+        )
         self.repels = bool(self.delta.min() < 0)
         self.nothing_known = np.zeros((0, len(side_gain)))
 

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._plotting import axes, fraction_label, legend, mark_flags, style
+from .._base.flags import Flags, status
+from .._base.types import Array, Axes
+from .._drawing.style import axes, fraction_label, legend, mark_flags, style
 from ..errors import ConvergenceError
-from ..model._flags import Doubts, status
-from ..model._results import Table, columns, placed, with_gaps
-from ..model._types import Array, Axes
+from ..results._base import Table, columns, placed, with_gaps
 
 # %% ../../nbs/2_theory/53_batch.ipynb #88178abb
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,9 +56,9 @@ class States(Table):
         rows = (row for row in range(len(self)) if row not in self.missing)
         return dict(zip(rows, self._solved, strict=True))
 
-    def _parts(self) -> list[Doubts]:
+    def _parts(self) -> list[Flags]:
         gaps = [f"{len(self.missing)} of {len(self)} rows have no solution"] * bool(self.missing)
-        return [Doubts(*gaps), *placed("row", self._by_row, self._solved)]
+        return [Flags(*gaps), *placed("row", self._by_row, self._solved)]
 
     def __len__(self) -> int:
         return len(self.phi)

@@ -16,14 +16,14 @@ from scipy.optimize import brentq
 from scipy.special import softmax
 from statsmodels.nonparametric.smoothers_lowess import lowess
 
-from .._plotting import axes, fraction_label, legend, style
+from .._base.checks import interval, limit, number, whole
+from .._base.types import Array, Axes
+from .._drawing.style import axes, fraction_label, legend, style
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
-from ..model._checks import interval, number, whole
-from ..model._fractions import solvent_fraction
-from ..model._results import Table
-from ..model._sites import limit, sites_of
-from ..model._types import Array, Axes
-from ._tiles import PLAQUETTE
+from ..model._compositions import solvent_fraction
+from ..model._sites import sites_of
+from ..results._base import Table
+from ._cluster_shapes import PLAQUETTE
 from .saftp import SAFTP, _EnumeratedSurface
 
 # %% ../../nbs/2_theory/30_grid.ipynb #4299cd30

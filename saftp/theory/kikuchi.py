@@ -11,12 +11,13 @@ from functools import partial
 
 import numpy as np
 
+from .._base.checks import limit
+from .._base.types import Array
 from ..errors import OrderingError
 from ..model._lattice import SQUARE, check_square
-from ..model._sites import Sites, check_energies, limit, sites_of
-from ..model._types import Array
+from ..model._sites import Sites, check_energies, sites_of
 from ..model.mixture import Mixture
-from ._rings import Dense, Equations, Krylov
+from ._kikuchi_equations import Dense, Equations, Krylov
 from ._surface import Clusters, Facing, Point, Search, Solution, Surface, curvature_from
 from .base import Theory
 from .structure import _ring_pairs, _ring_populations

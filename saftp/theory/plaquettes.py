@@ -16,16 +16,16 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from .._pictures import draw_states
-from .._plotting import axes
-from ..model._checks import whole
-from ..model._fractions import chemical_potentials
+from .._base.checks import limit, whole
+from .._base.types import Array, Axes, PerType
+from .._drawing.configurations import draw_states
+from .._drawing.style import axes
+from ..model._compositions import chemical_potentials
 from ..model._lattice import EAST, NORTH, SOUTH, WEST, check_square
-from ..model._results import Table, columns
-from ..model._sites import SOLVENT, Sites, limit, sites_of
-from ..model._types import Array, Axes, PerType
+from ..model._sites import SOLVENT, Sites, sites_of
 from ..model.mixture import Mixture
-from ._tiles import TILES, draw_tiles, tiles_in_a_row
+from ..results._base import Table, columns
+from ._cluster_shapes import TILES, draw_tiles, tiles_in_a_row
 
 # %% ../../nbs/2_theory/03_plaquettes.ipynb #5ab7ae68
 _CORNERS = ((0, 0), (0, 1), (1, 1), (1, 0))  # (row, column) of each, clockwise

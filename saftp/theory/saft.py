@@ -8,8 +8,9 @@ __all__ = ['SAFT']
 # %% ../../nbs/2_theory/02_saft.ipynb #81a2bee2
 import numpy as np
 
-from ..model._sites import Sites, limit, sites_of
-from ..model._types import Array
+from .._base.checks import limit
+from .._base.types import Array
+from ..model._sites import Sites, sites_of
 from ..model.mixture import Mixture
 from ._association import NO_RING, AssociationSurface, Shape, sparse_rows
 from ._surface import Facing, Point

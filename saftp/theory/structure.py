@@ -12,12 +12,12 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from ..model._bonding import Bonding, bonding_of
-from ..model._checks import whole
+from .._base.checks import whole
+from .._base.types import Array, Axes
 from ..model._lattice import EAST, SOUTH
-from ..model._results import Table, columns
 from ..model._sites import Sites
-from ..model._types import Array, Axes
+from ..results._base import Table, columns
+from ..results._bonding import Bonding, bonding_of
 from ._surface import Clusters, Facing
 from .plaquettes import _describe, _gallery, _least_rotation, _microstates
 

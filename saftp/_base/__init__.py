@@ -1,0 +1,1 @@
+"""What every layer uses: type names, checks, flags, compiling, jobs and writing files."""

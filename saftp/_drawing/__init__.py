@@ -1,0 +1,1 @@
+"""The style of figures, and pictures of particles, configurations and regions."""

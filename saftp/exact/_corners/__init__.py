@@ -1,0 +1,1 @@
+"""Corner transfer matrices: from a mixture and a start to a fixed point."""

@@ -1,0 +1,1 @@
+"""The stable phase, coexisting phases and the flash, from many fixed points."""

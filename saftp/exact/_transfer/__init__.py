@@ -1,0 +1,1 @@
+"""The transfer matrix of a strip, and critical points from strips of several widths."""

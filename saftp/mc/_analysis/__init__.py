@@ -1,0 +1,1 @@
+"""From records and configurations to estimates with errors."""

@@ -1,0 +1,1 @@
+"""The kernels that update a periodic cell, and the running of their replicas."""

@@ -1,0 +1,1 @@
+"""Sequences of runs that close in on a critical point or a percolation threshold."""
