@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
-    from . import exact, mc, studies, widgets
+    from . import exact, mc, results, studies, widgets
     from .errors import (
         SaftpError,
         ModelError,
@@ -29,13 +29,10 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from .theory.saftp import SAFTP
     from .theory.grid import grid_critical_value, grid_free_energy
     from .theory.kikuchi import Kikuchi
-    from .phases.coexistence import spinodal, binodal
-    from .phases.critical import critical_point
+    from .phases.coexistence import spinodal
     from .phases.lines import critical_line
-    from .phases.diagram import phase_diagram
-    from .phases.multiphase import flash
-    from .phases.gelation import gel_line, gel_point
-    from .phases.ternary import ternary_diagram
+    from .front_door import binodal, critical_point, flash, phase_diagram, ternary_diagram
+    from .front_door import gel_line, gel_point
     from .studies.comparison import compare
 
 __version__ = "0.2.0"
@@ -43,6 +40,7 @@ __version__ = "0.2.0"
 _SUBMODULES = (
     "errors",
     "exact",
+    "front_door",
     "mc",
     "mixture",
     "model",
@@ -65,13 +63,9 @@ _HOMES = {
     "theory.saftp": "SAFTP",
     "theory.grid": "grid_free_energy grid_critical_value",
     "theory.kikuchi": "Kikuchi",
-    "phases.coexistence": "spinodal binodal",
-    "phases.critical": "critical_point",
+    "phases.coexistence": "spinodal",
     "phases.lines": "critical_line",
-    "phases.diagram": "phase_diagram",
-    "phases.multiphase": "flash",
-    "phases.gelation": "gel_point gel_line",
-    "phases.ternary": "ternary_diagram",
+    "front_door": "phase_diagram binodal critical_point flash ternary_diagram gel_point gel_line",
     "studies.comparison": "compare",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}

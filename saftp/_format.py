@@ -22,7 +22,7 @@ from .model._sites import Sites
 from .model.mixture import Mixture
 
 # %% ../nbs/6_format.ipynb #96d7ec6b
-VERSION = 2
+VERSION = 3
 KINDS: dict[str, Callable[..., Any]] = {"model.Sites": Sites}  # what rebuilds each from its fields
 # Files hold these names, so they never change: a class that moves takes its kind along.
 _PINNED = {

@@ -54,18 +54,12 @@ def draw_lines(ax: Axes, outlines: Sequence[Outline], **look: Any) -> None:
     for line in outlines:
         at = np.union1d(_grid(line.low, line.high), np.linspace(line.low, line.high, 100))
         left, right = line.sides(at)
-        marker = "." if len(at) == 1 else None
+        look["marker"] = "." if len(at) == 1 else None
         if line.kind == "binodal":
-            ax.plot(
-                np.r_[left, np.nan, right],
-                np.r_[at, np.nan, at],
-                **look,
-                marker=marker,
-                clip_on=False,
-            )
+            ax.plot(np.r_[left, np.nan, right], np.r_[at, np.nan, at], **look, clip_on=False)
         elif line.kind == "ordering":
             dashed: dict[str, Any] = look | {"linestyle": "--", "label": "ordering line"}
-            ax.plot(left, at, **dashed, marker=marker)
+            ax.plot(left, at, **dashed)
 
 # %% ../../nbs/6_drawing/53_regions.ipynb #4e99915f
 def shade(ax: Axes, outlines: Sequence[Outline], values: Array, plain: Sequence[str]) -> None:

@@ -10,20 +10,12 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
+from .. import results
 from .._base.checks import whole
-from .._base.flags import Flags, status
+from .._base.flags import Flags
 from .._base.jobs import shows_progress
-from .._base.types import Axes, PerType
-from saftp._drawing.style import (
-    axes,
-    fraction_label,
-    legend,
-    mark_flags,
-    order_colour,
-    triangle_axes,
-)
+from .._base.types import PerType
 from ..errors import ModelError
 from ._mapping.mu_sweep import MuLine, MuSweep
 from ._mapping.tie_families import TieFamilies, survey
@@ -32,11 +24,10 @@ from .isotherms import TieLine, _tie_line
 from ..model._compositions import solvent_fraction
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
-from ..results._base import Listing, columns
 
 # %% ../../nbs/5_exact/06_coexistence.ipynb #eb86b716
 @dataclass(frozen=True, eq=False, repr=False)
-class Binodal(Listing[TieLine]):
+class Binodal(results.Binodal[TieLine]):
     """A sequence of `TieLine`s, which is empty if no phases coexist.
 
     Attributes
@@ -53,45 +44,7 @@ class Binodal(Listing[TieLine]):
 
     tie_lines: tuple[TieLine, ...]
     mixture: Mixture = field(repr=False)
-
-    @property
-    def _items(self) -> tuple[TieLine, ...]:
-        return self.tie_lines
-
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each tie line. Columns with a 1 belong to the more dilute phase."
-        names = self.mixture.names
-        rows = [
-            columns("phi1", names, tie.phi[0])
-            | columns("phi2", names, tie.phi[1])
-            | columns("mu", names, tie.mu)
-            | {"pressure": tie.pressure, "order1": tie.orders[0], "order2": tie.orders[1]}
-            | {"tension": tie.tension, "error": tie.error, "status": status(tie)}
-            for tie in self
-        ]
-        blank = [f"{part}_{name}" for part in ("phi1", "phi2", "mu") for name in names]
-        frame = pd.DataFrame(rows, columns=None if rows else [*blank, "status"])
-        return frame if any(tie.flags for tie in self) else self._marked(frame)
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw the tie lines: for two types in the triangle, and otherwise at their temperature."
-        names = self.mixture.names
-        if len(names) == 2:
-            ax, ends = triangle_axes(ax, names), [tie.phi for tie in self]
-        else:
-            ax = axes(
-                ax, fraction_label(names, 0) if len(names) == 1 else r"$\phi$", "temperature $T$"
-            )
-            ends = [np.c_[tie.phi.sum(axis=1), [self.mixture.temperature] * 2] for tie in self]
-            ax.set_xlim(0, 1)
-        for tie, points in zip(self, ends, strict=True):
-            ax.plot(*points.T, color="0.6", linewidth=0.6)
-            for point, order in zip(points, tie.orders, strict=True):
-                ax.plot(
-                    *point, "o", color=order_colour(order), markersize=3, label=order, clip_on=False
-                )
-        legend(ax)
-        return mark_flags(ax, self.flags)
+    method = "corner matrices"
 
 # %% ../../nbs/5_exact/06_coexistence.ipynb #42176849
 def _unresolved(sweeps: list[MuSweep]) -> Flags:

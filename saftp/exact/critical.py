@@ -6,11 +6,12 @@
 __all__ = ['CriticalPoint', 'critical_point']
 
 # %% ../../nbs/5_exact/30_critical.ipynb #63687722
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
+from .. import results
 from .._base.checks import UsualWord, choice, whole
 from .._base.jobs import shows_progress, track
 from .._base.types import Array, Axes
@@ -27,11 +28,11 @@ from ..model._lattice import SQUARE
 from ..model._scales import lattice_gas_estimate, scale_of
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
-from ..results._base import Table
+from ..results._base import Row
 
 # %% ../../nbs/5_exact/30_critical.ipynb #98d4f04d
 @dataclass(frozen=True, eq=False, repr=False)
-class CriticalPoint(Table):
+class CriticalPoint(results.CriticalPoint):
     """A critical point, extrapolated from strips.
 
     Attributes
@@ -59,14 +60,25 @@ class CriticalPoint(Table):
     widths: Array = field(repr=False)
     crossings: Array = field(repr=False)
     gaps: Array = field(repr=False)
+    mixture: Mixture | None = field(default=None, repr=False)
+    kind, method = "critical", "transfer matrix"
 
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each crossing."
-        table = {"width": self.widths, self.vary: self.crossings, "scaled_gap": self.gaps}
-        return self._marked(pd.DataFrame(table))
+    def _row(self, names: Sequence[str], phase: int = 0) -> Row:
+        return super()._row(names) | {"error": self.error}
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw the crossings against the width, with the extrapolation and its error."
+    def _rows(self) -> list[Row]:
+        "A row for each crossing, and then the answer."
+        crossings = [
+            {"kind": "crossing", "width": width, self.vary: value, "scaled_gap": gap}
+            for width, value, gap in zip(self.widths, self.crossings, self.gaps, strict=True)
+        ]
+        return crossings + super()._rows()
+
+    @property
+    def _detail(self) -> str:
+        return f"the strips' crossings in {self.vary}"
+
+    def _draw_detail(self, ax: Axes | None) -> Axes:
         ax = axes(ax, "the wider width", "critical " + coupling_label(self.vary))
         ax.plot(self.widths, self.crossings, **flagged_style("transfer matrix", self.flags))
         ax.axhspan(self.value - self.error, self.value + self.error, color="0.9")
@@ -77,6 +89,9 @@ class CriticalPoint(Table):
 
 # %% ../../nbs/5_exact/30_critical.ipynb #e32348bd
 _STRIPS = UsualWord("strips")
+_LARGEST_DEFAULT = 1.1e6  # entries in a strip's vector: the widest that takes seconds
+_ISING_WITHIN = 0.1  # the scaled gap is π/4 to this share in the Ising class, and far off in others
+_CROSSING_ERROR = 1e-4  # to which each crossing is solved
 
 
 @shows_progress
@@ -148,7 +163,7 @@ def _from_strips(mixture: Mixture, vary: str, width: int | None) -> CriticalPoin
     position, (mu,) = lattice_gas_estimate(scale, np.zeros(1))
     kinds = TransferMatrix(scale.mixture_at(position), np.zeros(1), 2).kinds
     if width is None:
-        width = max(w for w in range(6, 16, 2) if w == 6 or kinds ** (w + 2) < 1.1e6)
+        width = max(w for w in range(6, 16, 2) if w == 6 or kinds ** (w + 2) < _LARGEST_DEFAULT)
     width = whole(width, "width", 6, 64)
     if width % 2:
         raise ModelError(f"width must be even, not {width}")
@@ -166,11 +181,11 @@ def _from_strips(mixture: Mixture, vary: str, width: int | None) -> CriticalPoin
     )
     flags = (
         ()
-        if abs(gap / (np.pi / 4) - 1) < 0.1
+        if abs(gap / (np.pi / 4) - 1) < _ISING_WITHIN
         else (f"not Ising-like: the scaled gap is {gap:.3f}, not π/4",)
     )
     value, widest = scale.value(limits[-1]), strip(scale.mixture_at(position), mu, width)
-    error = abs(scale.value(limits[-1] + error + 1e-4) - value)  # the solves are good to 1e-4
+    error = abs(scale.value(limits[-1] + error + _CROSSING_ERROR) - value)
     crossings = np.array([scale.value(p) for p in positions])
     mu = mu + drift * (limits[-1] - position)
     return CriticalPoint(
@@ -183,5 +198,6 @@ def _from_strips(mixture: Mixture, vary: str, width: int | None) -> CriticalPoin
         widths,
         crossings,
         gaps,
+        mixture.replace({scale.name: value}),
         made_from=widest,
     )

@@ -6,21 +6,23 @@
 __all__ = ['SpecialPoint', 'Boundary', 'PhaseDiagram', 'phase_diagram']
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #94ba31d3
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
+from .. import results
 from .._base.checks import limit, numbers, whole
 from .._base.flags import Flags, status
 from .._base.jobs import run_jobs, shows_progress
 from .._base.types import Array, Axes, PerType
 from .._drawing.regions import Outline, draw_lines, outline, shade
-from .._drawing.style import axes, coupling_label, fraction_label, legend, mark_flags, style
+from saftp._drawing.style import (
+    line_style,
+)
 from ..errors import ModelError
 from ._mapping.boundaries import BoundaryMap, Track, default_rows
 from ._mapping.continuation import CouplingFamily
@@ -29,11 +31,20 @@ from ._options import checked_accuracy, checked_cell, checked_model, checked_off
 from ._stable_phases.candidates import Accuracy
 from ..model._scales import Scale, scale_of
 from ..model.mixture import Mixture
-from ..results._base import Result, Table, placed, with_gaps
+from ..results._answer import Plane
+from ..results._base import Result, Row, placed
+from ..results.gels import GelLine
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #bbea8f7a
+def _by_type(total: Array, compositions: Array | None, types: int) -> Array:
+    "Each type's fraction. Files of format 2 hold only the totals, which tell it for one type."
+    if compositions is not None:
+        return compositions
+    return total[..., None] * (1 if types == 1 else np.full(types, np.nan))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class SpecialPoint(Table):
+class SpecialPoint(results.CriticalPoint):
     """A point at which the lines of a diagram end or meet.
 
     Attributes
@@ -49,6 +60,8 @@ class SpecialPoint(Table):
         The chemical potentials in kT.
     orders
         The orders of the phases that meet there.
+    compositions
+        (phases, types): each type's part of `phi`.
 
     Examples
     --------
@@ -66,29 +79,23 @@ class SpecialPoint(Table):
     phi_error: float = field(repr=False)
     mu: Array
     orders: tuple[str, ...]
+    compositions: Array | None = field(default=None, repr=False)
+    mixture: Mixture | None = field(default=None, repr=False)
+    method = "corner matrices"
 
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each phase."
-        table = {"kind": self.kind, self.vary: self.value, "error": self.error, "phi": self.phi}
-        return self._marked(pd.DataFrame(table | {"mu": self.mu[0]}))
+    @property
+    def _phases(self) -> Array:
+        return _by_type(self.phi, self.compositions, len(self.mu))
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Mark the point, as in a diagram. A flagged one is open."
-        ax = ax or axes(None, r"$\phi$", coupling_label(self.vary))
-        marker = {"critical": "o", "tricritical": "^", "end point": "s", "triple point": "D"}.get(
-            self.kind, "v"
-        )
-        look: dict[str, Any] = {
-            "markersize": 5,
-            "markerfacecolor": "w" if self.flags else "k",
-            "clip_on": False,
-        }
-        level = np.full(len(self.phi), self.value)
-        ax.plot(self.phi, level, "k", linewidth=0.7)
-        ax.plot(
-            self.phi, level, "k", marker=marker, linestyle="none", label=self.kind, zorder=4, **look
-        )
-        return ax
+    def _row(self, names: Sequence[str], phase: int = 0) -> Row:
+        totals = {"error": self.error, "phi": self.phi[phase], "mu": self.mu[0]}
+        return super()._row(names, phase) | totals
+
+    def _planes(self) -> list[Plane]:
+        return [plane for plane in super()._planes() if plane.across != "excess"]
+
+    def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
+        super()._draw(ax, plane, **options | {"phi": self.phi[:, None]})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,6 +115,8 @@ class Boundary(Result):
         ordering line.
     mu, error
         For each value: the chemical potentials in kT, and an estimate of the error in `phi`.
+    compositions
+        (values, 2, types): each type's part of `phi`.
 
     Examples
     --------
@@ -124,14 +133,21 @@ class Boundary(Result):
     mu: Array = field(repr=False)
     error: Array = field(repr=False)
     _power: float = field(repr=False)  # of its width, that is smooth where it closes
+    compositions: Array | None = field(default=None, repr=False)
 
     @property
     def _outline(self) -> Outline:
         return outline(self.kind, self.orders, self.values, self.phi, self._power)
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #04d1ff87
+def _totals(phi: Array, mu: Array, orders: Sequence[str], error: float) -> Row:
+    "The columns for all types together. `error` is in φ on a line, and in the coupling at a point."
+    row = {"phi1": phi[0], "phi2": phi[-1], "mu": mu[0], "order1": orders[0], "order2": orders[-1]}
+    return row | {"error": error}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class PhaseDiagram(Table):
+class PhaseDiagram(results.PhaseDiagram):
     """The true phase diagram against one coupling.
 
     Attributes
@@ -162,6 +178,7 @@ class PhaseDiagram(Table):
     unresolved: tuple[tuple[float, float], ...]
     mixture: Mixture = field(repr=False)
     _full: tuple[str, ...] = field(repr=False)  # the order of the full lattice at each value
+    method = "corner matrices"
 
     @property
     def binodals(self) -> tuple[Boundary, ...]:
@@ -173,108 +190,58 @@ class PhaseDiagram(Table):
         "The lines of continuous transitions."
         return tuple(line for line in self.lines if line.kind == "ordering")
 
-    @property
-    def critical(self) -> SpecialPoint | None:
-        "The first critical point, or None."
-        return next((point for point in self.special_points if point.kind == "critical"), None)
+    def _boundary_rows(self, index: int, line: Boundary) -> Iterator[Row]:
+        by_type = _by_type(line.phi, line.compositions, len(self._names))
+        for k, value in enumerate(line.values):
+            flags = [f for f in self.flags if f.startswith(f"at {self.vary} = {value:.7g},")]
+            row = self._line_row(line.kind, value, by_type[k], line.mu[k], line.error[k])
+            row |= {"line": index} | _totals(line.phi[k], line.mu[k], line.orders, line.error[k])
+            yield row | {"status": "; ".join(flags) or "ok"}
 
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each point of each line, and for each special point."
-        rows: list[dict[str, Any]] = []
-        for index, line in enumerate(self.lines):
-            for value, phi, mu, error in zip(
-                line.values, line.phi, line.mu, line.error, strict=True
-            ):
-                doubts = [
-                    flag for flag in self.flags if flag.startswith(f"at {self.vary} = {value:.7g},")
-                ]
-                row = {
-                    "kind": line.kind,
-                    "line": index,
-                    self.vary: value,
-                    "phi1": phi[0],
-                    "phi2": phi[1],
-                    "mu": mu[0],
-                }
-                rows.append(
-                    row
-                    | {
-                        "order1": line.orders[0],
-                        "order2": line.orders[1],
-                        "error": error,
-                        "status": "; ".join(doubts) or "ok",
-                    }
-                )
-        for point in self.special_points:
-            row = {
-                "kind": point.kind,
-                self.vary: point.value,
-                "phi1": point.phi[0],
-                "phi2": point.phi[-1],
-                "mu": point.mu[0],
-            }
-            rows.append(
-                row
-                | {
-                    "order1": point.orders[0],
-                    "order2": point.orders[-1],
-                    "error": point.error,
-                    "status": status(point),
-                }
-            )
+    def _rows(self) -> list[Row]:
+        rows = [row for pair in enumerate(self.lines) for row in self._boundary_rows(*pair)]
         rows += [
-            {"kind": "missing", self.vary: value, "status": why}
-            for value, why in self.missing.items()
+            self._point_row(p) | _totals(p.phi, p.mu, p.orders, p.error) | {"status": status(p)}
+            for p in self.special_points
         ]
-        rows = rows or [
-            {"kind": "one phase", self.vary: value, "status": "ok"} for value in self.values
+        rows += [
+            {"kind": "missing", self.vary: v, "status": why} for v, why in self.missing.items()
         ]
-        return with_gaps(pd.DataFrame(rows))
+        return rows or [{"kind": "one phase", self.vary: v, "status": "ok"} for v in self.values]
 
-    def plot(self, ax: Axes | None = None, regions: bool = True) -> Axes:
-        "Draw the lines and points, and shade and name the `regions`."
-        names = self.mixture.names
-        ax = axes(
-            ax,
-            fraction_label(names, 0) if len(names) == 1 else r"$\phi$",
-            coupling_label(self.vary),
-        )
+    def _columns(self) -> list[str]:
+        return [*super()._columns(), "method", "line", *_totals(np.zeros(1), np.zeros(1), [""], 0)]
+
+    def _draw_lines(self, ax: Axes, plane: Plane, **options: Any) -> bool:
         outlines = [line._outline for line in self.lines]
-        if regions and len(self.values) > 1:
+        if options["regions"] and len(self.values) > 1:
             shade(ax, outlines, self.values, self._full)
         for low, high in self.unresolved:
-            ax.axhspan(
-                low,
-                high,
-                facecolor="w",
-                edgecolor="#B03A00",
-                hatch="xxx",
-                linewidth=0,
-                alpha=0.5,
-                label="not resolved",
-            )
-        draw_lines(ax, outlines, **style("exact"))
-        for point in self.special_points:
-            point.plot(ax)
-        if not self.lines:
-            ax.plot(
-                [],
-                [],
-                **style(
-                    "exact", label="exact: one phase" if len(self.values) else "exact: no solution"
-                ),
-            )
-        ax.set_xlim(0, 1)
+            look: dict[str, Any] = {
+                "fc": "w",
+                "ec": "#B03A00",
+                "hatch": "xxx",
+                "lw": 0,
+                "alpha": 0.5,
+            }
+            ax.axhspan(low, high, label="not resolved", **look)
+        draw_lines(ax, outlines, **line_style(self.method))
         ax.margins(y=0)
-        legend(ax)
-        return mark_flags(ax, self.flags)
+        return bool(self.lines)
+
+    def plot(
+        self, ax: Axes | None = None, regions: bool = True, gel: GelLine | bool = False
+    ) -> Axes:
+        "Draw the lines and points, shade and name the `regions`, and add any `gel` line."
+        return self._with_gel(ax, gel, regions=regions)
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #b6ee8012
 def _special_point(scale: Scale, event: Event) -> SpecialPoint:
     value, phi = scale.value(event.position), 1 - event.x[:, -1]
     error = abs(scale.value(event.position + event.error) - value)
     where = (value, error, phi, float(event.x_error), event.mu)
-    return SpecialPoint(event.kind, scale.name, *where, event.orders, made_from=Flags(*event.flags))
+    there = (event.orders, event.x[:, :-1], scale.mixture_at(event.position))
+    return SpecialPoint(event.kind, scale.name, *where, *there, made_from=Flags(*event.flags))
 
 
 def _boundary(value: Callable[[float], float], track: Track) -> Boundary:
@@ -284,7 +251,8 @@ def _boundary(value: Callable[[float], float], track: Track) -> Boundary:
         ({"critical": 8, "tricritical": 4}.get(tip, 1) for tip in track.tips.values()), default=1
     )
     values = np.array([value(position) for position in positions.tolist()])
-    return Boundary(kind, track.orders, values, x[:, :, :-1].sum(axis=2), mu, error, power)
+    phi = x[:, :, :-1]
+    return Boundary(kind, track.orders, values, phi.sum(axis=2), mu, error, power, phi)
 
 
 def _family(

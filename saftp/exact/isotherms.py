@@ -6,6 +6,7 @@
 __all__ = ['TieLine', 'Transition', 'Isotherm', 'isotherm']
 
 # %% ../../nbs/5_exact/05_isotherms.ipynb #7474e934
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,6 +16,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .. import results
 from .._base.checks import limit, numbers, whole
 from .._base.flags import Flags, status
 from .._base.jobs import run_jobs, shows_progress
@@ -28,11 +30,12 @@ from ._stable_phases.search import stable_phase
 from ._stable_phases.spectra import tension
 from .phase import Phase, _phase
 from ..model.mixture import Mixture
-from ..results._base import Result, Table, columns, placed, with_gaps
+from ..results._answer import derived
+from ..results._base import Result, Row, Table, columns, placed, with_gaps
 
 # %% ../../nbs/5_exact/05_isotherms.ipynb #4e979c51
 @dataclass(frozen=True, eq=False, repr=False)
-class TieLine(Result):
+class TieLine(results.TieLine):
     """Two phases that coexist, the more dilute first.
 
     Attributes
@@ -65,11 +68,27 @@ class TieLine(Result):
     mu_error: float = field(repr=False)
     tension_error: float = field(repr=False)
     phases: tuple[Phase, ...] = field(repr=False)
+    method = "corner matrices"
 
     @property
     def kind(self) -> str:
         'Always "first order".'
         return "first order"
+
+    @derived
+    def mixture(self) -> Mixture | None:
+        "What it was solved for."
+        return self.phases[0].mixture
+
+    @derived
+    def phi_error(self) -> Array:
+        "`error`, for each entry of `phi`."
+        return np.broadcast_to(self.error, self.phi.shape)
+
+    def _row(self, names: Sequence[str]) -> Row:
+        own = {"pressure": self.pressure, "order1": self.orders[0], "order2": self.orders[1]}
+        own |= {"tension": self.tension, "error_tension": self.tension_error, "error": self.error}
+        return super()._row(names) | own
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,6 +121,11 @@ class Transition(Result):
     orders: tuple[str, ...]
     error: float
     mu_error: float
+
+    @property
+    def phi_error(self) -> Array:
+        "`error`, for each entry of `phi`."
+        return np.broadcast_to(self.error, self.phi.shape)
 
 
 def _tie_line(tie: Tie) -> TieLine:
@@ -215,10 +239,14 @@ class Isotherm(Table):
         return mark_flags(ax, self.flags)
 
 # %% ../../nbs/5_exact/05_isotherms.ipynb #080c3883
+_NEARLY_EMPTY, _NEARLY_FULL = 0.1, 0.9  # the default range goes 2 kT beyond these fractions
+_CLEAR_OF_JUMP, _CLEAR_OF_ORDERING = 1e-3, 0.01  # kT: nearer to a transition, the solver is slow
+
+
 def _shifts(sweep: MuSweep, points: int) -> Array:
     "Places that are even along the drawn curve, and clear of the transitions."
     shift, phi = np.array([(p.shift, sweep.line.slope(p.phase)) for p in sweep.points]).T
-    low, high = shift[phi < 0.1].max(), shift[phi > 0.9].min()
+    low, high = shift[phi < _NEARLY_EMPTY].max(), shift[phi > _NEARLY_FULL].min()
     marks = [change.shift for change in sweep.changes]
     low, high = min([low - 2, *np.subtract(marks, 1)]), max([high + 2, *np.add(marks, 1)])
     inside = np.r_[low, shift[(low < shift) & (shift < high)], high]
@@ -234,9 +262,8 @@ def _shifts(sweep: MuSweep, points: int) -> Array:
     )
     places = np.interp(np.linspace(0, length[-1], points), np.r_[0, length], inside)
     for change in sweep.changes:
-        near = np.abs(places - change.shift) < (
-            clear := 1e-3 if change.tie else 0.01 + 10 * change.error
-        )
+        clear = _CLEAR_OF_JUMP if change.tie else _CLEAR_OF_ORDERING + 10 * change.error
+        near = np.abs(places - change.shift) < clear
         places[near] = change.shift + np.where(places[near] < change.shift, -clear, clear)
     return np.unique(places)
 

@@ -9,12 +9,11 @@ __all__ = ['Flash', 'flash']
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
+from .. import results
 from .._base.flags import Flags
 from .._base.jobs import shows_progress
-from .._base.types import Array, Axes, PerType
-from .._drawing.style import draw_shares, mark_flags
+from .._base.types import Array, PerType
 from ._options import checked_accuracy, checked_cell, checked_model
 from ._stable_phases.flash_solver import split
 from ._stable_phases.ground_states import GroundStates
@@ -22,11 +21,12 @@ from .phase import Phase, _phase
 from ..model._compositions import composition
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
-from ..results._base import Table, columns
+from ..results._answer import derived
+from ..results._base import Row
 
 # %% ../../nbs/5_exact/31_multiphase.ipynb #2ca08b32
 @dataclass(frozen=True, eq=False, repr=False)
-class Flash(Table):
+class Flash(results.Flash):
     """The stable phases at one composition, from the most dilute to the densest.
 
     Attributes
@@ -55,37 +55,20 @@ class Flash(Table):
     pressure: float
     error: float
     phases: tuple[Phase, ...] = field(repr=False)
+    method = "corner matrices"
 
-    def __len__(self) -> int:
-        return len(self.fractions)
+    @derived
+    def mixture(self) -> Mixture | None:
+        "What it was solved for."
+        return self.phases[0].mixture
 
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each phase."
-        table = {"fraction": self.fractions} | columns(
-            "phi", self.phases[0].mixture.names, self.phi
-        )
-        table |= {
-            "solvent": np.array([phase.solvent for phase in self.phases]),
-            "order": np.array(self.orders),
-        }
-        return self._marked(pd.DataFrame(table))
+    @derived
+    def solvent(self) -> Array:
+        "The solvent fraction of each phase, with all its digits."
+        return np.broadcast_to([phase.solvent for phase in self.phases], len(self))
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw each phase as a bar, as wide as its share and stacked by type."
-        ax = draw_shares(ax, self.phases[0].mixture.names, self.phi, self.fractions)
-        for middle, order in zip(
-            np.cumsum(self.fractions) - self.fractions / 2, self.orders, strict=True
-        ):
-            ax.text(
-                middle,
-                0.5,
-                order,
-                ha="center",
-                va="center",
-                rotation=90,
-                bbox={"fc": "w", "ec": "none", "pad": 2},
-            )
-        return mark_flags(ax, self.flags)
+    def _rows(self) -> list[Row]:
+        return [row | {"order": o} for row, o in zip(super()._rows(), self.orders, strict=True)]
 
 
 @shows_progress

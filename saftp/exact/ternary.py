@@ -6,19 +6,20 @@
 __all__ = ['TernaryDiagram', 'ternary_diagram']
 
 # %% ../../nbs/5_exact/32_ternary.ipynb #f2ea36df
-from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import cast
+from types import SimpleNamespace
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from .. import results
 from .._base.checks import whole
 from .._base.flags import Flags
 from .._base.jobs import shows_progress
 from .._base.types import Array, Axes
-from .._drawing.style import legend, mark_flags, order_colour, triangle_axes
+from .._drawing.style import order_colour
 from ..errors import ModelError
 from ._mapping.tie_families import TieFamilies, survey
 from ._options import checked_accuracy, checked_cell, checked_model
@@ -28,9 +29,13 @@ from .phase import Phase, _phase
 from ..model._compositions import solvent_fraction
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
-from ..results._base import Table, columns
+from ..results._answer import Plane, derived
+from ..results._base import Row
 
 # %% ../../nbs/5_exact/32_ternary.ipynb #7c688af9
+_OFF_EDGE = 1e-4  # a cut without solvent is moved this far in, where it crosses the regions' sides
+
+
 def _crossings(ends: Array, total: float) -> Array:
     "The excess at which each (2, 2) segment crosses the cut with this fraction of particles."
     low, high = ends.sum(axis=2).T
@@ -43,7 +48,7 @@ def _crossings(ends: Array, total: float) -> Array:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TernaryDiagram(Table):
+class TernaryDiagram(results.TernaryDiagram):
     """The true phase diagram of two particle types and the solvent.
 
     Attributes
@@ -73,8 +78,9 @@ class TernaryDiagram(Table):
     plait_points: Array
     orderings: tuple[Transition, ...] = field(repr=False)
     mixture: Mixture = field(repr=False)
+    method = "corner matrices"
 
-    @property
+    @derived
     def binodal(self) -> Binodal:
         "All tie lines."
         return Binodal(
@@ -100,7 +106,7 @@ class TernaryDiagram(Table):
         Returns a table with the `phases` of each, and its `low` and `high` end in the excess
         (φ₁ − φ₂)/(φ₁ + φ₂). Ends that lie on a binodal are interpolated between tie lines.
         """
-        total, rows = min(1 - solvent_fraction(solvent), 1 - 1e-4), []
+        total, rows = min(1 - solvent_fraction(solvent), 1 - _OFF_EDGE), []
         orders = [region[len(region) // 2].orders for region in self.regions]
         orders += [tuple(phase.order for phase in triple) for triple in self.triples]
         for corners, names in zip([*self._outlines(), *self.triangles], orders, strict=True):
@@ -112,37 +118,28 @@ class TernaryDiagram(Table):
             ]
         return self._marked(pd.DataFrame(sorted(rows), columns=["low", "high", "phases"]))
 
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each point. Rows with the same `kind` and `index` coexist."
-        parts: dict[str, list[tuple[Array, Sequence[str]]]] = {
-            "tie line": [(tie.phi, tie.orders) for tie in self.binodal],
-            "three phases": [
-                (phi, [p.order for p in t])
-                for phi, t in zip(self.triangles, self.triples, strict=True)
-            ],
-            "plait point": [(phi[None], [""]) for phi in self.plait_points],
-            "ordering": [(found.phi, found.orders) for found in self.orderings],
-        }
-        names = self.mixture.names
-        rows = [
-            {"kind": kind, "index": index} | columns("phi", names, phi) | {"order": order}
-            for kind, groups in parts.items()
-            for index, group in enumerate(groups)
-            for phi, order in zip(*group, strict=True)
+    def _rows(self) -> list[Row]:
+        triples = [
+            SimpleNamespace(
+                phi=phi,
+                mu=triple[0].mu,
+                phi_error=[phase.error for phase in triple],
+                orders=[phase.order for phase in triple],
+            )
+            for phi, triple in zip(self.triangles, self.triples, strict=True)
         ]
-        headings = ["kind", "index", *columns("phi", names, np.zeros(2)), "order"]
-        return self._marked(pd.DataFrame(rows, columns=headings))
+        rows = [
+            *self._group_rows("tie line", self.binodal),
+            *self._group_rows("three phases", triples),
+            *self._group_rows("plait point", self.plait_points[:, None]),
+            *self._group_rows("ordering", self.orderings),
+        ]
+        return [{"order": ""} | row for row in rows]
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw the triangle, with pure solvent at the origin."
-        ax = triangle_axes(ax, self.mixture.names)
+    def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
         for outline in self._outlines():
             ax.fill(*outline.T, color="0.93", zorder=0)
-        for corners in self.triangles:
-            ax.fill(*corners.T, facecolor="#F3E3B5", edgecolor="0.3", lw=0.8, label="three phases")
-        self.binodal.plot(ax)
-        for phi in self.plait_points:
-            ax.plot(*phi, "k*", label="plait point")
+        super()._draw(ax, plane)
         for found in self.orderings:
             order = found.orders[found.orders[0] == "fluid"]
             ax.plot(
@@ -152,8 +149,6 @@ class TernaryDiagram(Table):
                 label=f"onset of {order}",
                 clip_on=False,
             )
-        legend(ax)
-        return mark_flags(ax, self.flags)
 
 # %% ../../nbs/5_exact/32_ternary.ipynb #52a68d23
 @shows_progress

@@ -5,32 +5,26 @@
 # %% ../../nbs/4_mc/08_coexistence.ipynb #ecb67495
 from __future__ import annotations
 
-from .._base.jobs import shows_progress, track
-
 # %% auto #0
 __all__ = ['TieLine', 'Binodal', 'binodal']
 
 # %% ../../nbs/4_mc/08_coexistence.ipynb #a24bdb6e
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
+from .. import results
 from .._base.checks import UsualSize, choice, numbers, whole, whole_seed
 from .._base.flags import Flags, status
-from .._base.jobs import workers
+from .._base.jobs import shows_progress, track, workers
 from .._base.types import Array, Axes, Seed
 from saftp._drawing.style import (
     EXCESS,
     axes,
-    coupling_label,
-    flagged_style,
-    fraction_label,
-    legend,
-    mark_flags,
     style,
 )
 from ..errors import ModelError, SamplingError
@@ -48,7 +42,8 @@ from ._samplers.replicas import REPLICAS, both_starts, sample
 from ..model._scales import Scale
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
-from ..results._base import Listing, Result, columns, placed, sweep_frame
+from ..results._answer import Plane
+from ..results._base import Row, in_order, placed
 
 # %% ../../nbs/4_mc/08_coexistence.ipynb #018f3f98
 def _peaks(distribution: Array) -> tuple[Array, int, float]:
@@ -76,7 +71,7 @@ def _balance(distribution: Array) -> float:
 
 # %% ../../nbs/4_mc/08_coexistence.ipynb #243b3016
 @dataclass(frozen=True, eq=False, repr=False)
-class TieLine(Result):
+class TieLine(results.TieLine):
     """Two phases that coexist in a simulation.
 
     Attributes
@@ -109,14 +104,23 @@ class TieLine(Result):
     round_trips: int
     flags: tuple[str, ...]
     distribution: Array = field(repr=False)
+    mixture: Mixture | None = field(default=None, repr=False)
+    method = "Monte Carlo"
 
     @property
     def excess(self) -> Array:
         "(φ₁ − φ₂)/(φ₁ + φ₂) of each phase."
         return (2 * self.phi[:, 0] - self.phi.sum(axis=1)) / self.phi.sum(axis=1)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw the distribution, with the two phases marked."
+    def _row(self, names: Sequence[str]) -> Row:
+        errors = {"error1": self.phi_error[0, 0], "error2": self.phi_error[1, 0]}
+        return super()._row(names) | errors | {"round_trips": self.round_trips}
+
+    @property
+    def _detail(self) -> str:
+        return "the distribution of compositions"
+
+    def _draw_detail(self, ax: Axes | None) -> Axes:
         two_types = self.phi.shape[1] == 2
         ax = axes(ax, EXCESS if two_types else r"$\phi$", "probability")
         x = np.linspace(-two_types, 1, len(self.distribution))
@@ -128,7 +132,7 @@ class TieLine(Result):
         for place in self.excess if two_types else self.phi[:, 0]:
             ax.axvline(place, color="0.5", linestyle=":")
         ax.set_ylim(bottom=0)
-        return mark_flags(ax, self.flags)
+        return ax
 
 
 def _tie_line(trace: Trace, equal_weight: bool) -> TieLine | str:
@@ -172,12 +176,13 @@ def _tie_line(trace: Trace, equal_weight: bool) -> TieLine | str:
         round_trips=trips,
         flags=too_few_trips(trips, least=1),
         distribution=copies[0],
+        mixture=system.mixture,
         made_from=samples,
     )
 
 # %% ../../nbs/4_mc/08_coexistence.ipynb #212603a3
 @dataclass(frozen=True, eq=False, repr=False)
-class Binodal(Listing[TieLine]):
+class Binodal(results.Binodal[TieLine]):
     """Simulated tie lines, one for each value at which the histogram has two peaks.
 
     Attributes
@@ -204,42 +209,20 @@ class Binodal(Listing[TieLine]):
     values: Array = field(repr=False)
     mixture: Mixture = field(repr=False)
     size: int = field(repr=False)
-
-    @property
-    def _items(self) -> tuple[TieLine, ...]:
-        return self.tie_lines
+    method = "Monte Carlo"
 
     def _parts(self) -> list[Flags]:
         return placed(self.vary, self.at, self.tie_lines)
 
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each value, with its diagnostics and `status`."
-        names, rows = self.mixture.names, []
-        for at, tie in zip(self.at, self, strict=True):
-            row = (
-                {self.vary: at}
-                | columns("phi1", names, tie.phi[0])
-                | columns("phi2", names, tie.phi[1])
-            )
-            row |= {"error1": tie.phi_error[0, 0], "error2": tie.phi_error[1, 0]} | columns(
-                "mu", names, tie.mu
-            )
-            rows.append(row | {"round_trips": tie.round_trips, "status": status(tie)})
-        return sweep_frame(rows, self.vary, self.values, self.missing)
+    def _levels(self) -> tuple[str, Sequence[float]]:
+        return self.vary, self.at.tolist()
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw the phases against `vary`. Flagged ones are open."
-        names = self.mixture.names
-        ax = axes(
-            ax, EXCESS if len(names) == 2 else fraction_label(names, 0), coupling_label(self.vary)
-        )
-        for at, tie in zip(self.at, self, strict=True):
-            x, error = tie.phi[:, 0], tie.phi_error[:, 0]
-            if len(names) == 2:
-                x, error = tie.excess, 2 * error / tie.phi[0].sum()
-            ax.errorbar(x, [at, at], xerr=error, **flagged_style("Monte Carlo", tie.flags))
-        legend(ax)
-        return ax
+    def _rows(self) -> list[Row]:
+        return in_order(super()._rows(), self.vary, self.values, self.missing)
+
+    def _planes(self) -> list[Plane]:
+        is_own = set(self.values) == {self._couplings.get(self.vary)}
+        return self._against(self.vary)[::-1] + super()._planes() * is_own
 
 
 def _balanced_system(system: System) -> System:

@@ -5,8 +5,6 @@
 # %% ../../nbs/4_mc/06_critical.ipynb #5bad8f0d
 from __future__ import annotations
 
-from .._base.jobs import shows_progress
-
 # %% auto #0
 __all__ = ['CriticalPoint', 'critical_point', 'Extrapolation', 'extrapolate']
 
@@ -18,9 +16,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from .. import results
 from .._base.checks import UsualPower, number, whole_seed
-from .._base.flags import Flags, status
-from .._base.jobs import workers
+from .._base.flags import Flags
+from .._base.jobs import shows_progress, workers
 from .._base.types import Array, Axes, PerType, Seed
 from .._drawing.style import axes, coupling_label, flagged_style, legend, mark_flags
 from ..errors import ModelError
@@ -31,11 +30,11 @@ from .matching import Match
 from ..model._compositions import chemical_potentials
 from ..model._scales import scale_of
 from ..model.mixture import Mixture
-from ..results._base import Table, columns
+from ..results._base import Row, Table
 
 # %% ../../nbs/4_mc/06_critical.ipynb #74b28516
 @dataclass(frozen=True, eq=False, repr=False)
-class CriticalPoint(Table):
+class CriticalPoint(results.CriticalPoint):
     """A critical point on a finite lattice, whose bias the statistical errors leave out.
 
     Attributes
@@ -73,6 +72,7 @@ class CriticalPoint(Table):
     match: Match
     flags: tuple[str, ...]
     mixture: Mixture = field(repr=False)
+    kind, method = "critical", "Monte Carlo"
 
     @property
     def flagged(self) -> bool:
@@ -89,16 +89,15 @@ class CriticalPoint(Table):
         "The Jensen–Shannon divergence from the Ising distribution."
         return self.match.divergence
 
-    def to_frame(self) -> pd.DataFrame:
-        "The point and its diagnostics, as one row."
-        names = self.mixture.names
-        row = {self.vary: self.value, "error": self.error}
-        row |= columns("phi", names, self.phi) | columns("mu", names, self.mu)
-        row |= {key: getattr(self, key) for key in ("size", "ess", "round_trips", "divergence")}
-        return pd.DataFrame([row | {"status": status(self)}])
+    def _row(self, names: Sequence[str], phase: int = 0) -> Row:
+        own = ("error", "size", "ess", "round_trips", "divergence")
+        return super()._row(names) | {key: getattr(self, key) for key in own}
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw its distribution on the Ising curve, with open markers if it is flagged."
+    @property
+    def _detail(self) -> str:
+        return "the match to the Ising distribution"
+
+    def _draw_detail(self, ax: Axes | None) -> Axes:
         return self.match.plot(ax, **flagged_style("Monte Carlo", self.flags))
 
 # %% ../../nbs/4_mc/06_critical.ipynb #5065ce88

@@ -133,4 +133,4 @@ def gel_line(
     def solve(name: str, value: float) -> GelPoint:
         return gel_point(mixture.replace({name: value}), **options)
 
-    return _gel_line(solve, mixture, vary, values)
+    return _gel_line(solve, mixture, vary, values, "Monte Carlo")

@@ -9,17 +9,16 @@ __all__ = ['CriticalLine', 'critical_line']
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
+from .. import results
 from .._base.checks import numbers, whole, whole_seed
 from .._base.files import check_writable
-from .._base.flags import Flags
 from .._base.jobs import shows_progress, track, workers
-from .._base.types import Array, Axes, FilePath, PerType, Seed
-from .._drawing.style import axes, coupling_label, flagged_style, legend
+from .._base.types import Array, FilePath, PerType, Seed
 from ..errors import FileFormatError, NoCriticalPoint, SamplingError
 from ._analysis.ising_fit import Fit, Tuning
 from ._samplers.ensemble import System, checked_system
@@ -35,7 +34,7 @@ from .ising import ising_reference
 from ..model._compositions import chemical_potentials
 from ..model._scales import Scale, two_scales
 from ..model.mixture import Mixture
-from ..results._base import Listing, placed, sweep_frame
+from ..results._answer import derived
 from ..storage import load
 
 # %% ../../nbs/4_mc/30_lines.ipynb #0742cb20
@@ -70,7 +69,7 @@ def _predict(
 
 # %% ../../nbs/4_mc/30_lines.ipynb #8867db9d
 @dataclass(frozen=True, eq=False, repr=False)
-class CriticalLine(Listing[CriticalPoint]):
+class CriticalLine(results.CriticalLine[CriticalPoint]):
     """Simulated critical points against a second coupling.
 
     Attributes
@@ -101,46 +100,17 @@ class CriticalLine(Listing[CriticalPoint]):
     values: Array = field(repr=False)
     job: dict[str, object] = field(repr=False)
     direction: Array = field(repr=False)
+    method = "Monte Carlo"
 
-    @property
-    def _items(self) -> tuple[CriticalPoint, ...]:
-        return self.points
-
-    def _parts(self) -> list[Flags]:
-        return placed(self.along, self.at, self.points)
-
-    @property
-    def value(self) -> Array:
-        "The critical value of `vary` at each point."
-        return np.array([point.value for point in self.points])
-
-    @property
-    def error(self) -> Array:
-        "The error of each."
-        return np.array([point.error for point in self.points])
+    @derived
+    def mixture(self) -> Mixture | None:
+        "What it was simulated for."
+        return cast(Mixture, self.job["mixture"])
 
     @property
     def flagged(self) -> Array:
         "Which points should not be trusted."
         return np.array([point.flagged for point in self.points], dtype=bool)
-
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each value, with its diagnostics and `status`."
-        rows = [
-            {self.along: at, **point.to_frame().iloc[0]}
-            for at, point in zip(self.at, self.points, strict=True)
-        ]
-        return sweep_frame(rows, self.along, self.values, self.missing)
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw the points, with `vary` across and `along` up. Flagged ones are open."
-        ax = axes(ax, coupling_label(self.vary), coupling_label(self.along))
-        for at, point in zip(self.at, self.points, strict=True):
-            ax.errorbar(
-                point.value, at, xerr=point.error, **flagged_style("Monte Carlo", point.flags)
-            )
-        legend(ax)
-        return ax
 
 
 def _seed_for(seed: Seed, checkpoint: FilePath | None) -> int:

@@ -35,11 +35,18 @@ def _labelled(values: Any, names: tuple[str, ...]) -> Mapping[Any, Any] | None:
     return None
 
 
+# The other columns of a result's table, so that one of its rows can be given back.
+_BESIDE_PHI = re.compile("(mu|error)_.*|temperature|method|status|kind|fraction|index|order")
+
+
 def _by_name(given: Mapping[Any, Any], what: str, names: tuple[str, ...]) -> list[Any]:
     "The values in the order of `names`."
     found, unknown = {}, []
+    is_row = what == "phi" and any(str(label).startswith("phi") for label in given)
     for label, value in given.items():
         name = str(label)
+        if is_row and name not in names and _BESIDE_PHI.fullmatch(name):
+            continue
         name = name if name in names else re.sub(r"^(phi|mu|spinodal)\d?_", "", name)
         if name in found:
             raise ModelError(f"{what} gives {name!r} twice")

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import results
 from .._base.flags import Flags
 from .._base.types import Array, Axes
 from saftp._drawing.style import (
@@ -20,15 +21,16 @@ from saftp._drawing.style import (
     colour,
     fraction_label,
     legend,
-    mark_flags,
+    line_style,
     style,
-    triangle_axes,
 )
+from ..model.mixture import Mixture
 from ._common_tangents import Hull, hull_of, scan
 from ._cut import Cut, Sample, Solvable, cut_of
 from ._tangent_plane import splits_freely
 from ._ternary_hull import Triangle
-from ..results._base import Listing, Result, Table, columns
+from ..results._answer import TRIANGLE, Answer, Plane, coordinates, derived
+from ..results._base import Row, columns
 from ..theory.base import State, Theory, _check_theory
 
 # %% ../../nbs/3_phases/01_coexistence.ipynb #e3f376eb
@@ -44,12 +46,28 @@ def _curve(theory: Theory, solvent: float | None, ax: Axes | None) -> tuple[Axes
     return ax, chord
 
 
+class _OfTheory:
+    "Gives a result that holds its theory the `method` and `mixture` that all results have."
+
+    theory: Theory
+
+    @derived
+    def method(self) -> str:
+        "The theory's name."
+        return self.theory.name
+
+    @derived
+    def mixture(self) -> Mixture | None:
+        "The theory's mixture."
+        return self.theory.mixture
+
+
 def _whole_triangle(theory: Theory, solvent: float | None) -> bool:
     return len(_check_theory(theory).mixture.names) == 2 and solvent is None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spinodal(Table):
+class Spinodal(_OfTheory, Answer):
     """The compositions at which the Hessian's smallest eigenvalue changes sign.
 
     Attributes
@@ -76,21 +94,23 @@ class Spinodal(Table):
 
     def to_frame(self) -> pd.DataFrame:
         "One row for each point."
-        return self._marked(pd.DataFrame(columns("phi", self.theory.mixture.names, self.phi)))
+        return self._marked(pd.DataFrame(columns("phi", self._names, self.phi)))
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Mark the spinodal on the free energy, or for two types draw it in the triangle."
-        look: dict[str, Any] = {"color": "0.35", "linestyle": ":", "label": "spinodal"}
-        if self._segments is None:
-            ax, _ = _curve(self.theory, self.solvent, ax)
-            for phi in self.phi[:, 0]:
-                ax.axvline(phi, **look)
-        else:
-            ax = triangle_axes(ax, self.theory.mixture.names)
-            for segment in self._segments:
-                ax.plot(*segment.T, **look)
+    @property
+    def _detail(self) -> str | None:
+        return "the free energy" if self._segments is None else None
+
+    def _draw_detail(self, ax: Axes | None) -> Axes:
+        ax, _ = _curve(self.theory, self.solvent, ax)
+        for phi in self.phi[:, 0]:
+            ax.axvline(phi, color="0.35", linestyle=":", label="spinodal")
         legend(ax)
-        return mark_flags(ax, self.flags)
+        return ax
+
+    def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
+        for phi in [self.phi] if self._segments is None else self._segments:
+            mark = "|" if self._segments is None else ":"
+            ax.plot(*coordinates(plane, phi, self._couplings), mark, color="0.35", label="spinodal")
 
 
 def _cut_spinodal(known: Solvable, solvent: float | None) -> Spinodal:
@@ -143,7 +163,7 @@ def spinodal(
 
 # %% ../../nbs/3_phases/01_coexistence.ipynb #49d6ae6d
 @dataclass(frozen=True, eq=False, repr=False)
-class TieLine(Result):
+class TieLine(results.TieLine):
     """Two coexisting phases. On a cut they share only `exchange`; `mu` and `pressure` are means.
 
     Attributes
@@ -160,6 +180,8 @@ class TieLine(Result):
         (2,): each phase's share of solvent, with all its digits.
     exchange
         μ₁ − μ₂ in kT on a cut, and otherwise None.
+    method
+        The theory's name.
 
     Examples
     --------
@@ -176,9 +198,29 @@ class TieLine(Result):
     solvent: Array = field(repr=False)
     exchange: float | None = field(repr=False)
     _f: Array = field(repr=False)
+    method: str = field(default="theory", repr=False)
+    mixture: Mixture | None = field(default=None, repr=False)
+
+    @derived
+    def phi_error(self) -> Array:
+        "Zeros: a theory is solved to rounding."
+        return np.broadcast_to(0.0, self.phi.shape)
+
+    @derived
+    def mu_error(self) -> float:
+        "The `residual`."
+        return self.residual
+
+    def _row(self, names: Sequence[str]) -> Row:
+        row = super()._row(names)
+        if self.exchange is None:
+            return row | {"pressure": self.pressure}
+        return row | columns("mu", names, self.mu * np.nan) | {"exchange": self.exchange}
 
 
-def _tie_line(states: Sequence[State], residual: float, exchange: float | None = None) -> TieLine:
+def _tie_line(
+    theory: Theory, states: Sequence[State], residual: float, exchange: float | None = None
+) -> TieLine:
     a, b = states
     solvent = np.array([state.solvent for state in states])
     sharp = [state for state in states if not state.flags]  # not a stiff compound's μ
@@ -186,28 +228,19 @@ def _tie_line(states: Sequence[State], residual: float, exchange: float | None =
         np.mean([getattr(s, name) for s in sharp or states], axis=0) for name in ("mu", "pressure")
     )
     phi, f = np.array([a.phi, b.phi]), np.array([a.f, b.f])
-    return TieLine(
-        phi, mu, float(pressure), residual, solvent, exchange, f, made_from=() if sharp else states
-    )
+    shared = (mu, float(pressure), residual, solvent, exchange, f, theory.name, theory.mixture)
+    return TieLine(phi, *shared, made_from=() if sharp else states)
 
 
 def _tie_on_cut(cut: Cut, a: Sample, b: Sample, m: float) -> TieLine:
     slopes = [end.m for end in (a, b) if end.point.blur < 1e-7]
     residual = max(np.ptp(slopes or [m]), abs(b.point.f - a.point.f - m * (b.p - a.p)))
     exchange = m if cut.present[:-1].sum() == 2 else None
-    return _tie_line([cut.state(a), cut.state(b)], float(residual), exchange)
-
-
-def _tie_row(names: Sequence[str], tie: TieLine) -> dict[str, Any]:
-    "A tie line as one row of a table."
-    row = columns("phi1", names, tie.phi[0]) | columns("phi2", names, tie.phi[1])
-    if tie.exchange is not None:
-        return row | {"exchange": tie.exchange}
-    return row | columns("mu", names, tie.mu) | {"pressure": tie.pressure}
+    return _tie_line(cut.theory, [cut.state(a), cut.state(b)], float(residual), exchange)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Binodal(Listing[TieLine]):
+class Binodal(_OfTheory, results.Binodal[TieLine]):
     """A sequence of tie lines, empty if the fluid never splits.
 
     Attributes
@@ -229,33 +262,26 @@ class Binodal(Listing[TieLine]):
     _families: tuple[Array, ...] | None = field(default=None, repr=False)
 
     @property
-    def _items(self) -> tuple[TieLine, ...]:
-        return self.tie_lines
+    def _detail(self) -> str | None:
+        return "the free energy" if self._families is None else None
 
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each tie line, with its phases in the columns `phi1_*` and `phi2_*`."
-        names = self.theory.mixture.names
-        empty = [f"phi{k}_{name}" for k in (1, 2) for name in names]
-        rows = [_tie_row(names, tie) for tie in self]
-        return self._marked(pd.DataFrame(rows, columns=None if self else empty))
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw the common tangents on the free energy, or for two types the triangle."
-        if self._families is None:
-            ax, chord = _curve(self.theory, self.solvent, ax)
-            for tie in self:
-                height = tie._f - np.interp(tie.phi[:, 0], [0, 1], chord)
-                ax.plot(tie.phi[:, 0], height, "o-", color="k", lw=1, ms=4, label="common tangent")
-        else:
-            ax = triangle_axes(ax, self.theory.mixture.names)
-            for family in self._families:
-                steps = np.linalg.norm(np.diff(family, axis=0), axis=2).max(axis=1)
-                spaced = np.unique(np.cumsum(np.append(0, steps)) // 0.04, return_index=True)[1]
-                shade = colour(self.theory.name)
-                ax.plot(*family[spaced].T, color=shade, lw=0.6, alpha=0.45, label="tie lines")
-                ax.plot(family[..., 0], family[..., 1], **style(self.theory.name))
+    def _draw_detail(self, ax: Axes | None) -> Axes:
+        ax, chord = _curve(self.theory, self.solvent, ax)
+        for tie in self:
+            height = tie._f - np.interp(tie.phi[:, 0], [0, 1], chord)
+            ax.plot(tie.phi[:, 0], height, "o-", color="k", lw=1, ms=4, label="common tangent")
         legend(ax)
-        return mark_flags(ax, self.flags)
+        return ax
+
+    def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
+        if plane != TRIANGLE or self._families is None:
+            return super()._draw(ax, plane)
+        for family in self._families:  # close enough for curves, with a tie line now and then
+            steps = np.linalg.norm(np.diff(family, axis=0), axis=2).max(axis=1)
+            spaced = np.unique(np.cumsum(np.append(0, steps)) // 0.04, return_index=True)[1]
+            shade = colour(self.method)
+            ax.plot(*family[spaced].T, color=shade, lw=0.6, alpha=0.45, label="tie lines")
+            ax.plot(family[..., 0], family[..., 1], **line_style(self.method))
 
 
 _ONLY_ON_THE_CUT = (
@@ -276,7 +302,7 @@ def _cut_binodal(hull: Hull, solvent: float | None) -> Binodal:
 
 def _triangle_binodal(triangle: Triangle) -> Binodal:
     families = [
-        [_tie_line(*triangle.states(pair)) for pair in family]
+        [_tie_line(triangle.theory, *triangle.states(pair)) for pair in family]
         for family in triangle.regions.families
     ]
     curves = tuple(np.array([tie.phi for tie in family]) for family in families)

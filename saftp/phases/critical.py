@@ -10,24 +10,26 @@ __all__ = ['CriticalPoint', 'critical_point']
 
 # %% ../../nbs/3_phases/02_critical.ipynb #2a784c6d
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import results
 from .._base.checks import interval
 from .._base.types import Array, PerType
 from ..errors import ModelError
 from ..model._compositions import amounts
 from ..model._scales import scale_of
+from ..model.mixture import Mixture
 from ._critical_conditions import conditions_for
 from ._critical_search import first_critical
 from ._plait_points import ALL, Ray, residual_of
-from ..results._base import Result
 from ..theory.base import Theory, _check_theory, _state
 
 # %% ../../nbs/3_phases/02_critical.ipynb #e53a0dcc
 @dataclass(frozen=True, eq=False, repr=False)
-class CriticalPoint(Result):
+class CriticalPoint(results.CriticalPoint):
     """The value of a coupling at which two phases become one.
 
     Attributes
@@ -42,6 +44,8 @@ class CriticalPoint(Result):
         "critical", or "tricritical" where the Hessian jumps as it reaches zero.
     potentials
         As a `State` has them.
+    method, mixture
+        The theory's name, and its mixture at the critical value.
 
     Examples
     --------
@@ -56,6 +60,14 @@ class CriticalPoint(Result):
     residual: float
     kind: str = "critical"
     potentials: Array | None = field(default=None, repr=False)
+    method: str = field(default="theory", repr=False)
+    mixture: Mixture | None = field(default=None, repr=False)
+    error = phi_error = mu_error = 0.0  # a theory is solved to rounding
+
+
+def _critical_point(theory: Theory, **fields: Any) -> CriticalPoint:
+    there = theory.mixture.replace({fields["vary"]: fields["value"]})
+    return CriticalPoint(**fields, method=theory.name, mixture=there)
 
 
 def _at_ratio(
@@ -71,8 +83,9 @@ def _at_ratio(
     ends = scale.limits if bounds is None else [*map(scale.position, interval(bounds, "bounds"))]
     position, point = ray.critical(np.array(ends))
     state = _state(ray.at(position), point, ALL)
-    where = (scale.value(position), state.phi, state.mu, residual_of(point))
-    return CriticalPoint(scale.name, *where, potentials=state.potentials, made_from=state)
+    where = {"vary": scale.name, "value": scale.value(position), "phi": state.phi, "mu": state.mu}
+    checks = {"residual": residual_of(point), "potentials": state.potentials, "made_from": state}
+    return _critical_point(theory, **where, **checks)
 
 
 def critical_point(
@@ -125,4 +138,4 @@ def critical_point(
         if bounds is None
         else np.array([*map(locus.scale.position, interval(bounds, "bounds"))])
     )
-    return CriticalPoint(**first_critical(locus, ends).fields)
+    return _critical_point(theory, **first_critical(locus, ends).fields)

@@ -10,26 +10,19 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
+from .. import results
 from .._base.checks import numbers, whole
 from .._base.flags import Flags, status
 from .._base.jobs import shows_progress, track
 from .._base.types import Array, Axes
 from .._drawing.regions import outlines
 from saftp._drawing.style import (
-    EXCESS,
-    axes,
-    colour,
-    coupling_label,
-    fraction_label,
-    legend,
-    mark_flags,
-    style,
-    text,
+    line_style,
 )
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ._common_tangents import hull_of
@@ -48,11 +41,12 @@ from saftp.phases.coexistence import (
     Spinodal,
     _cut_binodal,
     _cut_spinodal,
-    _tie_row,
+    _OfTheory,
 )
-from .critical import CriticalPoint
+from .critical import CriticalPoint, _critical_point
 from .gelation import gel_line
-from ..results._base import Table, columns, placed, sweep_frame
+from ..results._answer import Plane, coordinates, derived
+from ..results._base import Row, columns, in_order, placed
 from ..results.gels import GelLine
 from ..theory.base import Theory
 
@@ -90,7 +84,7 @@ def _default_values(locus: CriticalConditions, tops: list[CriticalState], points
 
 # %% ../../nbs/3_phases/04_diagram.ipynb #ee7e6dba
 @dataclass(frozen=True, eq=False, repr=False)
-class PhaseDiagram(Table):
+class PhaseDiagram(_OfTheory, results.PhaseDiagram):
     """The binodal and spinodal over a range of one coupling.
 
     Attributes
@@ -122,6 +116,11 @@ class PhaseDiagram(Table):
     solvent: float | None = field(repr=False)
     _asked: Array = field(repr=False)
 
+    @derived
+    def special_points(self) -> tuple[results.CriticalPoint, ...]:
+        "The `critical_points`."
+        return self.critical_points
+
     @property
     def critical(self) -> CriticalPoint | None:
         "The first critical point, or None if the binodal has no top in range."
@@ -132,75 +131,70 @@ class PhaseDiagram(Table):
         rows = placed(self.vary, self.values, self.binodals)
         return rows + placed(self.vary, [top.value for top in tops], tops)
 
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each tie line, with the outermost spinodal points within it."
-        names, rows = self.theory.mixture.names, []
-        for value, ties, edges in zip(self.values, self.binodals, self.spinodals, strict=True):
-            for tie in ties:
-                inside = edges.phi[
-                    (edges.phi[:, 0] >= tie.phi[0, 0]) & (edges.phi[:, 0] <= tie.phi[1, 0])
-                ]
-                rows.append({self.vary: value} | _tie_row(names, tie) | {"status": status(ties)})
-                if len(inside):
-                    rows[-1] |= columns("spinodal1", names, inside[0]) | columns(
-                        "spinodal2", names, inside[-1]
-                    )
-            if not ties:
-                rows.append({self.vary: value, "status": "; ".join(ties.flags) or "one phase"})
-        for top in self.critical_points:
-            shared = {}
-            if top.potentials is not None:
-                first, *_, last = top.potentials
-                shared = columns("mu", names, top.mu) | {"pressure": -last}
-                shared = shared if self.solvent is None else {"exchange": first - top.potentials[1]}
-            row = {self.vary: top.value} | shared | {"status": "; ".join([top.kind, *top.flags])}
-            for end in ("phi1", "phi2", "spinodal1", "spinodal2"):
-                row |= columns(end, names, top.phi)
-            rows.append(row)
+    def _tie_rows(self, value: float, ties: Binodal, edges: Array) -> Iterable[Row]:
+        "A row for each tie line, with the outermost spinodal points within it."
+        for tie in ties:
+            inside = edges[(edges[:, 0] >= tie.phi[0, 0]) & (edges[:, 0] <= tie.phi[1, 0])]
+            row = {self.vary: value, "kind": "binodal", "status": status(ties)}
+            yield row | tie._row(self._names) | self._spinodal_cells(inside)
+        if not ties:
+            why = "; ".join(ties.flags) or "one phase"
+            yield {self.vary: value, "kind": "one phase", "status": why}
+
+    def _spinodal_cells(self, phi: Array) -> Row:
+        if not len(phi):
+            return {}
+        return columns("spinodal1", self._names, phi[0]) | columns(
+            "spinodal2", self._names, phi[-1]
+        )
+
+    def _top_row(self, top: CriticalPoint) -> Row:
+        row = self._point_row(top) | {"status": "; ".join([top.kind, *top.flags])}
+        if top.potentials is not None and self.solvent is None:
+            row["pressure"] = -top.potentials[-1]
+        elif top.potentials is not None:  # on a cut the phases share only the difference
+            row |= columns("mu", self._names, top.mu * np.nan)
+            row["exchange"] = top.potentials[0] - top.potentials[1]
+        return row | self._spinodal_cells(top.phi[None])
+
+    def _rows(self) -> list[Row]:
+        solved = zip(self.values, self.binodals, (s.phi for s in self.spinodals), strict=True)
+        rows = [row for level in solved for row in self._tie_rows(*level)]
+        rows += map(self._top_row, self.critical_points)
         order = np.sort(np.append(self._asked, [top.value for top in self.critical_points]))
-        return sweep_frame(rows, self.vary, order, self.missing)
+        return [{"kind": "missing"} | row for row in in_order(rows, self.vary, order, self.missing)]
+
+    def _planes(self) -> list[Plane]:
+        return [Plane("phi" if self.solvent is None else "excess", self.vary)]
+
+    def _draw_lines(self, ax: Axes, plane: Plane, **options: Any) -> bool:
+        def place(phi: Array) -> Array:
+            return coordinates(plane, phi, {self.vary: 0})[0]
+
+        tops = [(float(place(top.phi)), top.value) for top in self.critical_points]
+        order, look = np.argsort(self.values), line_style(self.method)
+        ends = [np.ravel([place(tie.phi) for tie in self.binodals[i]]) for i in order]
+        for curve in outlines(list(zip(self.values[order], ends, strict=True)), tops):
+            look["marker"] = "." if len(curve) == 1 else None
+            ax.plot(*curve.T, **look)
+        edges = [(self.values[i], place(self.spinodals[i].phi)) for i in order]
+        for curve in outlines(edges, tops) if options["spinodal"] else []:
+            ax.plot(*curve.T, ":", color=look["color"], linewidth=1.1, label="spinodal")
+        return any(self.binodals)
 
     def plot(
         self, ax: Axes | None = None, spinodal: bool = True, gel: bool | GelLine = False
     ) -> Axes:
         """Draw the diagram. On a cut, the horizontal axis is the excess (φ₁ − φ₂)/(φ₁ + φ₂).
 
-        `gel=True` adds the theory's own gel line. A line from `mc.gel_line` can be given instead.
+        `gel=True` adds the theory's own gel line. Any other `GelLine` can be given instead.
         """
-        if not isinstance(gel, bool | GelLine):
-            raise ModelError(f"gel must be True, False or the result of a gel_line, not {gel!r}")
         if gel is not False and self.solvent is not None:
             raise ModelError("a gel line needs a diagram of one type")
-        name, on_cut = self.theory.name, self.solvent is not None
-        across = EXCESS if on_cut else fraction_label(self.theory.mixture.names, 0)
-        ax = axes(ax, across, coupling_label(self.vary))
-
-        def place(phi: Array) -> Array:
-            return (phi[..., 0] - phi[..., 1]) / phi.sum(axis=-1) if on_cut else phi[..., 0]
-
-        tops = [(float(place(top.phi)), top.value) for top in self.critical_points]
-        order = np.argsort(self.values)
-        ends = [np.ravel([place(tie.phi) for tie in self.binodals[i]]) for i in order]
-        for curve in outlines(list(zip(self.values[order], ends, strict=True)), tops):
-            ax.plot(*curve.T, **style(name, marker="." if len(curve) == 1 else None))
-        edges = [(self.values[i], place(self.spinodals[i].phi)) for i in order]
-        for curve in outlines(edges, tops) if spinodal else []:
-            ax.plot(*curve.T, ":", color=colour(name), linewidth=1.1, label="spinodal")
-        for top in tops:
-            ax.plot(*top, "o", color=colour(name), markersize=5)
-        if not any(self.binodals):
-            note = "one phase" if len(self.values) else "no solution"
-            ax.plot([], [], **style(name, label=f"{text(name)}: {note}"))
-            ax.update_datalim([(0, self._asked.min()), (0, self._asked.max())])
-            ax.autoscale_view()
         if gel is True:
             span = self._asked.min(), self._asked.max()
             gel = gel_line(self.theory, self.vary, np.unique(np.linspace(*span, 17)))
-        if gel is not False:
-            gel.plot(ax)
-        ax.set_xlim(-1 if on_cut else 0, 1)
-        legend(ax)
-        return mark_flags(ax, self.flags)
+        return self._with_gel(ax, gel, spinodal=spinodal)
 
 # %% ../../nbs/3_phases/04_diagram.ipynb #dcccc1ec
 def _new_tops(
@@ -285,5 +279,5 @@ def phase_diagram(
         tuple(map(binodals.__getitem__, kept)),
         tuple(map(spinodals.__getitem__, kept)),
     )
-    found = tuple(CriticalPoint(**top.fields) for top in distinct_criticals(tops))
+    found = tuple(_critical_point(theory, **top.fields) for top in distinct_criticals(tops))
     return PhaseDiagram(scale.name, *solved, found, missing, theory, solvent, asked)

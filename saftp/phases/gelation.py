@@ -16,10 +16,9 @@ from .._base.flags import Flags
 from .._base.jobs import shows_progress
 from .._base.types import Array, PerType
 from ..errors import ConvergenceError, NoGelPoint
-from ..model._scales import Scale
 from ..model._sites import links
 from .multiphase import flash
-from ..results.gels import GelLine, GelPoint, _gel_line, _gel_shares
+from ..results.gels import GelLine, GelPoint, _gel_line, _gel_shares, _usual_values
 from ..theory._surface import Facing
 from ..theory.base import Theory, _check_theory
 
@@ -129,14 +128,11 @@ def gel_line(
     2
     """
     mixture = _check_theory(theory).mixture
-    if values is None:
-        own = Scale(mixture, vary).current
-        values = (
-            own * np.geomspace(0.5, 2, 15) if own else np.linspace(0, 2 * mixture.temperature, 15)
-        )
+    values = _usual_values(mixture, vary, 15) if values is None else values
     return _gel_line(
         lambda name, value: gel_point(theory.replace({name: value}), ratio, link),
         mixture,
         vary,
         values,
+        theory.name,
     )

@@ -5,24 +5,21 @@
 # %% ../../nbs/3_phases/30_lines.ipynb #b29df3f4
 from __future__ import annotations
 
-from .._base.jobs import shows_progress, track
-
 # %% auto #0
 __all__ = ['CriticalLine', 'critical_line']
 
 # %% ../../nbs/3_phases/30_lines.ipynb #5f418e59
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
+from .. import results
 from .._base.checks import numbers
-from .._base.flags import Flags, status
-from .._base.types import Array, Axes
-from .._drawing.style import axes, coupling_label, legend, mark_flags, style
+from .._base.jobs import shows_progress, track
+from .._base.types import Array
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ..model._scales import two_scales
 from saftp.phases._critical_conditions import (
@@ -32,8 +29,8 @@ from saftp.phases._critical_conditions import (
     stable_critical,
 )
 from ._critical_search import first_critical
-from .critical import CriticalPoint
-from ..results._base import Listing, columns, placed, sweep_frame
+from .coexistence import _OfTheory
+from .critical import CriticalPoint, _critical_point
 from ..theory.base import Theory, _check_theory
 
 # %% ../../nbs/3_phases/30_lines.ipynb #cf34063c
@@ -87,7 +84,7 @@ def _crossings(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CriticalLine(Listing[CriticalPoint]):
+class CriticalLine(_OfTheory, results.CriticalLine[CriticalPoint]):
     """Critical points against a second coupling. A line that turns back has several at one value.
 
     Attributes
@@ -116,45 +113,8 @@ class CriticalLine(Listing[CriticalPoint]):
     theory: Theory = field(repr=False)
     _curves: tuple[list[int], ...] = field(repr=False)  # the points of each curve, in its order
 
-    @property
-    def _items(self) -> tuple[CriticalPoint, ...]:
-        return self.points
-
-    def _parts(self) -> list[Flags]:
-        return placed(self.along, self.at, self.points)
-
-    @property
-    def value(self) -> Array:
-        "The critical value of `vary` at each point."
-        return np.array([point.value for point in self.points])
-
-    @property
-    def phi(self) -> Array:
-        "(points, n): the critical compositions."
-        return np.reshape(
-            [point.phi for point in self.points], (-1, len(self.theory.mixture.names))
-        )
-
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each point, and a blank row with its `status` for each missing value."
-        names = self.theory.mixture.names
-        rows = [
-            {self.along: at, self.vary: p.value}
-            | columns("phi", names, p.phi)
-            | columns("mu", names, p.mu)
-            | {"status": status(p)}
-            for at, p in zip(self.at, self.points, strict=True)
-        ]
-        return sweep_frame(rows, self.along, self.values, self.missing)
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw the line, with `vary` across and `along` up."
-        ax = axes(ax, coupling_label(self.vary), coupling_label(self.along))
-        for curve in self._curves:
-            marker = "o" if len(curve) == 1 else None
-            ax.plot(self.value[curve], self.at[curve], **style(self.theory.name, marker=marker))
-        legend(ax)
-        return mark_flags(ax, self.flags)
+    def _runs(self) -> Sequence[Sequence[int]]:
+        return self._curves
 
 # %% ../../nbs/3_phases/30_lines.ipynb #8e72cc00
 @shows_progress
@@ -215,7 +175,7 @@ def critical_line(
         except (NoCriticalPoint, ConvergenceError, ModelError) as error:
             missing[distinct[i]] = str(error)
             continue
-        point = CriticalPoint(**top.fields)
+        point = _critical_point(theory.replace({along: distinct[i]}), **top.fields)
         start = Root(
             np.array([top.v[0], locus.scale.position(point.value), targets[i]]), top.sample
         )
@@ -225,10 +185,11 @@ def critical_line(
             if any(k == j and np.abs(v - w).max() < 1e-4 for j, w, _ in found):
                 continue
             try:
+                there = theory.replace({along: distinct[k]})
                 new = (
                     point
                     if v is start.v
-                    else CriticalPoint(**stable_critical(locus, v, near).fields)
+                    else _critical_point(there, **stable_critical(locus, v, near).fields)
                 )
                 found.append((k, v, new))
             except NoCriticalPoint:

@@ -9,17 +9,17 @@ __all__ = ['Flash', 'flash']
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
+from .. import results
 from .._base.flags import Flags
-from .._base.types import Array, Axes, PerType
-from .._drawing.style import draw_shares, mark_flags
+from .._base.types import Array, PerType
 from ..errors import ConvergenceError, OrderingError
 from ..model._compositions import composition
 from ._common_tangents import hull_of
 from ._cut import Cut
 from ._tangent_plane import Split, Stable, first_split, most_stable
-from ..results._base import Table, columns
+from .coexistence import _OfTheory
+from ..results._answer import derived
 from ..theory.base import State, Theory, _check_theory, _state
 
 # %% ../../nbs/3_phases/05_multiphase.ipynb #839db37a
@@ -48,7 +48,7 @@ def _lever_rule(theory: Theory, x: Array) -> Stable | None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Flash(Table):
+class Flash(_OfTheory, results.Flash):
     """The stable phases of a mixture, from the most dilute to the densest.
 
     Attributes
@@ -82,26 +82,12 @@ class Flash(Table):
     distance: float
     states: tuple[State, ...] = field(repr=False)
     theory: Theory = field(repr=False)
+    error = 0.0  # a theory is solved to rounding
 
-    def __len__(self) -> int:
-        return len(self.fractions)
-
-    @property
+    @derived
     def solvent(self) -> Array:
         "The solvent fraction of each phase, with all its digits."
-        return np.array([state.solvent for state in self.states])
-
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each phase."
-        phi = columns("phi", self.theory.mixture.names, self.phi)
-        return self._marked(
-            pd.DataFrame({"fraction": self.fractions} | phi | {"solvent": self.solvent})
-        )
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        "Draw each phase as a bar, as wide as its share and stacked by type."
-        ax = draw_shares(ax, self.theory.mixture.names, self.phi, self.fractions)
-        return mark_flags(ax, self.flags)
+        return np.broadcast_to([state.solvent for state in self.states], len(self))
 
 # %% ../../nbs/3_phases/05_multiphase.ipynb #4562e50f
 def flash(

@@ -7,23 +7,30 @@ __all__ = ['TernaryDiagram', 'ternary_diagram']
 
 # %% ../../nbs/3_phases/06_ternary.ipynb #29f9728d
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from .. import results
 from .._base.checks import whole
 from .._base.jobs import shows_progress
 from .._base.types import Array, Axes
-from .._drawing.style import legend
 from ..errors import ModelError
 from ._ternary_hull import Triangle
-from .coexistence import Binodal, Spinodal, _triangle_binodal, _triangle_spinodal
-from ..results._base import Table, columns
+from saftp.phases.coexistence import (
+    Binodal,
+    Spinodal,
+    _OfTheory,
+    _triangle_binodal,
+    _triangle_spinodal,
+)
+from ..results._answer import Plane
+from ..results._base import Row
 from ..theory.base import Theory, _check_theory
 
 # %% ../../nbs/3_phases/06_ternary.ipynb #e500dedd
 @dataclass(frozen=True, eq=False, repr=False)
-class TernaryDiagram(Table):
+class TernaryDiagram(_OfTheory, results.TernaryDiagram):
     """The phase diagram of two particle types and the solvent.
 
     Attributes
@@ -48,34 +55,22 @@ class TernaryDiagram(Table):
     theory: Theory = field(repr=False)
     plait_points: Array = field(default_factory=lambda: np.zeros((0, 2)), repr=False)
 
-    def to_frame(self) -> pd.DataFrame:
-        "One row for each point. Rows with the same `kind` and `index` coexist."
-        parts = {
-            "tie line": [tie.phi for tie in self.binodal],
-            "three phases": list(self.triangles),
-            "spinodal": list(self.spinodal.phi[:, None]),
-            "plait point": list(self.plait_points[:, None]),
-        }
-        names = self.theory.mixture.names
-        rows = [
-            {"kind": kind, "index": index} | columns("phi", names, phi)
-            for kind, groups in parts.items()
-            for index, group in enumerate(groups)
-            for phi in group
+    def _rows(self) -> list[Row]:
+        return [
+            *self._group_rows("tie line", self.binodal),
+            *self._group_rows("three phases", self.triangles),
+            *self._group_rows("spinodal", self.spinodal.phi[:, None]),
+            *self._group_rows("plait point", self.plait_points[:, None]),
         ]
-        return pd.DataFrame(rows, columns=["kind", "index", *columns("phi", names, np.zeros(2))])
+
+    def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
+        super()._draw(ax, plane)
+        if options["spinodal"]:
+            self.spinodal._draw(ax, plane)
 
     def plot(self, ax: Axes | None = None, spinodal: bool = True) -> Axes:
         "Draw the triangle, with pure solvent at the origin."
-        ax = self.binodal.plot(ax)
-        for corners in self.triangles:
-            ax.fill(*corners.T, facecolor="#F3E3B5", edgecolor="0.3", lw=0.8, label="three phases")
-        if spinodal:
-            self.spinodal.plot(ax)
-        for phi in self.plait_points:
-            ax.plot(*phi, "k*", markersize=8, label="plait point", zorder=4)
-        legend(ax)
-        return ax
+        return self._plot(ax, spinodal=spinodal)
 
 # %% ../../nbs/3_phases/06_ternary.ipynb #0e95e119
 @shows_progress

@@ -1,1 +1,18 @@
-"""One class for each kind of result, whatever the method."""
+"""One class for each kind of result, with its table and its plot, whichever method gave it."""
+
+from .coexistence import Binodal, Flash, TieLine
+from .critical import CriticalLine, CriticalPoint
+from .diagram import PhaseDiagram, TernaryDiagram
+from .gels import GelLine, GelPoint
+
+__all__ = [
+    "Binodal",
+    "CriticalLine",
+    "CriticalPoint",
+    "Flash",
+    "GelLine",
+    "GelPoint",
+    "PhaseDiagram",
+    "TernaryDiagram",
+    "TieLine",
+]

@@ -7,6 +7,7 @@ __all__ = ['main']
 
 # %% ../../nbs/7_studies/52_figures.ipynb #4168ba18
 import argparse
+import fnmatch
 import multiprocessing
 import os
 import signal
@@ -22,7 +23,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import mc
+from .. import mc, results
 from .._base.files import replacing
 from .._base.jobs import progress_bar, report, track
 from ..model.mixture import bent, isomers, stick
@@ -30,7 +31,7 @@ from ..phases.ternary import ternary_diagram
 from ..results._base import with_gaps, write_csv
 from ._overlay import Overlay
 from .demixing import isomer_binodal
-from .lines import critical_lines, soft_mode
+from .lines import _TrueLine, critical_lines, soft_mode
 from ..theory.saftp import SAFTP
 
 # %% ../../nbs/7_studies/52_figures.ipynb #19e3846d
@@ -66,17 +67,17 @@ def _match_panels(line: Any) -> dict[str, Any]:
 
 
 def _binodal_panels(theories: Overlay, *simulated: Any) -> dict[str, Any]:
-    results = dict(theories.results)
+    found = dict(theories.results)
     if simulated:
         cold, warm = simulated
-        results["Monte Carlo"] = replace(
+        found["Monte Carlo"] = replace(
             cold,
             at=np.append(cold.at, warm.at),
             values=np.append(cold.values, warm.values),
             tie_lines=cold.tie_lines + warm.tie_lines,
             missing=cold.missing | warm.missing,
         )
-    return {"isomers at solvent ½": Overlay(results, isomers())}
+    return {"isomers at solvent ½": Overlay(found, isomers())}
 
 
 def _plans(theory_only: bool) -> Iterator[_Plan]:
@@ -130,6 +131,28 @@ def _computed(plans: list[_Plan]) -> Iterator[tuple[_Plan, dict[str, Any]]]:
             yield plan, plan.panels(*(jobs[part].get() for part in plan.parts))
 
 
+# Scripts read these files, so each result keeps the columns that it has here, in this order.
+_COLUMNS = {
+    _TrueLine: "A-A contact error kind status",
+    mc.lines.CriticalLine: "A-A contact error phi_* mu_* size ess round_trips divergence status",
+    results.CriticalLine: "A-A contact phi_* mu_* status",
+    results.PhaseDiagram: "temperature phi?_* exchange spinodal* status",
+    results.Binodal: "temperature phi?_* error? mu_* round_trips status",
+    results.TernaryDiagram: "kind index phi_*",
+    object: "*",
+}
+
+
+def _numbers(result: Any) -> pd.DataFrame:
+    "What a panel shows."
+    if isinstance(result, Overlay):
+        frames = {method: _numbers(part) for method, part in result.results.items()}
+        return with_gaps(pd.concat(frames, names=["method"]).reset_index(level=0))
+    frame = getattr(result, "match", result).to_frame()  # a point's plot is its match
+    patterns = next(kept for kind, kept in _COLUMNS.items() if isinstance(result, kind)).split()
+    return frame[[name for pattern in patterns for name in fnmatch.filter(frame, pattern)]]
+
+
 def _write(folder: Path, name: str, panels: dict[str, Any], inches: tuple[float, float]) -> None:
     "Write one figure and its numbers."
     figure = Figure(figsize=inches, dpi=150, layout="constrained")
@@ -138,7 +161,7 @@ def _write(folder: Path, name: str, panels: dict[str, Any], inches: tuple[float,
         figure.subplots(len(panels), squeeze=False)[:, 0], panels.items(), strict=True
     ):
         result.plot(ax).set_title(title, loc="left")  # flags go on the right
-        frames[title] = getattr(result, "match", result).to_frame()  # a point's plot is its match
+        frames[title] = _numbers(result)
     with replacing(folder / f"{name}.png") as draft:
         figure.savefig(draft)
     write_csv(

@@ -56,10 +56,9 @@ class Overlay(Table):
 
     def to_frame(self) -> pd.DataFrame:
         "All their rows, with the method in the first column."
-        frames = {method: result.to_frame() for method, result in self.results.items()}
-        return with_gaps(
-            pd.concat(frames, names=["method"]).reset_index(level=0).reset_index(drop=True)
-        )
+        frames = [result.to_frame().assign(method=key) for key, result in self.results.items()]
+        frame = pd.concat(frames, ignore_index=True)
+        return with_gaps(frame[list(dict.fromkeys(["method", *frame]))].copy())
 
     def plot(self, ax: Axes | None = None) -> Axes:
         "Draw them all, with the particles as an inset and the legend outside."

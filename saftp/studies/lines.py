@@ -6,6 +6,7 @@
 __all__ = ['critical_lines', 'SoftMode', 'soft_mode']
 
 # %% ../../nbs/7_studies/01_lines.ipynb #eb81fe27
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,17 +14,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import exact, mc
+from .. import exact, mc, results
 from .._base.checks import numbers, whole
-from .._base.flags import Flags, status
 from .._base.jobs import shows_progress, track
 from .._base.types import Array, Axes
-from .._drawing.style import axes, coupling_label, flagged_style, legend, style
 from ..errors import ConvergenceError, NoCriticalPoint
 from ..model.mixture import Mixture
 from ..phases.critical import critical_point
 from ..phases.lines import critical_line
-from ..results._base import Table, placed, sweep_frame, with_gaps
+from ..results._answer import derived
+from ..results._base import Table
 from ._overlay import Overlay, all_theories
 from ..theory.base import Theory
 from ..theory.plaquettes import _gallery
@@ -34,53 +34,40 @@ _BONDS = tuple(np.arange(35) / 10)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _StripLine(Table):
+class _StripLine(results.CriticalLine[Any]):
     "Critical contacts from the transfer matrix, against a bond."
 
     along: str
     points: dict[float, Any]
     missing: dict[float, str]
+    mixture: Mixture | None = field(default=None, repr=False)
+    vary, method = "contact", "transfer matrix"
 
-    def _parts(self) -> list[Flags]:
-        return placed(self.along, self.points, self.points.values())
+    @property
+    def _items(self) -> tuple[Any, ...]:
+        return tuple(self.points.values())
 
-    def to_frame(self) -> pd.DataFrame:
-        rows = [
-            {
-                self.along: at,
-                "contact": p.value,
-                "error": p.error,
-                "status": status(p),
-            }
-            for at, p in self.points.items()
-        ]
-        return sweep_frame(rows, self.along, np.sort([*self.points, *self.missing]), self.missing)
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return super()._names or ("1",)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        ax = axes(ax, coupling_label("contact"), coupling_label(self.along))
-        for at, point in self.points.items():
-            ax.plot(point.value, at, zorder=3, **flagged_style("transfer matrix", point.flags))
-        legend(ax)
-        return ax
+    @derived
+    def at(self) -> Array:
+        return np.array([*self.points])
+
+    @derived
+    def values(self) -> Array:
+        return np.sort([*self.points, *self.missing])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _TrueLine(_StripLine):
     "The same from corner matrices, whose points may be critical or tricritical."
 
-    def to_frame(self) -> pd.DataFrame:
-        frame, kinds = super().to_frame(), {at: point.kind for at, point in self.points.items()}
-        return with_gaps(frame.assign(kind=frame[self.along].map(kinds)))
+    method = "corner matrices"
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        ax, points = axes(ax, coupling_label("contact"), coupling_label(self.along)), self.points
-        ax.plot([points[at].value for at in sorted(points)], sorted(points), **style("exact"))
-        for at, point in points.items():
-            marker, fill = "^" if point.kind == "tricritical" else ".", "w" if point.flags else "k"
-            label = f"exact, {point.kind}" + ", flagged" * bool(point.flags)
-            ax.plot(point.value, at, "k" + marker, markerfacecolor=fill, label=label, zorder=3)
-        legend(ax)
-        return ax
+    def _runs(self) -> Sequence[Sequence[int]]:
+        return [np.argsort(self.at).tolist()]
 
 
 def _exact_points(
@@ -142,24 +129,22 @@ def critical_lines(
     >>> saftp.studies.critical_lines(saftp.stick(), values=[1.8])["SAFT-P"].value.round(3)
     array([1.565])
     """
-    results: dict[str, Table] = {
+    lines: dict[str, Table] = {
         theory.name: critical_line(theory, "contact", along, values)
         for theory in all_theories(mixture)
     }
     if simulated is not None:
-        results["Monte Carlo"] = mc.critical_line(
-            mixture, "contact", along, simulated, sweeps=sweeps
-        )
+        lines["Monte Carlo"] = mc.critical_line(mixture, "contact", along, simulated, sweeps=sweeps)
     if strips is not None:
         found = _exact_points(
             mixture, along, numbers(strips, "strips"), width=width, method="strips"
         )
-        results["transfer matrix"] = _StripLine(along, *found)
+        lines["transfer matrix"] = _StripLine(along, *found, mixture)
     if corners is not None:
         values = numbers(corners, "corners")
         found = _exact_points(mixture, along, values, method="corners", tolerance=1e-3)
-        results["exact"] = _TrueLine(along, *found)
-    return Overlay(results, mixture)
+        lines["exact"] = _TrueLine(along, *found, mixture)
+    return Overlay(lines, mixture)
 
 # %% ../../nbs/7_studies/01_lines.ipynb #53fc1f83
 @dataclass(frozen=True, eq=False, repr=False)
