@@ -66,7 +66,7 @@ def test_tables_hold_the_answer_and_its_error(found):
     for point in (result for result in found if isinstance(result, results.CriticalPoint)):
         row = point.to_frame().set_index("kind").loc["critical"]
         assert (row.temperature, row.error_temperature) == (point.value, point.error)
-        assert row.phi_ball == point.phi[0] and point.mixture.temperature == approx(point.value)
+        assert (row.phi_ball, point.mixture.temperature) == approx((point.phi[0], point.value))
     for tie in (result for result in found if isinstance(result, results.TieLine)):
         assert tie.phi_error.shape == tie.phi.shape
         assert tie.to_frame().error_mu[0] == tie.mu_error

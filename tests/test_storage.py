@@ -52,14 +52,11 @@ def test_every_kind_has_a_sample():
     held = {
         kind for path in newest for kind in re.findall(r'"kind": "(\w+\.\w+)"', header_of(path))
     }
-    abstract = {
-        "model.Result",
-        "model.Table",
-        "model.Listing",
-        "theory.Theory",
-        "theory.AbsentTheory",
+    assert set(_format.HOMES) == held
+    concrete = [k for k, cls in _format.KINDS.items() if "__dataclass_fields__" in vars(cls)]
+    assert {kind for kind in concrete if kind.startswith("saftp.")} == {
+        "saftp.results._base.Result"
     }
-    assert {kind for kind in _format.KINDS if "." in kind} - abstract == held
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda p: f"{p.parent.name}/{p.stem}")

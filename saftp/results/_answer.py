@@ -60,7 +60,8 @@ def plane_axes(ax: Axes | None, plane: Plane, names: tuple[str, ...]) -> Axes:
     if plane == TRIANGLE:
         return triangle_axes(ax, names)
     labels = {"phi": fraction_label(names, 0) if len(names) == 1 else r"$\phi$", "excess": EXCESS}
-    ax = axes(ax, *(labels.get(axis) or coupling_label(axis) for axis in plane))
+    across, up = (labels.get(axis) or coupling_label(axis) for axis in plane)
+    ax = axes(ax, across, up)
     if plane.across in labels:
         ax.set_xlim(-1 if plane.across == "excess" else 0, 1)
     return ax
