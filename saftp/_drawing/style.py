@@ -60,7 +60,7 @@ def point_style(method: str, flags: Sequence[str], kind: str = "") -> dict[str, 
 
 def line_style(method: str) -> dict[str, Any]:
     "The keywords that draw a curve by any method, one that gives points too."
-    look = style(method, marker="")
+    look = style("exact" if method == "corner matrices" else method, marker="")
     return look | {"linestyle": "-", "linewidth": 1.3} if look.get("linestyle") == "none" else look
 
 

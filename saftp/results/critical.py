@@ -81,6 +81,7 @@ class CriticalPoint(Answer):
         x, y = coordinates(plane, options.get("phi", self._phases), couplings)
         look = point_style(options.get("method", self.method), self.flags, self.kind)
         look |= {"marker": _MARKERS.get(self.kind, "v"), "zorder": 4, "clip_on": False}
+        look["label"] = options.get("label", look["label"])
         if len(x) > 1:
             ax.plot(x, y, color=look["color"], linewidth=0.7)
         xerr, yerr = ((axis == self.vary and self.error) or None for axis in plane)

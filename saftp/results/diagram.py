@@ -81,7 +81,9 @@ class PhaseDiagram(Answer):
             ax.update_datalim([(0, value) for value in (*self.values, *self.missing)])
             ax.autoscale_view()
         for point in self.special_points:
-            point._draw(ax, plane, method=self.method)
+            # A theory's point lies on its curve, which the legend has already.
+            label = point.kind + ", flagged" * bool(point.flags) if point.error else "_"
+            point._draw(ax, plane, method=self.method, label=label)
 
     def _with_gel(self, ax: Axes | None, gel: GelLine | bool, **options: Any) -> Axes:
         if gel is not False and not isinstance(gel, GelLine):
