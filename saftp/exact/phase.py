@@ -18,11 +18,17 @@ from .._base.jobs import shows_progress
 from .._base.types import Array, Axes, PerType
 from .._drawing.configurations import draw_occupancy
 from .._drawing.style import axes, mark_flags
-from ._corners.fixed_point import start_from
+from ._corners.fixed_point import restart
 from ._corners.site_tensor import tensor_model
-from ._corners.symmetry import symmetry_in, turned_copies
+from ._corners.symmetry import turned_copies
 from ._options import checked_accuracy, checked_cell, checked_model, checked_mu
-from ._stable_phases.candidates import Accuracy, Candidate, Conditions, converge
+from saftp.exact._stable_phases.candidates import (
+    CHI_VALUES,
+    Accuracy,
+    Candidate,
+    Conditions,
+    converge,
+)
 from ._stable_phases.equilibrium import apart
 from ._stable_phases.ground_states import GroundStates
 from ._stable_phases.search import stable_phase
@@ -32,6 +38,12 @@ from ..results._base import Table, columns
 from ..results._bonding import Bonding, bonding_of
 
 # %% ../../nbs/5_exact/04_phase.ipynb #50345ed1
+_LENGTH_ACCURACY = Accuracy(1e-7)  # a correlation length needs a well converged boundary
+_LENGTH_CHI = (16, 48)  # its last χ: enough levels to extrapolate, and still quick
+_OTHER_PHASE = 0.3  # kT for each site: a small χ that is further off in energy has left the phase
+_SAME_ENERGY, _SAME_ERRORS = 1e-3, 10  # the last χ must agree to this, plus so many errors
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Phase(Table):
     """One phase of the infinite lattice.
@@ -104,15 +116,15 @@ class Phase(Table):
         return float(np.max([self._length(at, occupancy) for occupancy in copies]))
 
     def _length(self, at: Conditions, occupancy: Array) -> float:
-        cell, aim = symmetry_in(at.model, occupancy).cell, Accuracy(1e-7)
-        start, ladder = start_from(at.model, cell, occupancy + 1e-9), list[Candidate]()
-        for chi in dict.fromkeys((4, 8, min(max(16, self.chi), 48))):
-            trial = converge(at, start, chi, aim)
-            if trial.sound and abs(trial.energy - self.energy) < 0.3:
-                start, ladder = trial.start, [*ladder, trial]
-        if not ladder or abs(ladder[-1].energy - self.energy) > 1e-3 + 10 * self.error:
+        start, series = restart(at.model, occupancy, "correlation length"), list[Candidate]()
+        for chi in (*CHI_VALUES[:2], min(max(_LENGTH_CHI[0], self.chi), _LENGTH_CHI[1])):
+            candidate = converge(at, start, chi, _LENGTH_ACCURACY)
+            if candidate.sound and abs(candidate.energy - self.energy) < _OTHER_PHASE:
+                start, series = candidate.start, [*series, candidate]
+        slack = _SAME_ENERGY + _SAME_ERRORS * self.error
+        if not series or abs(series[-1].energy - self.energy) > slack:
             return np.nan
-        return float(correlation_length(ladder))
+        return float(correlation_length(series))
 
     def _row(self) -> dict[str, Any]:
         names = self.mixture.names
@@ -130,37 +142,35 @@ class Phase(Table):
         ax, (rows, across) = axes(ax, height=2.6), self.cell
         side, sites = max(4, *self.cell), tensor_model(self.mixture, self._present).sites
         draw_occupancy(ax, sites, side, self._tiled(side))
-        lattice, corners = (
-            self.mixture.lattice,
-            [[0, 0], [0, across], [rows, across], [rows, 0], [0, 0]],
-        )
+        lattice = self.mixture.lattice
+        corners = [[0, 0], [0, across], [rows, across], [rows, 0], [0, 0]]
         down, right = ((np.array(corners) - 0.5) @ lattice.page + np.mean(lattice.basis, axis=0)).T
         ax.plot(right, -down, "k", linewidth=1.2)
         ax.text(0.5, -0.02, self.order, ha="center", va="top", transform=ax.transAxes)
         return mark_flags(ax, self.flags)
 
 # %% ../../nbs/5_exact/04_phase.ipynb #d5d18e9d
-def _phase(trial: Candidate, flags: tuple[str, ...] = ()) -> Phase:
+def _phase(candidate: Candidate, flags: tuple[str, ...] = ()) -> Phase:
     "The result that users see."
-    model, cell = trial.at.model, trial.cell
+    model, cell = candidate.at.model, candidate.cell
     x, mu = np.zeros(len(model.present)), np.full(len(model.present), -np.inf)
-    x[model.present], mu[model.present] = np.clip(trial.x, 0, 1), np.append(trial.at.mu, 0)
-    pairs = model.mixture.lattice.faces * np.maximum(trial.pairs + trial.pairs.T, 0) / 2
-    occupancy = trial.occupancy.reshape(*model.lattice.shape(cell.n), -1)[
-        : cell.shape[0], : cell.shape[1]
-    ]
+    x[model.present], mu[model.present] = np.clip(candidate.x, 0, 1), np.append(candidate.at.mu, 0)
+    pairs = model.mixture.lattice.faces * np.maximum(candidate.pairs + candidate.pairs.T, 0) / 2
+    torus = candidate.occupancy.reshape(*model.lattice.shape(cell.n), -1)
+    occupancy = torus[: cell.shape[0], : cell.shape[1]]
+    least = 0.0 if model.present[-1] else -np.inf  # a cold vapour's pressure can round to below 0
     return Phase(
-        trial.group.name,
-        trial.order_parameter,
+        candidate.group.name,
+        candidate.order_parameter,
         cell.shape,
         mu[:-1],
         x[:-1],
-        float(max(trial.pressure, 0.0 if model.present[-1] else -np.inf)),  # rounding, when cold
-        trial.energy + 0.0,
-        float(max(trial.entropy, 0)),
-        trial.error,
-        float(trial.order_error),
-        trial.chi,
+        float(max(candidate.pressure, least)),
+        candidate.energy + 0.0,
+        float(max(candidate.entropy, 0)),
+        candidate.error,
+        float(candidate.order_error),
+        candidate.chi,
         bonding_of(model.sites, pairs, x[model.present]),
         np.clip(occupancy, 0, 1),
         model.mixture,
@@ -214,13 +224,11 @@ def state(
     ('nematic', 1.034125)
     """
     model, values = checked_model(mixture), checked_mu(mu, mixture)
-    aim, seeds = (
-        checked_accuracy(tolerance, max_chi),
-        GroundStates(model, checked_cell(cell, model)),
-    )
-    winner, tied, _, flags = stable_phase(seeds.around(values), values, aim)
+    accuracy = checked_accuracy(tolerance, max_chi)
+    ground_states = GroundStates(model, checked_cell(cell, model))
+    winner, tied, _, flags = stable_phase(ground_states.around(values), values, accuracy)
     for rival in tied[:1]:
-        if apart(rival, winner) > aim.tolerance or rival.group != winner.group:
+        if apart(rival, winner) > accuracy.tolerance or rival.group != winner.group:
             phi = rival.x[:-1].round(5).tolist()
             flags += (f"phases coexist: a {rival.group.name} phase with phi = {phi} is as stable",)
     if not flags and is_mixed(winner):

@@ -26,6 +26,11 @@ from ..results._base import Result
 
 # %% ../../nbs/5_exact/01_strips.ipynb #188edb3e
 _RESOLVED = 1e-12  # the least gap that rounding leaves
+_BLURRED = 1e3 * _RESOLVED  # a smaller gap has fewer than three digits
+_MIXING = 1e-7  # below this gap, the first two eigenvectors may be mixed
+_SLOPE_ERROR = 1e-7  # of a slope of the pressure, from rounding
+_JUMP = 1e-5  # slopes on the two sides of μ that differ by more belong to two phases
+_WIDEST = 64  # only an ideal mixture gets this far within the limit on memory
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,28 +90,27 @@ def strip(mixture: Mixture, mu: PerType, width: int = 6) -> Strip:
     >>> saftp.exact.strip(saftp.Mixture({"ball": "...."}, contact=2), mu=-4, width=4).phi.round(9)
     array([0.5])
     """
-    width, mu = whole(width, "width", 2, 64), chemical_potentials(mu, check_mixture(mixture).names)
+    width = whole(width, "width", 2, _WIDEST)
+    mu = chemical_potentials(mu, check_mixture(mixture).names)
     transfer = TransferMatrix(mixture, mu, width)
     mode, flags = Perron(transfer), []
     gap = mode.gap()
     phi = densities(transfer, mode) if gap > _RESOLVED else None
-    if phi is None or gap < 1e-7:
+    if phi is None or gap < _MIXING:
         below, above = (
             np.clip(pressure_slopes(mixture, mu, width, sign), 0, 1) + 0.0 for sign in (-1, 1)
         )
-        if phi is None or ((phi < below - 1e-7) | (phi > above + 1e-7)).any():
+        if phi is None or ((phi < below - _SLOPE_ERROR) | (phi > above + _SLOPE_ERROR)).any():
             phi = (below + above) / max(2, (below + above).sum())
-        if (above - below).max() > 1e-5:
+        if (above - below).max() > _JUMP:
             k = int((above - below).argmax())
             flags.append(
                 f"phases coexist: the fraction of {mixture.names[k]!r} jumps from "
                 f"{below[k]:.5g} to {above[k]:.5g} within 1e-6 of its mu, and phi is not resolved. "
                 "Move mu to either side"
             )
-    if gap < 1e3 * _RESOLVED:
+    if gap < _BLURRED:
         flags.append("ordered: the correlation length is too long to resolve, above 1e9 sites")
-    pressure, length = (
-        mode.log_value / width + transfer.scale,
-        1 / gap if gap > _RESOLVED else np.inf,
-    )
+    pressure = mode.log_value / width + transfer.scale
+    length = 1 / gap if gap > _RESOLVED else np.inf
     return Strip(width, float(pressure), phi, float(length), made_from=Flags(*flags))

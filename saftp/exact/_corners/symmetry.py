@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array
+from .blocks import TINY
 from .site_tensor import TensorModel
 from .unit_cells import Cell, cell_keeping
 from ...model._lattice import HONEYCOMB, SQUARE, Lattice
@@ -51,7 +52,7 @@ def changes(model: TensorModel, occupancy: Array) -> Array:
     turns, _, sites, _ = moves(model.lattice, model.side(len(occupancy)))
     states = model.sites.turned[:, model.real]
     moved = occupancy[sites[:, :, None], states[turns][:, None, :]]
-    return np.abs(moved - moved[0]).sum(axis=(1, 2)) / max(2 * np.abs(moved[0]).sum(), 1e-300)
+    return np.abs(moved - moved[0]).sum(axis=(1, 2)) / max(2 * np.abs(moved[0]).sum(), TINY)
 
 # %% ../../../nbs/5_exact/corners/53_symmetry.ipynb #95057b50
 class Symmetry(NamedTuple):
@@ -67,7 +68,7 @@ class Symmetry(NamedTuple):
 def symmetry_in(model: TensorModel, occupancy: Array) -> Symmetry:
     "The symmetry of a (sites, states) occupancy."
     lattice, moved = model.lattice, changes(model, occupancy)
-    found, kept = moves(lattice, model.side(len(occupancy))), ~(moved > model.melted)
+    found, kept = moves(lattice, model.side(len(occupancy))), ~(moved > model.least_order)
     cell = cell_keeping(kept[found.of_grid] & (found.of_grid >= 0))
     full = model.basis * len(lattice.turns)
     turns = full // int(np.gcd.reduce(found.angles[kept], initial=full))
@@ -77,7 +78,7 @@ def symmetry_in(model: TensorModel, occupancy: Array) -> Symmetry:
         name = {1: "polar", 2: "nematic", 3: threefold}.get(turns, "fluid")
     else:
         name = "checkerboard" if lattice is SQUARE and cells == 2 and turns == 4 else "crystal"
-    parameter = float(moved.max()) if moved.max() > model.melted else 0.0
+    parameter = float(moved.max()) if moved.max() > model.least_order else 0.0
     return Symmetry(cell, name, cells * full // turns, turns, parameter)
 
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.jobs import log
 from ..._base.types import Array
 from ...errors import ModelError
 from .._corners.site_tensor import TensorModel, tensor_model
 from .extrapolation import Sample, Vanishing, extrapolate_to_zero, polynomial
 from .mu_sweep import MuLine, MuSweep, PhaseChange, Point
-from .._stable_phases.candidates import Accuracy
+from .._stable_phases.candidates import ISING_EXPONENT, Accuracy
 from .._stable_phases.equilibrium import Tie, coexist, predicted
 from ...model._scales import Scale
 
@@ -43,9 +44,9 @@ class CouplingFamily:
     "A mixture at every position of one coupling."
 
     def __init__(
-        self, scale: Scale, origin: Array, cell: tuple[int, int] | None, aim: Accuracy
+        self, scale: Scale, origin: Array, cell: tuple[int, int] | None, accuracy: Accuracy
     ) -> None:
-        self.scale, self.origin, self.cell, self.aim = scale, origin, cell, aim
+        self.scale, self.origin, self.cell, self.accuracy = scale, origin, cell, accuracy
         self.free = np.ones((1, len(origin)))  # all types' μ move together
 
     def model(self, position: float) -> TensorModel:
@@ -56,9 +57,11 @@ class CouplingFamily:
 
     def row(self, position: float, jumps_only: bool = False) -> Row:
         "Sweep μ. Energies past the limit give a row that says so."
+        log.info("isotherm at %s = %.6g", self.scale.name, self.scale.value(position))
         try:
-            sweep = MuSweep(self.line(position), self.aim, jumps_only=jumps_only)
+            sweep = MuSweep(self.line(position), self.accuracy, jumps_only=jumps_only)
         except ModelError as error:
+            log.info("isotherm left out: %s", error)
             return Row(position, [], None, str(error))
         return Row(position, sweep.changes, sweep.points[-1])
 
@@ -73,9 +76,12 @@ class CouplingFamily:
             mu = (
                 mu + miss * ((position - last.position) / (known[-2].position - last.position)) ** 2
             )
-        return coexist(model, last.state.phases, mu, self.free, self.aim, predict=False)
+        return coexist(model, last.state.phases, mu, self.free, self.accuracy, predict=False)
 
 # %% ../../../nbs/5_exact/mapping/52_continuation.ipynb #0aee53c8
+_TRICRITICAL_EXPONENT, _TRICRITICAL_SLACK = 1 / 4, 15  # of the width; its goal is so much looser
+
+
 class SymmetryChanged(Exception):
     "A phase of the tie that we follow has changed its symmetry."
 
@@ -97,8 +103,10 @@ def closing(
 
     first = [Sample(position, tie.width, tie.error, tie)]
     if groups[0] == groups[1]:
-        return extrapolate_to_zero(measure, first, outside, 1 / 8, goal)
-    return extrapolate_to_zero(measure, first, outside, 1 / 4, 15 * goal)
+        return extrapolate_to_zero(measure, first, outside, ISING_EXPONENT, goal)
+    return extrapolate_to_zero(
+        measure, first, outside, _TRICRITICAL_EXPONENT, _TRICRITICAL_SLACK * goal
+    )
 
 
 def closed_at(found: Vanishing[Tie]) -> tuple[Array, Array, float]:

@@ -6,14 +6,20 @@
 __all__ = ['find_critical_point']
 
 # %% ../../../nbs/5_exact/mapping/55_critical_search.ipynb #fdf26c3f
-from ..._base.jobs import tick
+from ..._base.jobs import log, tick
 from ...errors import NoCriticalPoint
 from .boundaries import bracket
 from .continuation import CouplingFamily, SymmetryChanged, closed_at, closing
 from .mu_sweep import more_stable_phase
-from .special_points import Event
+from .special_points import LARGEST_EXPONENT, Event
 
 # %% ../../../nbs/5_exact/mapping/55_critical_search.ipynb #1802b146
+_MARGIN = 0.03  # past the first isotherm without a jump, which may have missed a narrow one
+_RESTARTS = 6  # each follows a change of phase, and a binodal has few
+_LOST = 0.1  # with a larger error in the coupling, the tie line was lost rather than closed
+_CRITICAL, _TRICRITICAL = (0.09, 0.17), (0.1, LARGEST_EXPONENT)  # exponents that pass for ⅛ and ¼
+
+
 def find_critical_point(family: CouplingFamily, goal: float) -> Event:
     "Where condensation ends."
     scale = family.scale
@@ -27,18 +33,21 @@ def find_critical_point(family: CouplingFamily, goal: float) -> Event:
             else "two phases coexist everywhere"
         )
         raise NoCriticalPoint(f"{seen} for {scale.name} from {low:.4g} to {high:.4g}")
-    outside = min(weaker, key=lambda position: abs(position - row.position)) - 0.03 * scale.stronger
+    outside = min(weaker, key=lambda at: abs(at - row.position)) - _MARGIN * scale.stronger
     position, tie = row.position, row.jumps[0]
-    for _ in range(6):
+    for _ in range(_RESTARTS):
+        log.info("following the tie line from %s = %.6g", scale.name, scale.value(position))
         try:
             found = closing(family, position, tie, outside, goal)
         except SymmetryChanged as turn:
+            log.info("one of its phases changes its symmetry")
             position, tie = turn.position, turn.tie
             continue
         last = found.samples[-1]
         tick()
-        if more_stable_phase(family.line(last.position).seeds, last.state) is None:
+        if more_stable_phase(family.line(last.position).ground_states, last.state) is None:
             break
+        log.info("a third phase is more stable where it closes")
         for position in (s.position for s in found.samples[:0:-1]):
             if jumps := family.row(position, jumps_only=True).jumps:
                 tie = jumps[0]
@@ -52,9 +61,9 @@ def find_critical_point(family: CouplingFamily, goal: float) -> Event:
         )
     groups = [phase.group for phase in last.state.phases]
     kind, expected = (
-        ("critical", (0.09, 0.17)) if groups[0] == groups[1] else ("tricritical", (0.1, 0.6))
+        ("critical", _CRITICAL) if groups[0] == groups[1] else ("tricritical", _TRICRITICAL)
     )
-    if not found.exponent < 1 or not found.error < 0.1:
+    if not found.exponent < 1 or not found.error < _LOST:
         raise NoCriticalPoint(
             f"the tie line is lost near {scale.name} = {scale.value(last.position):.4g}, while "
             f"it is still {last.size:.2g} wide. exact.phase_diagram shows what happens there"

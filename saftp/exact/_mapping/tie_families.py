@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.jobs import run_jobs, tick
+from ..._base.jobs import log, run_jobs, tick
 from ..._base.types import Array
+from .._corners.blocks import TINY
 from .._corners.site_tensor import TensorModel
 from .mu_sweep import MuLine, MuSweep, more_stable_phase
 from .._stable_phases.candidates import Accuracy, Candidate
@@ -24,12 +25,16 @@ from .._stable_phases.search import NO_CELL
 
 # %% ../../../nbs/5_exact/mapping/56_tie_families.ipynb #a3e0a344
 _FILLING, _SWAPPING = np.array([1.0, 1.0]), np.array([0.5, -0.5])
+_SURVEY = Accuracy(5e-4, effort=0.1)  # the sweeps only have to find each family once
+_FAR = 12  # kT beyond the reach of the neighbours, where a component is as good as absent
+_OFF_AXIS = 0.013  # kT: keeps a sweep off a line of symmetry, where phases would tie
+_AT_JUMP, _BESIDE_JUMP = 0.05, 0.2  # kT: a sweep that would run along a jump goes on both sides
 
 
 def _swept(
-    model: TensorModel, cell: tuple[int, int] | None, aim: Accuracy, way: tuple[Array, Array]
+    model: TensorModel, cell: tuple[int, int] | None, accuracy: Accuracy, way: tuple[Array, Array]
 ) -> MuSweep:
-    return MuSweep(MuLine(model, *way, cell), aim)
+    return MuSweep(MuLine(model, *way, cell), accuracy)
 
 
 def _places(sweep: MuSweep, shares: list[float]) -> list[float]:
@@ -38,8 +43,10 @@ def _places(sweep: MuSweep, shares: list[float]) -> list[float]:
     places = []
     for share in shares:
         place = float(np.interp(share, (slope - slope[0]) / np.ptp(slope), shift))
-        jumps = [change.shift for change in sweep.changes if abs(change.shift - place) < 0.05]
-        places += [jumps[0] - 0.2, jumps[0] + 0.2] if jumps else [place + 0.013]
+        jumps = [change.shift for change in sweep.changes if abs(change.shift - place) < _AT_JUMP]
+        places += (
+            [jumps[0] - _BESIDE_JUMP, jumps[0] + _BESIDE_JUMP] if jumps else [place + _OFF_AXIS]
+        )
     return sorted(set(np.round(places, 3).tolist()))
 
 
@@ -47,14 +54,30 @@ def survey(
     model: TensorModel, cell: tuple[int, int] | None, executor: Executor | None
 ) -> list[MuSweep]:
     "Sweeps along the triangle's three edges, and across it in two directions."
-    far, swept = 2 * model.reach + 12, partial(_swept, model, cell, Accuracy(5e-4, effort=0.1))
-    ways = [(far * _FILLING, _SWAPPING), *((d * _SWAPPING, _FILLING) for d in (0.013, -far, far))]
+    far, swept = 2 * model.reach + _FAR, partial(_swept, model, cell, _SURVEY)
+    ways = [
+        (far * _FILLING, _SWAPPING),
+        *((d * _SWAPPING, _FILLING) for d in (_OFF_AXIS, -far, far)),
+    ]
     full, middle, *edges = run_jobs(swept, ways, executor, "sweeps")
     ways = [(d * _SWAPPING, _FILLING) for d in _places(full, [0.1, 0.3, 0.5, 0.7, 0.9])]
     ways += [(level * _FILLING, _SWAPPING) for level in _places(middle, [0.3, 0.55, 0.8])]
     return [full, middle, *edges, *run_jobs(swept, ways, executor, "sweeps")]
 
 # %% ../../../nbs/5_exact/mapping/56_tie_families.ipynb #e46cfa6e
+_MOST_CURVES, _MOST_TIES = 24, 400  # bound the time of a diagram, and of one curve
+_ON_CURVE_X, _ON_CURVE_MU = 0.03, 0.1  # a tie this near a curve's chords belongs to it
+_AT_END = 0.03  # kT: and so does one this near the point where it closes
+_NEAR_EDGE, _AT_EDGE = 1e-4, 1e-5  # a component this rare leaves its μ open; and ends the curve
+_FADING = 0.1  # its μ must also fall faster than the others', by this much of a step
+_TRIPLE_REACH, _TRIPLE_SLACK = 1.5, 1e-6  # a triple point lies within so many steps, plus kT
+_SAME_TRIPLE, _SAME_TIE = 1e-3, 1e-5  # kT: closer ones are duplicates
+_FIRST_STEP, _STEP_RANGE = 0.1, (0.005, 4)  # kT along a curve
+_LAST_STEP = 2e-3  # kT: a curve that cannot make this step has ended
+_TOO_WIDE, _SHORT_STEP = 1.5, 0.01  # in spacings: such a move is retried, unless the step was short
+_STILL_OPEN = 0.75  # a curve whose last tie line is wider has been lost, and has not closed
+
+
 class Curve(NamedTuple):
     "A family of tie lines."
 
@@ -65,55 +88,57 @@ class Curve(NamedTuple):
 class TieFamilies:
     "Every curve that the sweeps have crossed, or that meets one of those."
 
-    def __init__(self, sweeps: list[MuSweep], spacing: float, aim: Accuracy) -> None:
-        self.model, self.spacing, self.aim = sweeps[0].line.model, spacing, aim
-        self.seeds = GroundStates(self.model, sweeps[0].line.seeds.cell)
+    def __init__(self, sweeps: list[MuSweep], spacing: float, accuracy: Accuracy) -> None:
+        self.model, self.spacing, self.accuracy = sweeps[0].line.model, spacing, accuracy
+        self.ground_states = GroundStates(self.model, sweeps[0].line.ground_states.cell)
         for sweep in sweeps:
-            self.seeds.adopt(sweep.line.seeds)
+            self.ground_states.adopt(sweep.line.ground_states)
         self.curves: list[Curve] = []
         self.triples: list[Tie] = []
         self.flags: list[str] = []
         self.waiting = [change.tie for sweep in sweeps for change in sweep.changes if change.tie]
         self.waiting.sort(key=lambda tie: -tie.x.min(axis=1).max())  # those at the edges last
-        while self.waiting and len(self.curves) < 24:
+        while self.waiting and len(self.curves) < _MOST_CURVES:
             tie = self.waiting.pop(0)
             if not any(self._lies_on(tie, curve) for curve in self.curves):
                 if not any(tie.mu is triple.mu for triple in self.triples):
                     tie = self._next(tie, np.zeros(2))[0] or tie  # the sweeps were rough
                 (back, first), (ahead, last) = (self._follow(tie, sign) for sign in (-1, 1))
                 self.curves.append(Curve([*back[::-1], tie, *ahead], (first, last)))
+                log.info("followed %d tie lines from mu = %s", len(self.curves[-1].ties), tie.mu)
         if self.waiting:
-            self.flags.append("incomplete: there are more than 24 families of tie lines")
+            self.flags.append(
+                f"incomplete: there are more than {_MOST_CURVES} families of tie lines"
+            )
 
     def _lies_on(self, tie: Tie, curve: Curve) -> bool:
         for a, b in pairwise([curve.ties[0], *curve.ties]):
             step = b.mu - a.mu
-            share = np.clip((tie.mu - a.mu) @ step / (step @ step + 1e-300), 0, 1)
+            share = np.clip((tie.mu - a.mu) @ step / (step @ step + TINY), 0, 1)
             x = a.x + share * (b.x - a.x)
-            same = min(np.abs(x - tie.x).max(), np.abs(x - tie.x[::-1]).max()) < max(
-                self.spacing, 0.03
-            )
-            if same and (
-                np.abs(a.mu + share * step - tie.mu).max() < 0.1 or tie.x.min(axis=1).max() < 1e-4
-            ):
+            miss = min(np.abs(x - tie.x).max(), np.abs(x - tie.x[::-1]).max())
+            near = np.abs(a.mu + share * step - tie.mu).max() < _ON_CURVE_MU
+            at_edge = tie.x.min(axis=1).max() < _NEAR_EDGE
+            if miss < max(self.spacing, _ON_CURVE_X) and (near or at_edge):
                 return True
         ends = (curve.ties[0], curve.ties[-1])
         return any(
-            shut and np.abs(end.mu - tie.mu).max() < 0.03
+            shut and np.abs(end.mu - tie.mu).max() < _AT_END
             for end, shut in zip(ends, curve.closes, strict=True)
         )
 
     def _triple(self, last: Tie, beyond: Tie, third: Candidate) -> Tie | None:
         "Where a third phase, which wins at `beyond`, first joins a tie."
-        triple = coexist(self.model, [*last.phases, third], last.mu, np.eye(2), self.aim)
-        reach = 1.5 * np.abs(beyond.mu - last.mu).max() + 1e-6
+        triple = coexist(self.model, [*last.phases, third], last.mu, np.eye(2), self.accuracy)
+        reach = _TRIPLE_REACH * np.abs(beyond.mu - last.mu).max() + _TRIPLE_SLACK
         if (
             triple is None
             or np.abs(triple.mu - last.mu).max() > reach
-            or more_stable_phase(self.seeds, triple)
+            or more_stable_phase(self.ground_states, triple)
         ):
             return None
-        if not any(np.abs(triple.mu - known.mu).max() < 1e-3 for known in self.triples):
+        if not any(np.abs(triple.mu - known.mu).max() < _SAME_TRIPLE for known in self.triples):
+            log.info("three phases coexist at mu = %s", triple.mu)
             self.triples.append(triple)
             self.waiting[:0] = [
                 triple._replace(phases=pair) for pair in combinations(triple.phases, 2)
@@ -122,8 +147,8 @@ class TieFamilies:
 
     def _next(self, tie: Tie, step: Array) -> tuple[Tie | None, bool]:
         "The tie a step further on, and whether a third phase ends the curve there."
-        found = coexist(self.model, tie.phases, tie.mu + step, np.eye(2), self.aim)
-        if found is None or (outcome := more_stable_phase(self.seeds, found)) is None:
+        found = coexist(self.model, tie.phases, tie.mu + step, np.eye(2), self.accuracy)
+        if found is None or (outcome := more_stable_phase(self.ground_states, found)) is None:
             return found, False
         if NO_CELL in outcome.flags:
             return None, False
@@ -132,36 +157,36 @@ class TieFamilies:
         # One of the two has ordered continuously.
         phases = list(found.phases)
         phases[min((0, 1), key=lambda k: apart(phases[k], outcome.winner))] = outcome.winner
-        found = coexist(self.model, phases, found.mu, np.eye(2), self.aim)
-        return (None if found is None or more_stable_phase(self.seeds, found) else found), False
+        found = coexist(self.model, phases, found.mu, np.eye(2), self.accuracy)
+        lost = found is None or more_stable_phase(self.ground_states, found)
+        return None if lost else found, False
 
     def _follow(self, start: Tie, sign: int) -> tuple[list[Tie], bool]:
         "The ties on one side of a start, and whether they shrink to nothing."
-        ties, length = [start], 0.1
-        while length > 2e-3 and len(ties) < 400:
+        ties, length = [start], _FIRST_STEP
+        while length > _LAST_STEP and len(ties) < _MOST_TIES:
             tie = ties[-1]
             across = np.diff(tie.x[:, :2], axis=0)[0]
             along = sign * np.array([across[1], -across[0]]) / np.linalg.norm(across)
             fading = tie.x.max(axis=0).argmin()
             rates = np.append(along, 0)
-            if tie.x[:, fading].max() < 1e-5 and rates[fading] < np.median(rates) - 0.1:
+            if tie.x[:, fading].max() < _AT_EDGE and rates[fading] < np.median(rates) - _FADING:
                 return ties[1:], False  # at the edge of the triangle
             found, ended = self._next(tie, length * along)
             tick()
             change = np.inf if found is None else np.abs(found.x - tie.x).max()
-            if found is None or (change > 1.5 * self.spacing and length > 0.01):
+            if found is None or (change > _TOO_WIDE * self.spacing and length > _SHORT_STEP):
                 length /= 3
                 continue
-            ties += [found] * bool(np.abs(found.mu - tie.mu).max() > 1e-5)
+            ties += [found] * bool(np.abs(found.mu - tie.mu).max() > _SAME_TIE)
             if ended:
                 return ties[1:], False
-            length = float(
-                np.clip(length * np.clip(self.spacing / (change + 1e-9), 0.5, 2), 0.005, 4)
-            )
-        closing = len(ties) < 400 and (
+            growth = np.clip(self.spacing / (change + 1e-9), 0.5, 2)
+            length = float(np.clip(length * growth, *_STEP_RANGE))
+        closing = len(ties) < _MOST_TIES and (
             len(ties) < 3 or ties[-1].width < ties[-2].width < ties[-3].width
         )
-        if not closing or ties[-1].width > 0.75:
+        if not closing or ties[-1].width > _STILL_OPEN:
             self.flags.append(
                 f"incomplete: tie lines are lost beyond mu = {ties[-1].mu.round(3).tolist()}"
             )

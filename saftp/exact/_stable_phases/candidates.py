@@ -12,7 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.jobs import log
 from ..._base.types import Array
+from .._corners.blocks import TINY
 from saftp.exact._corners.fixed_point import (
     FixedPoint,
     Start,
@@ -21,15 +23,21 @@ from saftp.exact._corners.fixed_point import (
     start_from,
     symmetry_of,
 )
-from .._corners.site_tensor import TensorModel
+from .._corners.site_tensor import LEAST_ORDER, TensorModel
 from .._corners.symmetry import changes, within
 from .._corners.unit_cells import Cell
 
 # %% auto #0
-__all__ = ['CHI_VALUES', 'ROUGH', 'Conditions', 'Accuracy', 'Group', 'Candidate', 'converge', 'in_smallest_cell', 'entry']
+__all__ = ['CHI_VALUES', 'ROUGH', 'TIGHT', 'SOUND', 'SAME_PHASE', 'NOISE_MARGIN', 'MISMATCH_BIAS', 'ISING_EXPONENT', 'Conditions',
+           'Accuracy', 'Group', 'Candidate', 'converge', 'in_smallest_cell', 'first_chi']
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #493316ff
 CHI_VALUES = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128)  # the values that χ takes in turn
+_FREE_CHI, _DEFAULT_CHI = 8, 64  # without max_chi: always allowed, and the most that effort buys
+_ROUND_WORK, _CHI_WORK = 1.5e4, 1e6  # µs for each unit of effort: of one round, and of one χ
+_FEWEST_ROUNDS, _MOST_ROUNDS = 48, 600  # enough to see an oscillation; more seldom helps
+_COPIES, _MOST_NUMBERS = 24, 4e7  # of the edges, with Anderson's history; in all 320 MB
+_ORDER_FACTOR, _LOOSEST_ORDER = 100, 0.02  # the order parameter's tolerance: relative, and at most
 
 
 class Conditions:
@@ -40,7 +48,7 @@ class Conditions:
 
 
 def _work(model: TensorModel, cell: Cell, chi: int) -> float:
-    "The cost of one round, in units of about a microsecond."
+    "An empirical formula for the cost of one round, in units of about a microsecond."
     return len(cell) * (len(model.terms.pairs) + 2) * (1 + (chi / 7) ** 2.5) * 1.2
 
 
@@ -55,22 +63,35 @@ class Accuracy(NamedTuple):
     @property
     def order_tolerance(self) -> float:
         "An order parameter converges much more slowly than the thermodynamics."
-        return self.order or min(100 * self.tolerance, 0.02)
+        return self.order or min(_ORDER_FACTOR * self.tolerance, _LOOSEST_ORDER)
 
     def allows(self, model: TensorModel, cell: Cell, chi: int) -> bool:
         "Whether a phase in this cell may go on to this χ."
-        if len(cell) * (24 * model.tensor.kinds + 2 * len(model.terms.pairs)) * chi**2 > 4e7:
-            return False  # with the copies that a leap keeps, that is 320 MB
+        blocks = len(cell) * (_COPIES * model.tensor.kinds + 2 * len(model.terms.pairs))
+        if blocks * chi**2 > _MOST_NUMBERS:
+            return False
         if self.max_chi:
             return chi <= self.max_chi
-        return chi <= 8 or (chi <= 64 and _work(model, cell, chi) < 1.5e4 * self.effort)
+        affordable = _work(model, cell, chi) < _ROUND_WORK * self.effort
+        return chi <= _FREE_CHI or (chi <= _DEFAULT_CHI and affordable)
 
     def rounds(self, model: TensorModel, cell: Cell, chi: int) -> int:
         "The most rounds at one χ."
-        return int(min(max(1e6 * self.effort / _work(model, cell, chi), 48), 600))
+        rounds = _CHI_WORK * self.effort / _work(model, cell, chi)
+        return int(min(max(rounds, _FEWEST_ROUNDS), _MOST_ROUNDS))
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #3d496e9a
 ROUGH = Accuracy(2e-3, effort=0.03)  # enough to tell which phase is stable
+TIGHT = 1e-4  # a smaller tolerance needs a second χ to confirm what the first has shown
+SOUND = 0.01  # with more noise, a boundary is not a phase: its cell is wrong, or it has not settled
+SAME_PHASE = 0.01  # the difference in composition that two solutions for one phase may show
+NOISE_MARGIN = 10  # two runs to one fixed point may differ by so many times their noise
+MISMATCH_BIAS = 3  # a pressure may be off by so many times the mismatch
+ISING_EXPONENT, _POTTS_EXPONENT = 1 / 8, 1 / 9  # β of an order with two copies, and with three
+_LEAST_NOISE, _ROUNDING = 1e-13, 2e-15  # what rounding leaves in a chance, and in a logarithm
+_FIRST_CHANGE, _FIRST_PRESSURE, _ORDER_TAIL = 50, 10, 5  # errors for each unit of the last weight
+_SHORT_DECAY = 4  # rounds: beyond this, the truncation's error grows as the decay time squared
+_GROWING_GAIN = 3  # the most by which a χ that is not yet filled can improve on the one before
 
 
 class Group(NamedTuple):
@@ -90,7 +111,7 @@ class Candidate:
 
     def __init__(self, at: Conditions, run: FixedPoint, earlier: Candidate | None = None) -> None:
         self.at, self.run, self.start, self.pressure = at, run, run.start, run.pressure
-        self.chi = run.start.boundary.weights.shape[1]
+        self.origin, self.chi = run.start.origin, run.start.boundary.weights.shape[1]
         self.finite = bool(np.isfinite(run.pressure + run.chances.sum()))
         with np.errstate(all="ignore"):
             self._measure()
@@ -106,11 +127,9 @@ class Candidate:
         negative = -min(pairs.min(), run.chances.min())
         self.mismatch = float(max(np.abs(pairs.sum(axis=2) - alone).max(), negative, growth))
         chances = run.chances.sum(axis=0) / len(pairs)
-        self.pairs = model.tensor.bonds(
-            pairs.sum(axis=0) / len(pairs), chances
-        )  # of faces on a bond
+        self.pairs = model.tensor.bonds(pairs.sum(axis=0) / len(pairs), chances)  # of faces
         self.x = chances @ model.term_counts  # of each component
-        self.energy = -model.lattice.faces / 2 * float(np.vdot(self.pairs, model.sites.gain))
+        self.energy = model.energy(self.pairs)
         self.entropy = self.pressure - self.x[:-1] @ self.at.mu + self.energy
 
     def _find_order(self) -> None:
@@ -120,11 +139,9 @@ class Candidate:
         )
         if self.at.swaps:
             copies = [x, *(x[swap] for swap in self.at.swaps)]
-            demixing = np.abs(copies - x).sum(axis=1).max() / max(
-                2 * x[: model.types].sum(), 1e-300
-            )
+            demixing = np.abs(copies - x).sum(axis=1).max() / max(2 * x[: model.types].sum(), TINY)
             x = max(copies, key=tuple)
-        self.demixing = float(demixing) if demixing > 0.01 else 0.0
+        self.demixing = float(demixing) if demixing > LEAST_ORDER else 0.0
         self.order_parameter = max(spatial, self.demixing)
         name = "demixed" if self.demixing and index == 1 else name
         self.group = Group(index, self.demixing > 0, name, turns, max(self.cell.shape))
@@ -132,34 +149,35 @@ class Candidate:
 
     def _estimate(self, earlier: Candidate | None) -> None:
         run, least = self.run, float(self.start.boundary.weights[:, -1].max())
-        self.noise, self.compared = run.drift + self.mismatch + 1e-13, earlier is not None
-        self.sound = self.finite and self.noise + run.pressure_drift < 0.01
+        self.noise, self.compared = run.drift + self.mismatch + _LEAST_NOISE, earlier is not None
+        self.sound = self.finite and self.noise + run.pressure_drift < SOUND
         if earlier is None:
-            change = 50 * least * run.slowness * max(1, run.slowness / 4)
-            self.pressure_error = 10 * (least + self.mismatch)
+            change = _FIRST_CHANGE * least * run.decay_time * max(1, run.decay_time / _SHORT_DECAY)
+            self.pressure_error = _FIRST_PRESSURE * (least + self.mismatch)
             self.order_error = 2 * change * (self.order_parameter > 0)
         else:
             change = max(
                 np.abs(self.values - earlier.values).max(), abs(self.entropy - earlier.entropy)
             )
-            self.pressure_error = 2 * abs(self.pressure - earlier.pressure) + 3 * self.mismatch
+            moved = abs(self.pressure - earlier.pressure)
+            self.pressure_error = 2 * moved + MISMATCH_BIAS * self.mismatch
             self.order_error = 2 * abs(self.order_parameter - earlier.order_parameter)
             if run.growing:  # so far it is little better than the χ before
-                change = max(change, earlier.error / 6)
-                self.order_error = max(self.order_error, earlier.order_error / 3)
-        self.pressure_error += run.pressure_drift + 2e-15 * (4 + abs(self.at.network.log_scale))
+                change = max(change, earlier.error / (2 * _GROWING_GAIN))
+                self.order_error = max(self.order_error, earlier.order_error / _GROWING_GAIN)
+        rounding = _ROUNDING * (4 + abs(self.at.network.log_scale))  # four logarithms and the scale
+        self.pressure_error += run.pressure_drift + rounding
         self.error = float(
             max(2 * change + self.noise * (1 + abs(self.energy)), self.pressure_error)
         )
-        self.order_error += (2 * self.noise + 5 * least * run.slowness**2) * (
-            self.order_parameter > 0
-        )
+        ordered = self.order_parameter > 0
+        self.order_error += (2 * self.noise + _ORDER_TAIL * least * run.decay_time**2) * ordered
 
-    def meets(self, aim: Accuracy) -> bool:
-        "Whether its errors are small enough. A tight aim trusts only a comparison of two χ."
-        small = self.error <= aim.tolerance and self.order_error <= aim.order_tolerance
-        loose = aim.tolerance > 1e-4 and not aim.order
-        return small and (self.compared or loose or aim.max_chi == self.chi)
+    def meets(self, accuracy: Accuracy) -> bool:
+        "Whether its errors are small enough. A tight tolerance trusts only a comparison of two χ."
+        small = self.error <= accuracy.tolerance and self.order_error <= accuracy.order_tolerance
+        loose = accuracy.tolerance > TIGHT and not accuracy.order
+        return small and (self.compared or loose or accuracy.max_chi == self.chi)
 
     @cached_property
     def occupancy(self) -> Array:
@@ -171,7 +189,11 @@ class Candidate:
         "A start under other conditions. Its boundary will not do if other faces have merged."
         if model is self.at.model or np.array_equal(model.terms.legs, self.at.model.terms.legs):
             return self.start
-        return start_from(model, self.cell, np.maximum(self.occupancy, 0))
+        return self.fresh_start(model)
+
+    def fresh_start(self, model: TensorModel) -> Start:
+        "A boundary of independent sites with this occupancy, in the smallest cell."
+        return start_from(model, self.cell, np.maximum(self.occupancy, 0), self.origin)
 
     def order_beyond(self, other: Group) -> float:
         "The order parameter that vanishes where this phase turns into a more symmetric one."
@@ -180,11 +202,15 @@ class Candidate:
         if other.copies == self.group.copies:
             return self.demixing
         moved = changes(self.at.model, self.occupancy)
-        return float(moved[moved > self.at.model.melted].min(initial=1))
+        return float(moved[moved > self.at.model.least_order].min(initial=1))
 
     def exponent_to(self, other: Group) -> float:
         "The power with which that should vanish: Ising's, or for three copies Potts's."
-        return 1 / 9 if self.group.copies == 3 * other.copies else 1 / 8
+        return _POTTS_EXPONENT if self.group.copies == 3 * other.copies else ISING_EXPONENT
+
+    def distance(self, x: Array) -> float:
+        "The largest difference from these fractions of the components."
+        return np.abs(self.x - x).max()
 
     def same_as(self, other: Candidate, slack: float) -> bool:
         "Whether the two are one phase, or turned, shifted or swapped copies of one."
@@ -195,32 +221,37 @@ class Candidate:
 
     def __repr__(self) -> str:
         return (
-            f"<{self.group.name} {self.order_parameter:.4f} ± {self.order_error:.0e}: "
+            f"<{self.origin}: {self.group.name}, χ = {self.chi}, "
             f"P = {self.pressure:.8f} ± {self.pressure_error:.0e}, "
-            f"x = {self.x.round(5)} ± {self.error:.0e}; {len(self.start.cell)} darts, "
-            f"χ = {self.chi}, {self.run.rounds} rounds, noise {self.noise:.0e}>"
+            f"phi = {self.x[:-1].round(5)} ± {self.error:.0e}>"
         )
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #a3039256
+_DRIFT_MARGIN = 100  # the drift stays so far below the tolerance, not to blur a comparison of two χ
+_LOOSEST_DRIFT = 1e-5  # a run that stops sooner may only be pausing near an unstable solution
+
+
 def converge(
-    at: Conditions, start: Start, chi: int, aim: Accuracy, earlier: Candidate | None = None
+    at: Conditions, start: Start, chi: int, accuracy: Accuracy, earlier: Candidate | None = None
 ) -> Candidate:
     "Relax a start at one χ."
-    rounds = aim.rounds(at.model, start.cell, chi)
-    run = relax(at.model, at.network, start, chi, min(aim.tolerance / 100, 1e-5), rounds)
-    return Candidate(at, run, earlier)
+    rounds = accuracy.rounds(at.model, start.cell, chi)
+    drift = min(accuracy.tolerance / _DRIFT_MARGIN, _LOOSEST_DRIFT)
+    run = relax(at.model, at.network, start, chi, drift, rounds)
+    found = Candidate(at, run, earlier)
+    log.debug("%r %s after %d rounds, noise %.0e", found, run.ending, run.rounds, found.noise)
+    return found
 
 
-def in_smallest_cell(trial: Candidate, aim: Accuracy) -> Candidate:
+def in_smallest_cell(phase: Candidate, accuracy: Accuracy) -> Candidate:
     "The same phase in its smallest cell, if it has more symmetry than its start had."
-    if len(trial.cell) < len(trial.start.cell):
-        start = start_from(trial.at.model, trial.cell, np.maximum(trial.occupancy, 0))
-        smaller = converge(trial.at, start, trial.chi, aim)
-        if smaller.sound and np.abs(smaller.x - trial.x).max() < 0.01 + 10 * trial.noise:
-            return in_smallest_cell(smaller, aim)
-    return trial
+    if len(phase.cell) < len(phase.start.cell):
+        smaller = converge(phase.at, phase.fresh_start(phase.at.model), phase.chi, accuracy)
+        if smaller.sound and smaller.distance(phase.x) < SAME_PHASE + NOISE_MARGIN * phase.noise:
+            return in_smallest_cell(smaller, accuracy)
+    return phase
 
 
-def entry(trial: Candidate) -> int:
+def first_chi(phase: Candidate) -> int:
     "The χ at which a phase starts under new conditions: two below the one that it needed."
-    return CHI_VALUES[max(0, bisect_left(CHI_VALUES, trial.chi) - 2)]
+    return CHI_VALUES[max(0, bisect_left(CHI_VALUES, phase.chi) - 2)]

@@ -12,7 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.jobs import log
 from ..._base.types import Array
+from .._corners.fixed_point import NEAR_CRITICAL, RCOND
 from .._corners.site_tensor import TensorModel
 from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,
@@ -20,7 +22,7 @@ from saftp.exact._stable_phases.candidates import (
     Candidate,
     Conditions,
     converge,
-    entry,
+    first_chi,
     in_smallest_cell,
 )
 from .search import shortfall
@@ -57,6 +59,11 @@ def apart(a: Candidate, b: Candidate) -> float:
     return float(np.abs(a.values - b.values)[:-1].max())
 
 # %% ../../../nbs/5_exact/stable_phases/54_equilibrium.ipynb #1a6a9fcf
+_MERGED = 0.25  # two phases within this share of their last distance have become one
+_IDENTICAL = 1e-3  # and so have two that are this close, wherever they came from
+_FIRST_DROP, _DROP_GROWTH = 3e-5, 4  # kT by which a lost phase's plane is lowered, more each time
+
+
 class _Planes:
     "The tangent planes P = height + x·μ of the phases, where each was last seen."
 
@@ -67,77 +74,87 @@ class _Planes:
     @staticmethod
     def _height(phase: Candidate, model: TensorModel) -> float:
         "To first order, a new coupling only changes the energy of the old configurations."
-        gain = model.sites.gain
-        energy = (
-            -model.lattice.faces / 2 * np.vdot(phase.pairs, gain)
-            if gain.shape == phase.pairs.shape
-            else phase.energy
-        )
-        return float(phase.entropy - energy)
+        same_faces = model.sites.gain.shape == phase.pairs.shape
+        return float(phase.entropy - (model.energy(phase.pairs) if same_faces else phase.energy))
 
     def step(self, mu: Array) -> Array:
         "The shortest move from μ, along the free directions, to where they meet."
         x = np.array([phase.x[:-1] for phase in self.phases])
         pressures = self.heights + x @ mu
         slopes = (x[1:] - x[0]) @ self.free.T
-        return np.linalg.lstsq(slopes, pressures[0] - pressures[1:], rcond=1e-12)[0] @ self.free
+        return np.linalg.lstsq(slopes, pressures[0] - pressures[1:], rcond=RCOND)[0] @ self.free
 
     def update(self, found: list[Candidate]) -> bool:
         "Take the phases that have survived, and say whether all have."
         old, lost = list(self.phases), []
-        for j, trial in enumerate(found):
-            nearest = min(range(len(old)), key=lambda k: apart(trial, old[k]))
+        for j, candidate in enumerate(found):
+            nearest = min(range(len(old)), key=lambda k: apart(candidate, old[k]))
             merged = any(
-                trial.same_as(other, 0.25 * apart(old[j], old[k]))
+                candidate.same_as(other, _MERGED * apart(old[j], old[k]))
                 for k, other in enumerate(found)
                 if k != j
             )
-            if not trial.sound or (nearest != j and (merged or trial.group != old[j].group)):
+            strayed = nearest != j and (merged or candidate.group != old[j].group)
+            if not candidate.sound or strayed:
+                log.debug("lost the phase %r", old[j])
                 lost.append(j)
             else:
-                self.phases[j], self.heights[j] = trial, trial.entropy - trial.energy
+                self.phases[j], self.heights[j] = candidate, candidate.entropy - candidate.energy
         if lost:
             mu, kept = found[0].at.mu, [j for j in range(len(old)) if j not in lost]
             pressures = self.heights + np.array([phase.x[:-1] for phase in self.phases]) @ mu
-            self.drop = 4 * self.drop or 3e-5
+            self.drop = _DROP_GROWTH * self.drop or _FIRST_DROP
             for j in lost if kept else []:
                 self.heights[j] -= max(0, pressures[j] - pressures[kept].max() + self.drop)
-        return not lost and not any(a.same_as(b, 1e-3) for a, b in combinations(found, 2))
+        return not lost and not any(a.same_as(b, _IDENTICAL) for a, b in combinations(found, 2))
 
 # %% ../../../nbs/5_exact/stable_phases/54_equilibrium.ipynb #0a9c4bcf
+_NEWTON_STEPS = 14  # at one χ: convergence is quadratic, and the rest is for lost phases
+_MOST_LOSSES = 4  # steps that lose a phase, before we conclude that it does not exist here
+_LONGEST_STEP = 20  # kT: planes that meet further away are as good as parallel
+_COLLAPSED = 0.3  # a tie that shrinks below this share of its width is closing, not converging
+_LEAST_STIFFNESS = 30.0  # ∂φ/∂μ is taken to be at least this, to turn a step into an error
+_MEASURABLE = 1e-9  # kT: over a shorter step, the change in φ is noise
+_ROUNDING = 1e-14  # of a pressure, relative to its size
+_STEP_SHARE = 0.1  # of the tolerance, that the remaining step in μ may take up
+_NOISE_STEPS = 3  # a step within so many times its noise cannot be improved on
+_PATIENCE, _SMALL_STEP = 5, 1e-5  # after so many steps, one this short in kT goes into the error
+_RESOLVED, _WELL_RESOLVED = 3, 10  # a tie's width in errors: to be real, and if a larger χ lost it
+
+
 def _solve_at(
-    chi: int, planes: _Planes, at: Conditions, aim: Accuracy, earlier: Tie | None
+    chi: int, planes: _Planes, at: Conditions, accuracy: Accuracy, earlier: Tie | None
 ) -> Tie | None:
     "Newton's method at one χ, from these conditions."
     befores = earlier.phases if earlier else [None] * len(planes.phases)
-    losses, last, stiffness = 0, None, 30.0
+    losses, last, stiffness = 0, None, _LEAST_STIFFNESS
     widest = Tie(tuple(planes.phases), 0, ()).width
-    for count in range(14):
+    for count in range(_NEWTON_STEPS):
         found = [
-            in_smallest_cell(converge(at, phase.start_in(at.model), chi, aim, before), aim)
+            in_smallest_cell(
+                converge(at, phase.start_in(at.model), chi, accuracy, before), accuracy
+            )
             for phase, before in zip(planes.phases, befores, strict=True)
         ]
         tie, alive = Tie(tuple(found), 0, ()), planes.update(found)
         step = planes.step(at.mu)
         size = float(np.abs(step).max())
         losses += not alive
-        if losses > 4 or size > 20 or (alive and tie.width < 0.3 * widest):
+        log.debug("coexistence at mu = %s, χ = %d: the next step is %.1e", at.mu, chi, size)
+        collapsed = alive and tie.width < _COLLAPSED * widest
+        if losses > _MOST_LOSSES or size > _LONGEST_STEP or collapsed:
             return None
         if alive:
-            if last is not None and (moved := np.abs(at.mu - last.mu).max()) > 1e-9:
+            if last is not None and (moved := np.abs(at.mu - last.mu).max()) > _MEASURABLE:
                 stiffness = max(stiffness, np.abs(tie.x - last.x).max() / moved)
-            noise = (
-                sum(p.run.pressure_drift + 1e-14 * (1 + abs(p.pressure)) for p in found) / tie.width
-            )
-            if (
-                size * stiffness < 0.1 * aim.tolerance
-                or size < 3 * noise
-                or (count > 5 and size < 1e-5)
-            ):
+            drift = sum(p.run.pressure_drift + _ROUNDING * (1 + abs(p.pressure)) for p in found)
+            noise, allowed = drift / tie.width, _STEP_SHARE * accuracy.tolerance
+            stalled = size < _NOISE_STEPS * noise or (count > _PATIENCE and size < _SMALL_STEP)
+            if size * stiffness < allowed or stalled:
                 mu_error = size + sum(phase.pressure_error for phase in found) / tie.width
                 for phase in found:
                     phase.error += (size + noise) * stiffness
-                    phase.error += 0.1 * aim.tolerance * (phase.run.slowness > 12)  # near critical
+                    phase.error += allowed * (phase.run.decay_time > NEAR_CRITICAL)
                 return Tie(tuple(found), mu_error, ())
             last = tie
         at = Conditions(at.model, at.mu + step, at.swaps)
@@ -154,27 +171,28 @@ def coexist(
     phases: Sequence[Candidate],
     mu: Array,
     free: Array,
-    aim: Accuracy,
+    accuracy: Accuracy,
     predict: bool = True,
 ) -> Tie | None:
     "Where these phases coexist, moving μ along the rows of `free`. None if they do not."
     planes, tie, setbacks = _Planes(model, phases, free), None, 0
     at = Conditions(model, mu + predict * planes.step(mu), phases[0].at.swaps)
-    for chi in CHI_VALUES[CHI_VALUES.index(max(map(entry, phases))) :]:
-        if tie and not all(aim.allows(model, phase.start.cell, chi) for phase in tie.phases):
+    for chi in CHI_VALUES[CHI_VALUES.index(max(map(first_chi, phases))) :]:
+        if tie and not all(accuracy.allows(model, phase.start.cell, chi) for phase in tie.phases):
             break
-        higher = _solve_at(chi, planes, at, aim, tie)
+        higher = _solve_at(chi, planes, at, accuracy, tie)
         if higher is None:
             setbacks += 1
-            if tie is None or tie.width < 10 * tie.error or setbacks > 1:
+            if tie is None or tie.width < _WELL_RESOLVED * tie.error or setbacks > 1:
                 break
             planes = _Planes(model, tie.phases, free)
             continue
         tie, at = higher, higher.phases[0].at
-        if all(phase.meets(aim) for phase in tie.phases):
+        if all(phase.meets(accuracy) for phase in tie.phases):
             break
-    if tie is None or tie.width < (10 if setbacks else 3) * tie.error:
+    if tie is None or tie.width < (_WELL_RESOLVED if setbacks else _RESOLVED) * tie.error:
+        log.debug("no coexistence near mu = %s: the phases were lost or not told apart", mu)
         return None
     return tie._replace(
-        flags=tuple(dict.fromkeys(f for p in tie.phases for f in shortfall(p, aim)))
+        flags=tuple(dict.fromkeys(f for p in tie.phases for f in shortfall(p, accuracy)))
     )

@@ -10,19 +10,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.jobs import tick
+from ..._base.jobs import log, tick
 from ..._base.types import Array
+from .._corners.blocks import TINY
 from .._corners.site_tensor import TensorModel
 from .candidates import ROUGH, Accuracy, Candidate, Conditions, converge
 from .ground_states import GroundStates
 from .search import NO_CELL, StablePhase, shortfall, stable_phase
 
 # %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #d59c55b8
+_PIVOTS = 20  # for each plane: only cycling would need more
+_RIDGE, _LEAST_RIDGE = 1e-12, 1e-30  # relative and absolute: nearly equal planes are singular
+_REFINEMENTS = 3  # each takes out most of the ridge's own pull
+_OPTIMAL = 1e-14  # a plane that gains less is rounding
+
+
 def _shares(gram: Array, heights: Array) -> Array:
     "The shares λ ≥ 0, summing to 1, that minimise λ·gram·λ/2 − λ·heights, by an active set."
     used, shares = [int((np.diag(gram) / 2 - heights).argmin())], np.zeros(len(heights))
     shares[used] = 1
-    for _ in range(20 * len(heights)):
+    for _ in range(_PIVOTS * len(heights)):
         # Measure from the first plane in use, which takes what the others leave.
         (first, *rest), best = used, np.zeros(len(heights))
         inner = (
@@ -32,8 +39,8 @@ def _shares(gram: Array, heights: Array) -> Array:
             + gram[first, first]
         )
         pull = heights[rest] - heights[first] - gram[rest, first] + gram[first, first]
-        ridge = np.diag(1e-12 * (np.diag(gram)[rest] + gram[first, first]) + 1e-30)
-        for _ in range(3):  # each pass takes out most of the ridge's own pull
+        ridge = np.diag(_RIDGE * (np.diag(gram)[rest] + gram[first, first]) + _LEAST_RIDGE)
+        for _ in range(_REFINEMENTS):
             best[rest] = np.linalg.solve(inner + ridge, pull + ridge @ best[rest])
         best[first] = 1 - best.sum()
         if falling := [k for k in used if best[k] < 0]:
@@ -42,27 +49,31 @@ def _shares(gram: Array, heights: Array) -> Array:
             used.remove(first)
             continue
         shares, slopes = best, gram @ best - heights
-        if slopes.min() > slopes[used].min() - 1e-14:
+        if slopes.min() > slopes[used].min() - _OPTIMAL:
             break
         used.append(int(slopes.argmin()))
     return np.maximum(shares, 0)
 
 # %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #5736913f
-def _response(phase: Candidate, aim: Accuracy) -> Array:
+_MU_STEP, _STEP_TOLERANCE = 1e-4, 1e-7  # of a finite difference, which leaves it three digits
+_JUMPED = 0.1  # a phase whose composition moves further in that step has become another
+_LEAST_SCALE = 1e-150  # keeps a square of it from underflowing
+
+
+def _susceptibility(phase: Candidate, accuracy: Accuracy) -> Array:
     "∂φ/∂μ, by differences. Of two symmetric entries, the rarer type's has more digits."
     at, x, rows = phase.at, phase.x[:-1], []
     ideal = np.diag(x) - np.outer(x, x)
     if not phase.sound:
         return ideal
-    for step in 1e-4 * np.eye(len(x)):
-        moved = converge(
-            Conditions(at.model, at.mu + step), phase.start, phase.chi, aim._replace(tolerance=1e-7)
-        )
-        if not moved.sound or np.abs(moved.x - phase.x).max() > 0.1:
+    fine = accuracy._replace(tolerance=_STEP_TOLERANCE)
+    for step in _MU_STEP * np.eye(len(x)):
+        moved = converge(Conditions(at.model, at.mu + step), phase.start, phase.chi, fine)
+        if not moved.sound or moved.distance(phase.x) > _JUMPED:
             return ideal
-        rows.append((moved.x[:-1] - x) / 1e-4)
+        rows.append((moved.x[:-1] - x) / _MU_STEP)
     response = np.where(x[:, None] > x, rows, np.transpose(rows))
-    scale = np.sqrt(np.abs(x)) + 1e-150
+    scale = np.sqrt(np.abs(x)) + _LEAST_SCALE
     values, vectors = np.linalg.eigh((response + response.T) / 2 / scale / scale[:, None])
     return (vectors * np.abs(values)) @ vectors.T * scale * scale[:, None]
 
@@ -75,24 +86,44 @@ class Split(NamedTuple):
     error: float
     flags: tuple[str, ...]
 
+# %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #020538d6
+_FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 2.0, 0.5, 16  # kT: φ changes as e^μ, so a few at most
+_STIFFENINGS = (0, *10.0 ** np.arange(-6, 3, 0.5))  # added curvatures, until a step fits the radius
+_LEAST_CURVATURE = 1e-9  # of an ideal mixture's, so that an incompressible crystal has some
+_RIVALS = 1e-4  # kT: phases this close in pressure may share the composition, and are refined too
+_OLD_PLANES = 40  # that are kept: older ones lie far below
+_SUCCESSOR = 0.05  # a present phase this near an old plane's composition is the same phase
+_RARE = 100  # a component below one part in so many must be matched relative to its amount
+_SOFTNESS, _MOST_SOFTNESS = 1000, 30  # turn a gap in pressure into one in φ: less if nearly pure
+_ROUNDING = 1e-13  # of μ·φ, relative to μ
+_MOST_STEPS, _PROGRESS = 150, 0.8  # a step counts as progress if it cuts the distance to this share
+_PATIENCE, _LONG_PATIENCE = 5, 40  # steps without progress: where errors explain that, and anywhere
+_NEAR_NOISE = 100  # within so many times the phases' errors, those explain a lack of progress
+_MARGIN = 3  # the distance goes so far below the tolerance, to leave room for the phases' errors
+_NEW_PATTERNS = 2  # kT: after so long a move, other ground states may matter
+_ROUGH_CHI, _STEP_EFFORT = 12, 3  # the rough descent's χ; later, each step has ⅓ of the effort
+
 # %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #fad4dfa8
 class _CuttingPlanes:
     "The best μ so far, and the phases that have been seen."
 
     def __init__(
-        self, seeds: GroundStates, x: Array, mu: Array, aim: Accuracy, warm: list[Candidate]
+        self,
+        ground_states: GroundStates,
+        x: Array,
+        mu: Array,
+        accuracy: Accuracy,
+        warm: list[Candidate],
     ) -> None:
-        self.seeds, self.x, self.aim = seeds, x, aim
+        self.ground_states, self.x, self.accuracy = ground_states, x, accuracy
         self.planes: list[Candidate] = []
-        self.reach = 2.0
+        self.radius = _FIRST_RADIUS
         self._move_to(self._visit(mu, warm))
 
     def _visit(self, mu: Array, warm: list[Candidate]) -> StablePhase:
-        outcome = stable_phase(self.seeds, mu, self.aim, warm, window=1e-4)
-        self.planes = [
-            *self.planes[-40:],
-            *(p for p in outcome.phases if p.sound or p is outcome.winner),
-        ]
+        outcome = stable_phase(self.ground_states, mu, self.accuracy, warm, window=_RIVALS)
+        new = [p for p in outcome.phases if p.sound or p is outcome.winner]
+        self.planes = self.planes[-_OLD_PLANES:] + new
         return outcome
 
     def _move_to(self, outcome: StablePhase) -> None:
@@ -104,13 +135,13 @@ class _CuttingPlanes:
         return float(phase.pressure - phase.at.mu @ self.x[:-1])
 
     def _curvature(self) -> Array:
-        "That of the phases in use, and a little more, so that an incompressible crystal has some."
+        "That of the phases in use, and a little more."
         x, total = self.x[:-1], np.zeros(1)
         for phase, share in self.active.items():
             if phase not in self.curvatures:
-                self.curvatures[phase] = _response(phase, self.aim)
+                self.curvatures[phase] = _susceptibility(phase, self.accuracy)
             total = total + share * self.curvatures[phase]
-        return total + 1e-9 * (np.diag(x) - np.outer(x, x))
+        return total + _LEAST_CURVATURE * (np.diag(x) - np.outer(x, x))
 
     def plan(self) -> Array:
         "The next step. Also decides which phases are in use, and their shares."
@@ -126,11 +157,11 @@ class _CuttingPlanes:
         ]
         for _ in range(2):
             curvature, scale = self._curvature(), np.sqrt(self.x[:-1])
-            for stiffening in (0, *10.0 ** np.arange(-6, 3, 0.5)):
+            for stiffening in _STIFFENINGS:
                 matrix = curvature / scale / scale[:, None] + stiffening * np.eye(len(scale))
                 pulls = np.linalg.solve(matrix, (excess / scale).T).T / scale
                 shares = _shares(excess @ pulls.T, np.array(heights) - self.outcome.winner.pressure)
-                if np.abs(step := -shares @ pulls).max() < self.reach:
+                if np.abs(step := -shares @ pulls).max() < self.radius:
                     break
             self.active = {p: share for p, share in zip(planes, shares, strict=True) if share > 0}
         return step
@@ -139,77 +170,80 @@ class _CuttingPlanes:
         "The phases in use and their shares. Older planes count towards the phase that they became."
         shares: dict[Candidate, float] = {}
         for plane, share in self.active.items():
-            now = min(self.outcome.phases, key=lambda phase: np.abs(phase.x - plane.x).max())
-            phase = (
-                now if plane.group == now.group and np.abs(now.x - plane.x).max() < 0.05 else plane
-            )
+            now = min(self.outcome.phases, key=lambda phase: phase.distance(plane.x))
+            same = plane.group == now.group and now.distance(plane.x) < _SUCCESSOR
+            phase = now if same else plane
             shares[phase] = shares.get(phase, 0.0) + share
         return list(shares), np.array(list(shares.values()))
 
     def distance(self) -> float:
         "How far the phases are from making up the composition, and from having one pressure."
         phases, shares = self.merged()
-        miss = np.abs(shares @ [phase.x for phase in phases] - self.x) / np.minimum(100 * self.x, 1)
+        miss = np.abs(shares @ [p.x for p in phases] - self.x) / np.minimum(_RARE * self.x, 1)
         gap = max(self.outcome.winner.pressure - phase.pressure for phase in phases)
         stale = max(np.abs(phase.at.mu - self.mu).max() for phase in phases)
-        softness = np.clip(1000 * max(1 - phase.x.max() for phase in phases), 1, 30)
+        softness = np.clip(_SOFTNESS * max(1 - p.x.max() for p in phases), 1, _MOST_SOFTNESS)
         return float(max(miss.max(), softness * gap, stale))
 
     def take(self, step: Array) -> None:
         "Try a step, and keep it unless it is clearly worse."
         old = self.outcome.winner
         outcome = self._visit(self.mu + step, list(self.active))
-        slack = old.pressure_error + outcome.winner.pressure_error + 1e-13 * np.abs(self.mu).sum()
+        rounding = _ROUNDING * np.abs(self.mu).sum()
+        slack = old.pressure_error + outcome.winner.pressure_error + rounding
         if self._cost(outcome.winner) < self._cost(old) + slack:
-            self.reach = min(max(self.reach, 2 * np.abs(step).max()), 16)
+            self.radius = min(max(self.radius, 2 * np.abs(step).max()), _MOST_RADIUS)
             self._move_to(outcome)
         else:
-            self.reach = max(self.reach / 2, 0.5)
+            log.debug("flash: the step %s is refused, since it raises P − μ·φ", step)
+            self.radius = max(self.radius / 2, _LEAST_RADIUS)
 
 
 def _first_guess(model: TensorModel, x: Array) -> Array:
     "The μ at which each face meets a random other one."
-    felt = np.log(np.exp(model.sites.gain / 2) @ model.sites.face_shares(x))[model.sites.faces].sum(
-        axis=1
-    )
-    guess = np.log(x) - np.log(np.exp(felt - felt.max()) @ model.counts + 1e-300)
+    on_face = np.log(np.exp(model.sites.gain / 2) @ model.sites.face_shares(x))
+    felt = on_face[model.sites.faces].sum(axis=1)
+    guess = np.log(x) - np.log(np.exp(felt - felt.max()) @ model.counts + TINY)
     return guess[:-1] - guess[-1]
 
 
 def _descend(descent: _CuttingPlanes) -> None:
     "Take steps until the phases make up the composition, or their own errors stop all progress."
     searched, least, stalled = descent.mu, np.inf, 0
-    for _ in range(150):
+    for _ in range(_MOST_STEPS):
         step = descent.plan()
-        noise = max(descent.aim.tolerance / 3, *(phase.error for phase in descent.active))
+        noise = max(
+            descent.accuracy.tolerance / _MARGIN, *(phase.error for phase in descent.active)
+        )
         distance = descent.distance()
-        least, stalled = min(least, distance), 0 if distance < 0.8 * least else stalled + 1
-        rough = NO_CELL in descent.outcome.flags or distance < 100 * noise
-        if distance < noise or (stalled > 5 and rough) or stalled > 40:
+        log.debug("flash: at mu = %s the distance is %.1e", descent.mu, distance)
+        least, stalled = min(least, distance), 0 if distance < _PROGRESS * least else stalled + 1
+        rough = NO_CELL in descent.outcome.flags or distance < _NEAR_NOISE * noise
+        if distance < noise or (stalled > _PATIENCE and rough) or stalled > _LONG_PATIENCE:
             return
         descent.take(step)
-        if np.abs(descent.mu - searched).max() > 2:
-            descent.seeds.around(searched := descent.mu)
+        if np.abs(descent.mu - searched).max() > _NEW_PATTERNS:
+            descent.ground_states.around(searched := descent.mu)
         tick()
 
 
-def split(seeds: GroundStates, x: Array, aim: Accuracy) -> Split:
+def split(ground_states: GroundStates, x: Array, accuracy: Accuracy) -> Split:
     "The stable phases that make up the fractions `x` of the model's components."
     if len(x) == 1:
-        outcome = stable_phase(seeds.around(x[:0]), x[:0], aim)
+        outcome = stable_phase(ground_states.around(x[:0]), x[:0], accuracy)
         return Split([outcome.winner], np.ones(1), outcome.winner.error, outcome.flags)
-    mu, warm = _first_guess(seeds.model, x), list[Candidate]()
+    mu, warm = _first_guess(ground_states.model, x), list[Candidate]()
     for stage in (
-        ROUGH._replace(max_chi=min(aim.max_chi or 12, 12)),
-        aim._replace(effort=aim.effort / 3),
+        ROUGH._replace(max_chi=min(accuracy.max_chi or _ROUGH_CHI, _ROUGH_CHI)),
+        accuracy._replace(effort=accuracy.effort / _STEP_EFFORT),
     ):
-        descent = _CuttingPlanes(seeds.around(mu), x, mu, stage, warm)
+        descent = _CuttingPlanes(ground_states.around(mu), x, mu, stage, warm)
         _descend(descent)
         mu, warm = descent.mu, list(descent.active)
     phases, shares = descent.merged()
     error = max(phase.error for phase in phases) + descent.distance()
     doubts = [flag for flag in descent.outcome.flags if flag == NO_CELL]
-    doubts = doubts or [flag for phase in phases for flag in shortfall(phase, aim)]
-    if descent.distance() > aim.tolerance and not doubts:
+    doubts = doubts or [flag for phase in phases for flag in shortfall(phase, accuracy)]
+    if descent.distance() > accuracy.tolerance and not doubts:
         doubts = [f"not converged: the phases make up the composition only to {error:.1g}"]
     return Split(phases, shares, error, tuple(doubts))

@@ -11,183 +11,226 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.jobs import log
 from ..._base.types import Array
 from .._corners.fixed_point import Start, noise, occupancy_of, perturbed
 from .._corners.symmetry import within
 from .._corners.unit_cells import cell_of
 from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,
+    MISMATCH_BIAS,
+    NOISE_MARGIN,
+    SOUND,
+    TIGHT,
     Accuracy,
     Candidate,
     Conditions,
     converge,
-    entry,
+    first_chi,
     in_smallest_cell,
 )
-from .ground_states import GroundStates, bethe_start
+from .ground_states import EQUAL, GroundStates, bethe_start
 from .spectra import is_mixed
+
+# %% ../../../nbs/5_exact/stable_phases/53_search.ipynb #4c09afdd
+_DISTINCT = 0.02  # phases further apart are never merged, however large their errors
+_NEGLIGIBLE = 10  # a difference so many times below the tolerance does not make a new phase
+_UNCONFIRMED = 1e-3  # the least error of a phase that has settled at only one χ
+_MOST_SETBACKS = 2  # larger χ that did not settle, after which a phase stays as it is
+_TIE_SHARE, _LEAST_TIE = 1e-4, 1e-12  # rivals' pressures are resolved to this share of tolerance
+_SECOND_CHI = CHI_VALUES[1]  # what the least χ has shown is checked here, where it is still cheap
+_NEAR_LOSS, _VERIFIED = 0.05, 2  # kT behind the leader, and how many such losers are checked
+_PERTURBED_TOLERANCE = 1e-3  # a perturbed phase has only to show its symmetry
+_ORDERED_RIVAL = 0.1  # a rival this near with less symmetry is what a perturbation would find
+_ONLY_SLOW = 1e-3  # a failure with less spread in its pressure was on its way to a fixed point
+# How near a phase must be to account for a failure. The better the excuse, the further it reaches.
+_NEAR_LARGER_CELL, _NEAR_RUNNING, _NEAR_BEATEN = 0.25, 0.15, 0.08
+_RETRIED = 3  # failures at each χ: only the latest, to bound the time
+_RETRY_CHI, _MILD_RETRY_CHI = 12, 24  # up to which a failure is tried again, and a mild one
 
 # %% ../../../nbs/5_exact/stable_phases/53_search.ipynb #d0c30d4c
 class _Candidates:
     "The phases that are still in the running, or within `window` of the highest pressure."
 
-    def __init__(self, aim: Accuracy, window: float) -> None:
-        self.aim, self.window = aim, window
+    def __init__(self, accuracy: Accuracy, window: float) -> None:
+        self.accuracy, self.window = accuracy, window
         self.running: list[Candidate] = []
         self.beaten: list[Candidate] = []
         self.failed: list[Candidate] = []
-        self.unsteady: list[Candidate] = []  # those that fell apart when disturbed
+        self.unstable: list[Candidate] = []  # those that fell apart when perturbed
 
-    def _copy_of(self, trial: Candidate) -> Candidate | None:
+    def _copy_of(self, candidate: Candidate) -> Candidate | None:
         for other in self.running:
-            slack = 10 * (trial.noise + other.noise)
-            if other.chi != trial.chi:
-                slack = trial.error + other.error
-            if trial.same_as(other, min(slack, 0.02) + self.aim.tolerance / 10):
+            slack = NOISE_MARGIN * (candidate.noise + other.noise)
+            if other.chi != candidate.chi:
+                slack = candidate.error + other.error
+            slack = min(slack, _DISTINCT) + self.accuracy.tolerance / _NEGLIGIBLE
+            if candidate.same_as(other, slack):
                 return other
         return None
 
-    def admit(self, trial: Candidate) -> None:
+    def admit(self, candidate: Candidate) -> None:
         "File a relaxed start: as a failure, a known phase or a new one."
-        if not trial.sound:
-            self.failed.append(trial)
-        elif (known := self._copy_of(trial)) is not None:
-            if (len(trial.start.cell), trial.error) < (len(known.start.cell), known.error):
-                self.running[self.running.index(known)] = trial
-        elif (tidy := in_smallest_cell(trial, self.aim)) is not trial:
+        if not candidate.sound:
+            errors = candidate.mismatch, max(candidate.run.drift, candidate.run.pressure_drift)
+            log.debug("%s failed: its mismatch is %.0e, its drift %.0e", candidate.origin, *errors)
+            self.failed.append(candidate)
+        elif (known := self._copy_of(candidate)) is not None:
+            if (len(candidate.start.cell), candidate.error) < (len(known.start.cell), known.error):
+                self.running[self.running.index(known)] = candidate
+                candidate, known = known, candidate
+            log.debug("%s dropped: the same phase as %s", candidate.origin, known.origin)
+        elif (tidy := in_smallest_cell(candidate, self.accuracy)) is not candidate:
             self.admit(tidy)
         else:
-            self.running.append(trial)
+            self.running.append(candidate)
 
-    def climb(self, trial: Candidate, chi: int) -> None:
+    def raise_chi(self, phase: Candidate, chi: int) -> None:
         "Take a phase on to a larger χ. If that does not settle, keep what we had."
-        higher = converge(trial.at, trial.start, chi, self.aim, trial)
+        higher = converge(phase.at, phase.start, chi, self.accuracy, phase)
         if higher.sound and (
-            higher.noise < trial.error or not trial.compared or higher.group != trial.group
+            higher.noise < phase.error or not phase.compared or higher.group != phase.group
         ):
             return self.admit(higher)
-        trial.setbacks += 1
-        if not trial.compared:
-            trial.error, trial.pressure_error = (
-                max(trial.error, 1e-3),
-                max(trial.pressure_error, 1e-3),
-            )
-        self.running.append(trial)
+        log.debug("%s stays at χ = %d: %d did not settle", phase.origin, phase.chi, chi)
+        phase.setbacks += 1
+        if not phase.compared:
+            phase.error = max(phase.error, _UNCONFIRMED)
+            phase.pressure_error = max(phase.pressure_error, _UNCONFIRMED)
+        self.running.append(phase)
 
     @property
     def leader(self) -> Candidate:
-        return max(self.running, key=lambda trial: trial.pressure - trial.pressure_error)
+        return max(self.running, key=lambda phase: phase.pressure - phase.pressure_error)
 
     def prune(self) -> None:
         "Drop those that cannot win."
-        self.running = [t for t in self.running if not any(_is_blur(t, o) for o in self.running)]
+        for phase in [c for c in self.running if any(_is_average(c, o) for o in self.running)]:
+            log.debug("%s dropped: an average over an ordered phase's copies", phase.origin)
+            self.running.remove(phase)
         if self.running:
             leader = self.leader
-            self.beaten += [t for t in self.running if _loses(t, leader, self.window)]
-            self.running = [t for t in self.running if t not in self.beaten]
+            for phase in [c for c in self.running if _loses(c, leader, self.window)]:
+                lead = leader.pressure - phase.pressure
+                log.debug("%s dropped: its pressure is lower by %.2g", phase.origin, lead)
+                self.running.remove(phase)
+                self.beaten.append(phase)
 
-    def shake(self, chi: int) -> None:
-        "Disturb the phases in the running, to see whether they break another symmetry."
-        for trial in list(self.running):
-            rivals = (t for t in self.running if np.abs(t.x - trial.x).max() < 0.1)
-            if any(t.group.copies > trial.group.copies for t in rivals):
+    def perturb(self, chi: int) -> None:
+        "Perturb the phases in the running, to see whether they break another symmetry."
+        for phase in list(self.running):
+            rivals = (c for c in self.running if c.distance(phase.x) < _ORDERED_RIVAL)
+            if any(c.group.copies > phase.group.copies for c in rivals):
                 continue
-            aim, square = self.aim._replace(tolerance=1e-3), len(trial.at.model.fluid) == 1
+            accuracy = self.accuracy._replace(tolerance=_PERTURBED_TOLERANCE)
+            square = len(phase.at.model.fluid) == 1
             for cell in [cell_of(2, (0,))] + [cell_of(3, (0, 4, 8))] * (not square):
-                if cell.n % trial.start.cell.n or trial.start.cell.n > 2:
+                if cell.n % phase.start.cell.n or phase.start.cell.n > 2:
                     continue
-                shaken = converge(trial.at, perturbed(trial.start, cell), chi, aim)
-                if not shaken.mismatch < 0.01:
-                    shaken = converge(trial.at, _released(shaken), chi, aim)
-                    self.unsteady += [] if shaken.sound else [trial]
-                if shaken.sound and shaken.group != trial.group:
-                    self.admit(shaken)
+                probe = converge(phase.at, perturbed(phase.start, cell), chi, accuracy)
+                if not probe.mismatch < SOUND:
+                    probe = converge(phase.at, _without_symmetry(probe), chi, accuracy)
+                    self.unstable += [] if probe.sound else [phase]
+                if probe.sound and probe.group != phase.group:
+                    self.admit(probe)
+                else:
+                    log.debug("%s dropped: no new order", probe.origin)
 
     def verify(self, chi: int) -> None:
         "Where starts fail, a near loser may exist only at the least χ, and hide a better phase."
-        near = [t for t in self.beaten if t.chi < chi and t.pressure > self.leader.pressure - 0.05]
-        for trial in near[:2] if self.failed else []:
-            self.beaten.remove(trial)
-            self.admit(converge(trial.at, trial.start, chi, self.aim, trial))
+        near = [
+            c for c in self.beaten if c.chi < chi and c.pressure > self.leader.pressure - _NEAR_LOSS
+        ]
+        for phase in near[:_VERIFIED] if self.failed else []:
+            self.beaten.remove(phase)
+            self.admit(converge(phase.at, phase.start, chi, self.accuracy, phase))
 
-    def needs(self, trial: Candidate, chi: int) -> bool:
+    def needs(self, phase: Candidate, chi: int) -> bool:
         "Whether it is worth taking a phase on to this χ."
-        rivals = (
-            t
-            for t in self.running
-            if t is not trial and not _loses(t, trial) and not _loses(trial, t)
-        )
-        close = any(rivals) and trial.pressure_error > 1e-4 * self.aim.tolerance + 1e-12
-        wanted = (close or not trial.meets(self.aim)) and trial.setbacks < 2
-        return wanted and self.aim.allows(trial.at.model, trial.start.cell, chi)
+        others = (c for c in self.running if c is not phase)
+        tied = any(not _loses(c, phase) and not _loses(phase, c) for c in others)
+        close = tied and phase.pressure_error > _TIE_SHARE * self.accuracy.tolerance + _LEAST_TIE
+        wanted = (close or not phase.meets(self.accuracy)) and phase.setbacks < _MOST_SETBACKS
+        return wanted and self.accuracy.allows(phase.at.model, phase.start.cell, chi)
 
     def accounts_for(self, failure: Candidate) -> bool:
         "Whether we know why this start failed, or know that it does not matter."
         if not self.running or not failure.finite:
             return bool(self.running)
         leader, spread = self.leader, failure.run.pressure_drift + failure.mismatch
-        if failure.pressure + spread < leader.pressure or failure.start.cell.n % leader.cell.n * (
-            leader.cell.n > 2
-        ):
+        misfit = leader.cell.n > 2 and failure.start.cell.n % leader.cell.n
+        if failure.pressure + spread < leader.pressure or misfit:
             return True
-        if spread < 1e-3 and failure.pressure < leader.pressure + leader.pressure_error + spread:
+        ceiling = leader.pressure + leader.pressure_error + spread
+        if spread < _ONLY_SLOW and failure.pressure < ceiling:
             return True  # only slow, as when a metastable phase decays
         x = failure.run.mean @ failure.at.model.term_counts
         # A beaten phase is no excuse for a start that is nearly sound and well ahead.
         beaten = [] if _is_ahead(failure, leader) else self.beaten
-        if len(leader.cell) > len(failure.start.cell) and np.abs(x - leader.x).max() < 0.25:
+        if len(leader.cell) > len(failure.start.cell) and leader.distance(x) < _NEAR_LARGER_CELL:
             return True
-        reaches = [(other, 0.15) for other in self.running] + [(other, 0.08) for other in beaten]
-        return any(np.abs(x - other.x).max() < reach for other, reach in reaches)
+        reaches = [(c, _NEAR_RUNNING) for c in self.running] + [(c, _NEAR_BEATEN) for c in beaten]
+        return any(other.distance(x) < reach for other, reach in reaches)
 
-    def threats(self) -> list[Candidate]:
+    def unexplained(self) -> list[Candidate]:
         "The failures that nothing accounts for."
-        return [trial for trial in self.failed if not self.accounts_for(trial)]
+        return [phase for phase in self.failed if not self.accounts_for(phase)]
 
 # %% ../../../nbs/5_exact/stable_phases/53_search.ipynb #7537ba64
-def _loses(trial: Candidate, leader: Candidate, window: float = 0.0) -> bool:
-    return trial.pressure + trial.pressure_error + window < leader.pressure - leader.pressure_error
+_MILD_MISMATCH, _MILD_DRIFT = 0.02, 0.06  # a failure within these was nearly sound
+_SAME_AVERAGE = 1e-3  # in solvent and energy: an average over copies shares these with the phase
+_SIGNIFICANT = 3  # errors: an order parameter or a difference beyond so many is real
+_FURTHEST_AVERAGE = 0.05  # from the ordered phase, however large the errors
+_LEAST_CHANCE = 1e-3  # of each state in a retry, so that noise can bring up any of them
+
+
+def _loses(phase: Candidate, leader: Candidate, window: float = 0.0) -> bool:
+    return phase.pressure + phase.pressure_error + window < leader.pressure - leader.pressure_error
 
 
 def _is_mild(failure: Candidate) -> bool:
     "Whether a start that failed may only need a larger χ."
-    return failure.mismatch < 0.02 and failure.run.pressure_drift < 0.06 and failure.chi > 4
+    near = failure.mismatch < _MILD_MISMATCH and failure.run.pressure_drift < _MILD_DRIFT
+    return near and failure.chi > CHI_VALUES[0]
 
 
 def _is_ahead(failure: Candidate, other: Candidate) -> bool:
-    return _is_mild(failure) and failure.pressure - 3 * failure.mismatch > other.pressure
+    least = failure.pressure - MISMATCH_BIAS * failure.mismatch
+    return _is_mild(failure) and least > other.pressure
 
 
-def _is_blur(trial: Candidate, other: Candidate) -> bool:
-    "Whether `trial` is `other`'s ordered phase, forced to keep a symmetry."
-    alike = np.abs(trial.values - other.values)[-2:].max() < 1e-3 + trial.noise + other.noise
-    if trial is not other and alike and is_mixed(trial) and not is_mixed(other):
+def _is_average(phase: Candidate, other: Candidate) -> bool:
+    "Whether `phase` is `other`'s ordered phase, forced to keep a symmetry."
+    slack = _SAME_AVERAGE + phase.noise + other.noise
+    alike = np.abs(phase.values - other.values)[-2:].max() < slack
+    if phase is not other and alike and is_mixed(phase) and not is_mixed(other):
         return True
-    if not (trial.group[:2] < other.group[:2] and trial.compared and other.compared):
+    if not (phase.group[:2] < other.group[:2] and phase.compared and other.compared):
         return False
-    if other.order_parameter < 3 * other.order_error or _loses(other, trial):
+    if other.order_parameter < _SIGNIFICANT * other.order_error or _loses(other, phase):
         return False
-    apart = np.abs(trial.x - other.x)[-1 if other.demixing else 0 :]
-    return bool(apart.max() < min(3 * (trial.error + other.error), 0.05))
+    apart = np.abs(phase.x - other.x)[-1 if other.demixing else 0 :]
+    return bool(apart.max() < min(_SIGNIFICANT * (phase.error + other.error), _FURTHEST_AVERAGE))
 
 
-def _released(trial: Candidate) -> Start:
+def _without_symmetry(failure: Candidate) -> Start:
     "A start like this failed one, without its symmetry."
-    model, old = trial.at.model, trial.start.cell
-    n, chances = max(old.n, 2), np.clip(np.nan_to_num(trial.run.chances), 0, 1)
-    occupancy = np.clip(within(model, occupancy_of(model, old, chances), n), 1e-3, 1)
-    return bethe_start(model, trial.at.network, (occupancy * np.exp(noise(*occupancy.shape))) ** 2)[
-        0
-    ]
+    model, old = failure.at.model, failure.start.cell
+    n, chances = max(old.n, 2), np.clip(np.nan_to_num(failure.run.chances), 0, 1)
+    occupancy = np.clip(within(model, occupancy_of(model, old, chances), n), _LEAST_CHANCE, 1)
+    weights = (occupancy * np.exp(noise(*occupancy.shape))) ** 2
+    start, _ = bethe_start(model, failure.at.network, weights)
+    return start._replace(origin=f"{failure.origin}, without symmetry")
 
 # %% ../../../nbs/5_exact/stable_phases/53_search.ipynb #ea6a6aa0
+_ROUGH_PICTURE = 0.1  # a failure with less noise can stand in for the phase, with this error
 NO_CELL = (
     "no cell: the stable phase may fit none of the cells that were tried. Try cell=, or saftp.mc"
 )
 
 
 class StablePhase(NamedTuple):
-    "Who won."
+    "The outcome of a search."
 
     winner: Candidate
     tied: list[Candidate]  # other phases whose pressure is not resolved from the winner's
@@ -200,74 +243,83 @@ class StablePhase(NamedTuple):
         return [self.winner, *self.tied, *self.beaten]
 
 
-def shortfall(trial: Candidate, aim: Accuracy) -> tuple[str, ...]:
+def shortfall(phase: Candidate, accuracy: Accuracy) -> tuple[str, ...]:
     "The flag of a phase whose errors are too large."
-    if trial.error > aim.tolerance:
-        return (f"not converged: the error is {trial.error:.1g} at χ = {trial.chi}",)
-    if trial.order_error > aim.order_tolerance:
+    if phase.error > accuracy.tolerance:
+        return (f"not converged: the error is {phase.error:.1g} at χ = {phase.chi}",)
+    if phase.order_error > accuracy.order_tolerance:
         return (
-            f"order not resolved: its parameter moves by {trial.order_error:.1g} "
-            f"at χ = {trial.chi}",
+            f"order not resolved: its parameter moves by {phase.order_error:.1g} "
+            f"at χ = {phase.chi}",
         )
     return ()
 
 
-def _verdict(field: _Candidates, seeds: GroundStates, at: Conditions) -> StablePhase:
-    threats, pattern = field.threats(), seeds.best(at.mu)
+def _outcome(pool: _Candidates, ground_states: GroundStates, at: Conditions) -> StablePhase:
+    unexplained, pattern = pool.unexplained(), ground_states.best(at.mu)
     floor = pattern.pressure(at.mu)  # no stable phase has less
-    if not field.running or field.leader.pressure + field.leader.pressure_error < floor - 1e-9:
-        rough = [
-            t for t in field.failed if t.noise + t.run.pressure_drift < 0.1 and t.pressure > floor
-        ]
-        winner = min(rough, key=lambda t: t.noise, default=Candidate(at, pattern.frozen(at.mu)))
-        winner.error = max(winner.error, 0.1 if rough else 1.0)
-        return StablePhase(winner, [], field.running + field.beaten, (NO_CELL,))
-    winner = field.leader
-    tied = [t for t in field.running if not t.same_as(winner, min(t.error + winner.error, 0.02))]
-    threats += [t for t in field.unsteady if t.same_as(winner, 0.02)]
-    threats += [winner] * (winner.setbacks > 1 and not winner.compared)  # only the least χ holds it
-    return StablePhase(
-        winner, tied, field.beaten, (NO_CELL,) if threats else shortfall(winner, field.aim)
-    )
+    if not pool.running or pool.leader.pressure + pool.leader.pressure_error < floor - EQUAL:
+        log.debug("no sound phase reaches the ground state's P = %.8f", floor)
+        above = (c for c in pool.failed if c.pressure > floor)
+        rough = [c for c in above if c.noise + c.run.pressure_drift < _ROUGH_PICTURE]
+        winner = min(rough, key=lambda c: c.noise, default=Candidate(at, pattern.frozen(at.mu)))
+        winner.error = max(winner.error, _ROUGH_PICTURE if rough else 1.0)
+        return StablePhase(winner, [], pool.running + pool.beaten, (NO_CELL,))
+    winner = pool.leader
+    tied = [
+        c for c in pool.running if not c.same_as(winner, min(c.error + winner.error, _DISTINCT))
+    ]
+    unexplained += [c for c in pool.unstable if c.same_as(winner, _DISTINCT)]
+    if winner.setbacks >= _MOST_SETBACKS and not winner.compared:  # only the least χ holds it
+        unexplained.append(winner)
+    for doubt in unexplained:
+        log.debug("nothing accounts for the failure of %r", doubt)
+    flags = (NO_CELL,) if unexplained else shortfall(winner, pool.accuracy)
+    return StablePhase(winner, tied, pool.beaten, flags)
 
 
 def stable_phase(
-    seeds: GroundStates,
+    ground_states: GroundStates,
     mu: Array,
-    aim: Accuracy,
+    accuracy: Accuracy,
     warm: Sequence[Candidate] = (),
     fresh: bool = True,
     window: float = 0.0,
 ) -> StablePhase:
-    "The stable phase at μ, from the `warm` phases of other conditions and, if `fresh`, the seeds."
-    at, field = Conditions(seeds.model, mu, seeds.swaps), _Candidates(aim, window)
-    waiting = [(entry(trial), trial.start_in(at.model)) for trial in warm if trial.sound]
-    waiting += (
-        [(CHI_VALUES[0], start) for start in seeds.starts(mu, at.network)]
-        if fresh or not waiting
-        else []
-    )
+    "The stable phase at μ, from the `warm` phases of other conditions and, if `fresh`, new starts."
+    at = Conditions(ground_states.model, mu, ground_states.swaps)
+    pool = _Candidates(accuracy, window)
+    starts = [(first_chi(c), c.start_in(at.model)._replace(origin="warm")) for c in warm if c.sound]
+    if fresh or not starts:
+        starts += [(CHI_VALUES[0], start) for start in ground_states.starts(mu, at.network)]
+    waiting = [(chi, s._replace(origin=f"{s.origin} {k}")) for k, (chi, s) in enumerate(starts, 1)]
+    log.debug("searching at mu = %s from %d starts", mu, len(waiting))
     for chi in CHI_VALUES:
-        failed = [t for t in field.threats() if chi <= (24 if _is_mild(t) else 12)]
-        rising = [trial for trial in field.running if field.needs(trial, chi)]
-        doubtful = chi == 8 and bool(field.failed and field.beaten and field.running)
+        failed = [
+            c for c in pool.unexplained() if chi <= (_MILD_RETRY_CHI if _is_mild(c) else _RETRY_CHI)
+        ]
+        rising = [phase for phase in pool.running if pool.needs(phase, chi)]
+        doubtful = chi == _SECOND_CHI and bool(pool.failed and pool.beaten and pool.running)
         if not (rising or failed or doubtful or any(first >= chi for first, _ in waiting)):
             break
         if doubtful:
-            field.verify(chi)
-        field.running = [trial for trial in field.running if trial not in rising]
-        for trial in rising:
-            field.climb(trial, chi)
+            pool.verify(chi)
+        pool.running = [phase for phase in pool.running if phase not in rising]
+        for phase in rising:
+            pool.raise_chi(phase, chi)
         for start in sorted((s for first, s in waiting if first == chi), key=lambda s: len(s.cell)):
-            field.admit(converge(at, start, chi, aim))
-        for trial in failed[-3:]:
-            start = trial.start if _is_mild(trial) else _released(trial)
-            if aim.allows(at.model, start.cell, chi) and not field.accounts_for(trial):
-                field.admit(again := converge(at, start, chi, aim))
+            pool.admit(converge(at, start, chi, accuracy))
+        for failure in failed[-_RETRIED:]:
+            start = failure.start if _is_mild(failure) else _without_symmetry(failure)
+            if accuracy.allows(at.model, start.cell, chi) and not pool.accounts_for(failure):
+                pool.admit(again := converge(at, start, chi, accuracy))
                 # One that was ahead and fell into a poorer phase has not been refuted.
-                if not (_is_ahead(trial, again) and np.abs(again.x - trial.x).max() > 0.15):
-                    field.failed.remove(trial)
-        field.prune()
-        if fresh and chi <= (8 if aim.tolerance < 1e-4 else 4) and not at.model.never_orders:
-            field.shake(chi)
-    return _verdict(field, seeds, at)
+                if not (_is_ahead(failure, again) and again.distance(failure.x) > _NEAR_RUNNING):
+                    pool.failed.remove(failure)
+        pool.prune()
+        last_perturbed = _SECOND_CHI if accuracy.tolerance < TIGHT else CHI_VALUES[0]
+        if fresh and chi <= last_perturbed and not at.model.never_orders:
+            pool.perturb(chi)
+    outcome = _outcome(pool, ground_states, at)
+    log.debug("stable: %r, tied: %s, flags: %s", outcome.winner, outcome.tied, outcome.flags)
+    return outcome

@@ -18,32 +18,40 @@ from ...model._sites import sites_of
 from ...model.mixture import Mixture
 
 # %% ../../../nbs/5_exact/transfer/51_crossings.ipynb #34c1c5be
+_FIRST_REACH, _LAST_REACH = 8.0, 0.02  # kT: from any rough guess, down to within the gap's dip
+_GRID, _ZOOM = 9, 2.5  # each grid covers the last one's best point and both of its neighbours
+_DIP_SHARE, _FIELD_EXPONENT = 0.15, 1.875  # the dip narrows as W^(−15/8), and a step is part of it
+_DOWNHILL, _LONGEST_MOVE = 10, 30  # in steps: where the gap is concave, and anywhere
+_MOST_MOVES = 30  # a dip further away is not the one at the jump
+_LEAST_RATIO = 1e-30  # of two eigenvalues, so that the gap stays finite
+
+
 def density_jump(mixture: Mixture, mu: float, width: int) -> float:
     "The μ at which the density rises fastest, found by zooming in."
-    reach = 8.0
-    while reach > 0.02:
-        grid = mu + reach * np.linspace(-1, 1, 9)
+    reach = _FIRST_REACH
+    while reach > _LAST_REACH:
+        grid = mu + reach * np.linspace(-1, 1, _GRID)
         pressures = []
         for value in grid:
             transfer = TransferMatrix(mixture, np.array([value]), width)
             pressures.append(np.log(transfer.leading(1)[0]) / width + transfer.scale)
-        mu, reach = grid[1 + np.diff(pressures, 2).argmax()], reach / 2.5
+        mu, reach = grid[1 + np.diff(pressures, 2).argmax()], reach / _ZOOM
     return mu
 
 
 def least_gap(mixture: Mixture, mu: float, width: int) -> tuple[float, float]:
     "The minimum of W/ξ near μ, and where it lies."
-    step = 0.15 / width**1.875  # a small part of the width of the avoided crossing
-    for _ in range(30):
+    step = _DIP_SHARE / width**_FIELD_EXPONENT
+    for _ in range(_MOST_MOVES):
         values = [
             TransferMatrix(mixture, np.array([mu + k * step]), width).leading(2) for k in (-1, 0, 1)
         ]
         low, middle, high = (
-            np.log(first / max(second, 1e-30 * first)) ** 2 for first, second in values
+            np.log(first / max(second, _LEAST_RATIO * first)) ** 2 for first, second in values
         )
         slope, curvature = (high - low) / 2, low - 2 * middle + high
-        move = -slope / curvature if curvature > 0 else -np.copysign(10, slope)
-        mu += step * np.clip(move, -30, 30)
+        move = -slope / curvature if curvature > 0 else -np.copysign(_DOWNHILL, slope)
+        mu += step * np.clip(move, -_LONGEST_MOVE, _LONGEST_MOVE)
         if abs(move) < 1:
             return width * np.sqrt(max(middle + slope * move / 2, 0)), mu
     raise NoCriticalPoint(
@@ -51,35 +59,39 @@ def least_gap(mixture: Mixture, mu: float, width: int) -> tuple[float, float]:
     )
 
 # %% ../../../nbs/5_exact/transfer/51_crossings.ipynb #0331ca50
+_NARROW, _ISING_GAP = 4, np.pi / 4  # the cheapest useful width; W/ξ at an Ising critical point
+_FIRST_STEP, _STEP_GROWTH = 0.3, 1.4  # in the coupling, while bracketing
+_STRONGEST = 25  # kT: a fluid that has not condensed by then is taken never to
+_FIRST_TOLERANCE = 1e-3  # the first point is only a start for wider strips
+_TRUE_ROOT = 0.1  # a larger excess at the sign change means that the gap jumps there
+_SHORT_STEP, _LONGEST_STEP = 0.004, 0.1  # of the secant: safe to take unchecked, and at most
+_SECANT_STEPS = 20  # gaps that cross do so in a few
+
+
 def first_point(scale: Scale, position: float, mu: float) -> tuple[float, float]:
     "From a rough estimate, the position and μ at which width 4 has the Ising scaled gap."
 
     def excess(position: float) -> float:
         nonlocal mu
-        mu = density_jump(scale.mixture_at(position), mu, 4)
+        mu = density_jump(scale.mixture_at(position), mu, _NARROW)
         try:
-            gap, mu = least_gap(scale.mixture_at(position), mu, 4)
+            gap, mu = least_gap(scale.mixture_at(position), mu, _NARROW)
         except NoCriticalPoint:  # so far from any transition that the gap has no dip
             return 1.0
-        return gap - np.pi / 4
+        return gap - _ISING_GAP
 
-    sign, step = np.sign(excess(position)), 0.3
+    sign, step = np.sign(excess(position)), _FIRST_STEP
     while scale.limits[0] <= position <= scale.limits[1]:
         ahead = position + sign * scale.stronger * step
-        if (
-            max(
-                np.abs(sites_of(scale.mixture_at(ahead)).gain).max(),
-                abs(ahead) * (not scale.is_temperature),
-            )
-            > 25
-        ):
+        gain = np.abs(sites_of(scale.mixture_at(ahead)).gain).max()
+        if max(gain, abs(ahead) * (not scale.is_temperature)) > _STRONGEST:
             break
         if excess(ahead) * sign < 0:
-            position = brentq(excess, position, ahead, xtol=1e-3)
-            if abs(excess(position)) < 0.1:
+            position = brentq(excess, position, ahead, xtol=_FIRST_TOLERANCE)
+            if abs(excess(position)) < _TRUE_ROOT:
                 return position, mu
             break
-        position, step = ahead, min(1.4 * step, scale.stride)
+        position, step = ahead, min(_STEP_GROWTH * step, scale.stride)
     raise NoCriticalPoint(
         f"the strips show no critical point in {scale.name}: the gap has no Ising-like minimum "
         "where the density jumps. Either the fluid does not condense, or its liquid is ordered"
@@ -96,8 +108,8 @@ class Crossing(NamedTuple):
 def crossing(scale: Scale, width: int, position: float, mu: float, drift: float) -> Crossing:
     "Where widths W − 2 and W cross."
     known: list[tuple[float, ...]] = []
-    narrow_mu, step = mu, 0.004
-    for _ in range(20):
+    narrow_mu, step = mu, _SHORT_STEP
+    for _ in range(_SECANT_STEPS):
         mixture = scale.mixture_at(position)
         narrow, narrow_mu = least_gap(mixture, narrow_mu, width - 2)
         wide, mu = least_gap(mixture, mu if known else narrow_mu, width)
@@ -105,8 +117,9 @@ def crossing(scale: Scale, width: int, position: float, mu: float, drift: float)
         known.append((position, excess, mu, wide))
         if len(known) > 1:
             apart, rise, moved, grown = np.subtract(known[-1], known[-2])
-            step, drift = float(np.clip(-excess * apart / rise, -0.1, 0.1)), moved / apart
-            if abs(step) < 0.004:
+            step = float(np.clip(-excess * apart / rise, -_LONGEST_STEP, _LONGEST_STEP))
+            drift = moved / apart
+            if abs(step) < _SHORT_STEP:
                 return Crossing(
                     position + step, mu + drift * step, drift, wide + grown * step / apart
                 )

@@ -21,6 +21,11 @@ from ...model._sites import check_energies, sites_of
 from ...model.mixture import Mixture
 
 # %% ../../../nbs/5_exact/transfer/50_matrix.ipynb #974d01f1
+_DENSE = 100  # up to this size, building the matrix is faster than ARPACK
+_KRYLOV, _RESTARTS = 14, 300  # ARPACK's vectors, each as large as the strip's, and its patience
+_TIE_BREAK = 1e-9  # puts λ before −λ
+
+
 def eigenpairs(
     apply: Callable[[Array], Array],
     start: Array,
@@ -30,17 +35,23 @@ def eigenpairs(
 ) -> tuple[Array, Array]:
     "The leading eigenvalues of a linear map in order, and the first eigenvector."
     size = len(start)
-    if size <= 100:
+    if size <= _DENSE:
         values, vectors = np.linalg.eig(np.column_stack([apply(v) for v in np.eye(size)]))
     else:
         operator = LinearOperator((size, size), apply, dtype=np.float64)
         try:
             values, vectors = eigs(
-                operator, count, v0=start, ncv=14, tol=tolerance, which=which, maxiter=300
+                operator,
+                count,
+                v0=start,
+                ncv=_KRYLOV,
+                tol=tolerance,
+                which=which,
+                maxiter=_RESTARTS,
             )
         except ArpackError as error:
             raise ConvergenceError(f"the strip's eigenvalues did not converge: {error}") from None
-    order = np.argsort(-values.real if which == "LR" else -np.abs(values) - 1e-9 * values.real)
+    order = np.argsort(-values.real if which == "LR" else -abs(values) - _TIE_BREAK * values.real)
     first = vectors[:, order[0]]
     return values[order][:count], (first / first[np.abs(first).argmax()]).real
 
@@ -55,14 +66,22 @@ class RowMap(Protocol):
     ) -> tuple[Array, list[Array], float]: ...
 
 # %% ../../../nbs/5_exact/transfer/50_matrix.ipynb #6aceb210
+_UNDERFLOW = 1e-290  # a weight this small is about to lose its digits
+_ADMIXTURE = 1e-9  # of every entry in a start, so that no eigenvector is missed
+_ROUNDING = 1e-14  # relative to λ₀: its tolerance, and the least λ₁ that can be seen
+_SECOND_TOLERANCE = 1e-13  # for λ₁, which inherits the error of the first eigenvector
+_NO_SECOND = 1e-26  # relative to λ₀²: if two products leave less, ARPACK has nothing to find
+
+
 class Perron:
     "The largest eigenvalue of a positive map, and its eigenvectors."
 
     def __init__(self, rows: RowMap) -> None:
         right, self.sites, norm = rows.guess(rows=4)
-        right, left = (np.sqrt(v + 1e-290) for v in (right, rows.guess(True, 4)[0]))
-        self.rows, self.scale, self.start = rows, right / left, right * left / (right * left).max()
-        (value,), self.vector = eigenpairs(self._forwards, self.start + 1e-9, 1, 1e-14, "LR")
+        right, left = (np.sqrt(v + _UNDERFLOW) for v in (right, rows.guess(True, 4)[0]))
+        self.rows, self.scale = rows, right / left
+        self.start = right * left / (right * left).max() + _ADMIXTURE
+        (value,), self.vector = eigenpairs(self._forwards, self.start, 1, _ROUNDING, "LR")
         self.value = float(value.real)
         self.log_value = float(np.log(self.value) + np.log(norm))
 
@@ -79,7 +98,7 @@ class Perron:
 
     @cached_property
     def left(self) -> Array:
-        _, vector = eigenpairs(self._backwards, self.start + 1e-9, 1, 1e-14, "LR")
+        _, vector = eigenpairs(self._backwards, self.start, 1, _ROUNDING, "LR")
         return self._backwards(np.abs(vector)) / self.scale
 
     def gap(self) -> float:
@@ -91,13 +110,18 @@ class Perron:
             return v - unit * (unit @ v)
 
         start = np.random.default_rng(0).normal(size=len(unit))
-        if np.linalg.norm(without_first(without_first(start))) < 1e-26 * self.value**2:
+        if np.linalg.norm(without_first(without_first(start))) < _NO_SECOND * self.value**2:
             return np.inf
-        (second,), _ = eigenpairs(without_first, start, 1, 1e-13)
+        (second,), _ = eigenpairs(without_first, start, 1, _SECOND_TOLERANCE)
         ratio = abs(second) / self.value
-        return max(0.0, -np.log(ratio)) if ratio > 1e-14 else np.inf
+        return max(0.0, -np.log(ratio)) if ratio > _ROUNDING else np.inf
 
 # %% ../../../nbs/5_exact/transfer/50_matrix.ipynb #18a2ec08
+_MOST_NUMBERS = 2e7  # in one work array, which is 160 MB
+_SPARSE_KINDS = 6  # with more, most pairs of faces belong to no state
+_SEARCH_ADMIXTURE, _SEARCH_TOLERANCE = 1e-3, 1e-11  # a search needs λ₁ too, and fewer digits
+
+
 class TransferMatrix:
     "The map that adds one row to a strip."
 
@@ -105,22 +129,18 @@ class TransferMatrix:
         sites = sites_of(mixture)
         check_square(mixture.lattice, "a strip")
         _, first, merged = np.unique(sites.gain, axis=0, return_index=True, return_inverse=True)
-        gain, faces = (
-            sites.gain[np.ix_(first, first)],
-            merged.ravel()[sites.faces],
-        )  # faces that act alike
+        gain, faces = sites.gain[np.ix_(first, first)], merged.ravel()[sites.faces]  # like faces
         self.kinds, self.width, self.component = len(gain), width, sites.component
         advice = (
             f"this mixture has {self.kinds} kinds of face, so use a narrower strip, or saftp.mc"
         )
-        limit(self.kinds ** (width + 2), 2e7, f"the memory for width {width}, in numbers,", advice)
+        size = self.kinds ** (width + 2)
+        limit(size, _MOST_NUMBERS, f"the memory for width {width}, in numbers,", advice)
         check_energies(sites)
-        # Each face is paid half of its best gain in advance, which evens out the vector's entries.
-        advance = gain.max(axis=1) / 2
-        gain, own = (
-            gain - advance - advance[:, None],
-            np.append(mu, 0)[sites.component] + advance[faces].sum(axis=1),
-        )
+        # Half of each face's best gain moves to its site, which evens out the vector's entries.
+        gauge = gain.max(axis=1) / 2
+        gain = gain - gauge - gauge[:, None]
+        own = np.append(mu, 0)[sites.component] + gauge[faces].sum(axis=1)
         exponent = (
             own[:, None, None] + gain[faces[:, WEST], :, None] + gain[faces[:, NORTH], None, :]
         )
@@ -138,7 +158,7 @@ class TransferMatrix:
     def _add_site(self, work: Array, site: Array, transposed: bool) -> Array:
         "Apply V to the middle axis. The three ways give the same, each where it is fastest."
         K, rest = self.kinds, work.shape[2]
-        if K > 6:  # most pairs of faces belong to no state
+        if K > _SPARSE_KINDS:
             rows = np.unique(self.shows)
             if transposed:
                 return site[rows].T @ work[:, rows]
@@ -169,7 +189,7 @@ class TransferMatrix:
         for _ in range(rows):
             v = self.add_row(v, [self.site] * self.width, transposed)
             norm = v.max()
-            if norm < 1e-290:
+            if norm < _UNDERFLOW:
                 raise ConvergenceError("a row's weight underflows: use a narrower strip")
             v /= norm
         return v, [self.site / norm ** (1 / self.width)] * self.width, norm
@@ -177,10 +197,14 @@ class TransferMatrix:
     def leading(self, count: int) -> Array:
         "The sizes of the largest eigenvalues, among modes that are uniform across the strip."
         start, sites, norm = self.guess()
-        values, _ = eigenpairs(lambda v: self.add_row(v, sites), start + 1e-3, count, 1e-11)
+        start = start + _SEARCH_ADMIXTURE
+        values, _ = eigenpairs(lambda v: self.add_row(v, sites), start, count, _SEARCH_TOLERANCE)
         return np.append(np.abs(values), 0)[:count] * norm
 
 # %% ../../../nbs/5_exact/transfer/50_matrix.ipynb #524e8120
+_SLOPE_STEP = 1e-6  # kT: rounding then leaves a slope about eight digits
+
+
 def densities(transfer: TransferMatrix, mode: Perron) -> Array:
     "The share of each type on one site, between the left and right eigenvectors."
     weights, rest = [], [transfer.site] * (transfer.width - 1)
@@ -197,6 +221,5 @@ def pressure_slopes(mixture: Mixture, mu: Array, width: int, sign: int) -> Array
         transfer = TransferMatrix(mixture, mu, width)
         return Perron(transfer).log_value / width + transfer.scale
 
-    return (
-        np.array([pressure(mu + step) for step in sign * 1e-6 * np.eye(len(mu))]) - pressure(mu)
-    ) / (sign * 1e-6)
+    moved = np.array([pressure(mu + step) for step in sign * _SLOPE_STEP * np.eye(len(mu))])
+    return (moved - pressure(mu)) / (sign * _SLOPE_STEP)
