@@ -101,7 +101,8 @@ _PATIENCE, _LONG_PATIENCE = 5, 40  # steps without progress: where errors explai
 _NEAR_NOISE = 100  # within so many times the phases' errors, those explain a lack of progress
 _MARGIN = 3  # the distance goes so far below the tolerance, to leave room for the phases' errors
 _NEW_PATTERNS = 2  # kT: after so long a move, other ground states may matter
-_ROUGH_CHI, _STEP_EFFORT = 12, 3  # the rough descent's χ; later, each step has ⅓ of the effort
+_ROUGH_CHI = 12  # the rough descent has only to find which phases there are
+_STEP_EFFORT = 3  # the accurate one takes several steps, so each gets so many times less effort
 
 # %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #fad4dfa8
 class _CuttingPlanes:

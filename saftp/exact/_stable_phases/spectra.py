@@ -19,7 +19,7 @@ from .candidates import SAME_PHASE, Accuracy, Candidate, converge
 
 # %% ../../../nbs/5_exact/stable_phases/52_spectra.ipynb #2a890cfa
 _EXHAUSTED = 1e-14  # a new Arnoldi vector that is this short is rounding
-_LEVEL_TO_EDGE = 3  # spacings are so many times the distance from the first level to the edge
+_LEVEL_TO_EDGE = 3  # the first spacing, over the distance from the first level to the band's edge
 
 
 def _levels(apply: Callable[[Array], Array], size: int, count: int, steps: int) -> Array:
