@@ -101,7 +101,7 @@ def binodal(
     >>> tie.phi.ravel().round(5), tie.orders
     (array([0.04017, 0.97919]), ('fluid', 'nematic'))
     """
-    types, aim = len(check_mixture(mixture).names), checked_accuracy(tolerance, max_chi)
+    types, accuracy = len(check_mixture(mixture).names), checked_accuracy(tolerance, max_chi)
     cut, cells = (
         None if solvent is None else solvent_fraction(solvent),
         whole(cells, "cells", 4, 100),
@@ -113,7 +113,7 @@ def binodal(
     if types == 2 and offsets is None and cut != 0:
         model = checked_model(mixture)
         sweeps = survey(model, checked_cell(cell, model), executor)
-        families = TieFamilies(sweeps, 1 / cells, aim)
+        families = TieFamilies(sweeps, 1 / cells, accuracy)
         ties, doubts = [tie for curve in families.curves for tie in curve.ties], families.flags
         ties = [t for t in ties if cut is None or t.x[:, -1].min() <= cut <= t.x[:, -1].max()]
     else:
@@ -122,7 +122,7 @@ def binodal(
             line = MuLine(model, np.zeros(1), np.ones(1), checked_cell(cell, model))
         else:
             line = line_of(mixture, offsets, cell)
-        sweeps, doubts = [MuSweep(line, aim, jumps_only=True)], []
+        sweeps, doubts = [MuSweep(line, accuracy, jumps_only=True)], []
         ties = [change.tie for change in sweeps[0].changes if change.tie]
     return Binodal(
         tuple(map(_tie_line, ties)), mixture, made_from=[_unresolved(sweeps), Flags(*doubts)]

@@ -256,7 +256,7 @@ def _boundary(value: Callable[[float], float], track: Track) -> Boundary:
 
 
 def _family(
-    mixture: Mixture, vary: str, offsets: PerType | None, cell: Any, aim: Accuracy
+    mixture: Mixture, vary: str, offsets: PerType | None, cell: Any, accuracy: Accuracy
 ) -> CouplingFamily:
     scale = scale_of(mixture, vary)
     if len(mixture.names) != 1 and offsets is None:
@@ -265,7 +265,7 @@ def _family(
             "differences of their chemical potentials with offsets=, or use ternary_diagram"
         )
     origin = checked_offsets(offsets, mixture)
-    return CouplingFamily(scale, origin, checked_cell(cell, checked_model(scale.mixture)), aim)
+    return CouplingFamily(scale, origin, checked_cell(cell, checked_model(scale.mixture)), accuracy)
 
 
 @shows_progress

@@ -268,8 +268,8 @@ def _shifts(sweep: MuSweep, points: int) -> Array:
     return np.unique(places)
 
 
-def _solved(line: MuLine, aim: Accuracy, job: tuple[float, list[Candidate]]) -> Phase:
-    outcome = stable_phase(line.seeds, line.mu(job[0]), aim, job[1])
+def _solved(line: MuLine, accuracy: Accuracy, job: tuple[float, list[Candidate]]) -> Phase:
+    outcome = stable_phase(line.ground_states, line.mu(job[0]), accuracy, job[1])
     return _phase(outcome.winner, outcome.flags)
 
 
@@ -320,7 +320,7 @@ def isotherm(
     >>> [(transition.kind, transition.orders) for transition in found]
     [('first order', ('fluid', 'nematic'))]
     """
-    aim, points = checked_accuracy(tolerance, max_chi), whole(points, "points", 2, 10_000)
+    accuracy, points = checked_accuracy(tolerance, max_chi), whole(points, "points", 2, 10_000)
     asked = None if mu is None else np.unique(numbers(mu, "mu"))
     if asked is not None:
         limit(len(asked), 10_000, "the number of values of mu", "ask for fewer")
@@ -333,14 +333,17 @@ def isotherm(
     line = line_of(mixture, offsets, cell)
     sweep = MuSweep(
         line,
-        aim._replace(effort=0.3 * aim.effort),
+        accuracy._replace(effort=0.3 * accuracy.effort),
         None if asked is None else (asked[0], asked[-1]),
     )
     shifts = _shifts(sweep, points) if asked is None else asked
     after = np.searchsorted([point.shift for point in sweep.points], shifts)
     near = [[point.phase for point in sweep.points[max(k - 1, 0) : k + 1]] for k in after]
     phases = run_jobs(
-        partial(_solved, line, aim), zip(shifts.tolist(), near, strict=True), executor, "states"
+        partial(_solved, line, accuracy),
+        zip(shifts.tolist(), near, strict=True),
+        executor,
+        "states",
     )
     arrays = (
         np.array([getattr(phase, name) for phase in phases])

@@ -108,9 +108,9 @@ def flash(
     array([0.5103, 0.4897])
     """
     x = composition(phi, check_mixture(mixture).names)
-    model, aim = checked_model(mixture, x > 0), checked_accuracy(tolerance, max_chi)
-    found = split(GroundStates(model, checked_cell(cell, model)), x[x > 0], aim)
-    phases = [_phase(trial) for trial in found.phases]
+    model, accuracy = checked_model(mixture, x > 0), checked_accuracy(tolerance, max_chi)
+    found = split(GroundStates(model, checked_cell(cell, model)), x[x > 0], accuracy)
+    phases = [_phase(candidate) for candidate in found.phases]
     order = sorted(
         range(len(phases)), key=lambda k: (round(phases[k].phi.sum(), 5), *phases[k].phi)
     )

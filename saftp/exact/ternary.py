@@ -195,13 +195,13 @@ def ternary_diagram(
         raise ModelError(
             f"a ternary diagram needs two particle types, not {count}; flash takes any number"
         )
-    model, aim, cells = (
+    model, accuracy, cells = (
         checked_model(mixture),
         checked_accuracy(tolerance, max_chi, 0.3),
         whole(cells, "cells", 4, 100),
     )
     sweeps = survey(model, checked_cell(cell, model), executor)
-    families = TieFamilies(sweeps, 1 / cells, aim)
+    families = TieFamilies(sweeps, 1 / cells, accuracy)
     regions = tuple(
         Binodal(tuple(map(_tie_line, curve.ties)), mixture) for curve in families.curves
     )

@@ -77,7 +77,6 @@ class MuLine:
         both = np.pad([origin, direction], ((0, 0), (0, 1)))
         swaps = [swap for swap in model.type_swaps if (both[:, swap] == both).all()]
         self.ground_states = GroundStates(model, cell, swaps)
-        self.seeds = self.ground_states
         self.low, self.high = self._ends()
         self.ground_states.along(origin, direction, self.low, self.high)
 
