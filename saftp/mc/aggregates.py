@@ -75,16 +75,10 @@ class Aggregates(Table):
                 steps = shape[:, 2:] // 3
                 block = np.full(np.ptp(steps, axis=0) + 1, len(self.sites.component) - 1)
                 block[tuple((steps - steps.min(axis=0)).T)] = shape[:, 0]
-                draw_solid(
-                    ax,
-                    self.sites,
-                    block,
-                    origin=origin + steps.min(axis=0) @ np.array(lattice.page),
-                )
-            level, caption = (
-                -centre[0] - 0.45 * room,
-                f"{100 * self.fraction[k]:.3g}%\n± {100 * self.error[k]:.1g}",
-            )
+                corner = origin + steps.min(axis=0) @ np.array(lattice.page)
+                draw_solid(ax, self.sites, block, origin=corner)
+            level = -centre[0] - 0.45 * room
+            caption = f"{100 * self.fraction[k]:.3g}%\n± {100 * self.error[k]:.1g}"
             ax.text(centre[1], level, caption, ha="center", va="top", size=9)
             ax.set(xlim=(-room / 2, 5.5 * room), ylim=(level - 0.35 * room, room / 2))
         if not shapes:

@@ -18,9 +18,9 @@ from .._base.flags import Flags, status
 from .._base.jobs import shows_progress, track, workers
 from .._base.types import Array, Axes, PerType, Seed
 from .._drawing.style import axes, flagged_style, legend
-from ._analysis.run_summary import checked_frames, checked_replicas, run_fields
+from ._analysis.run_summary import run_fields
 from ._samplers.ensemble import checked_system, with_numbers
-from ._samplers.replicas import first_lattices, sample
+from ._samplers.replicas import checked_frames, checked_replicas, first_lattices, sample
 from .simulation import Run
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture

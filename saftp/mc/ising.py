@@ -156,10 +156,7 @@ def ising_reference(
         for total, keep in ((warm, 0), (kept, 1))
         for done in range(0, total, chunk)
     ]
-    chains, histograms = (
-        [np.ones(volume, np.int8)] * GROUPS,
-        np.zeros((GROUPS, volume + 1), int),
-    )
+    chains, histograms = [np.ones(volume, np.int8)] * GROUPS, np.zeros((GROUPS, volume + 1), int)
     with workers(executor) as pool:
         for step, (flips, keep) in track(enumerate(plan), "Ising reference"):
             keys = [(seed, size, step, chain) for chain in range(GROUPS)]

@@ -5,8 +5,6 @@
 # %% ../../nbs/1_model/50_sites.ipynb #f3e5b827
 from __future__ import annotations
 
-from .._base.checks import choice, limit
-
 # %% auto #0
 __all__ = ['SOLVENT', 'Sites', 'check_mixture', 'sites_of', 'check_energies', 'links']
 
@@ -18,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.checks import choice, limit
 from .._base.types import Array
 from ..errors import ModelError
 from ._lattice import Lattice

@@ -105,9 +105,9 @@ class Mixture:
         vars(self)["particles"] = MappingProxyType(layouts)
         bonds = pair_energies({} if bonds is None else bonds, self.patches, "bond", "patches")
         for idle, bonded in miscased(bonds, self.patches):
-            doubt = f"patch {idle!r} has no bond, but {bonded!r} has: labels differ by case"
-            doubt += f". If you mean that, give {idle}-{idle} a bond of 0"
-            warnings.warn(doubt, ModelWarning, stacklevel=2)
+            message = f"patch {idle!r} has no bond, but {bonded!r} has: labels differ by case"
+            message += f". If you mean that, give {idle}-{idle} a bond of 0"
+            warnings.warn(message, ModelWarning, stacklevel=2)
         if isinstance(contact, Mapping):
             contact = MappingProxyType(pair_energies(contact, layouts, "contact", "particles"))
         else:

@@ -16,7 +16,7 @@ import numpy as np
 from .._base.types import Array
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ..model._scales import Scale, scale_of
-from ._common_tangents import Branch, below_tangent, glance
+from ._common_tangents import Branch, below_tangent, quick_scan
 from ._cut import UNSTABLE, Cut, Sample, Solvable, cut_of
 from ..theory._surface import Search
 from ..theory.base import Theory, _check_theory
@@ -72,11 +72,8 @@ def conditions_for(theory: Theory, vary: str, solvent: float | None) -> Critical
     "The conditions in one coupling, from a temperature that suits the energies if it is that one."
     mixture = _check_theory(theory).mixture
     start = scale_of(mixture, vary).mixture
-    return CriticalConditions(
-        theory if start is mixture else theory.replace(temperature=start.temperature),
-        [vary],
-        solvent,
-    )
+    theory = theory if start is mixture else theory.replace(temperature=start.temperature)
+    return CriticalConditions(theory, [vary], solvent)
 
 
 class Root(NamedTuple):
@@ -99,16 +96,16 @@ class CriticalState(NamedTuple):
 
 
 def stable_critical(
-    locus: CriticalConditions,
+    conditions: CriticalConditions,
     v: Array,
     near: Sample,
     search: Search = "none",
     kind: str = "critical",
 ) -> CriticalState:
     "The critical point at v, if it is an equilibrium state."
-    cut, name, value = locus.cut(v[1:]), locus.scale.name, locus.scale.value(v[1])
+    cut, name, value = conditions.cut(v[1:]), conditions.scale.name, conditions.scale.value(v[1])
     sample = cut.at(v[0], near)
-    known = glance(cut, search) if cut.is_lowest(sample) else None
+    known = quick_scan(cut, search) if cut.is_lowest(sample) else None
     if (
         known is None
         or below_tangent(known.samples, sample, sample.m)
@@ -121,11 +118,12 @@ def stable_critical(
     return CriticalState(v, sample, found | {"made_from": (state, known.doubts())})
 
 
-def _is_undercut(known: Solvable, top: Sample) -> bool:
+def _is_undercut(known: Solvable, critical: Sample) -> bool:
     "Whether another branch dips below the critical point's tangent between two samples."
     for a, b in pairwise(known.samples):
-        if a.m < top.m < b.m and min(a.h, b.h) > UNSTABLE and not a.t <= top.t <= b.t:
+        if a.m < critical.m < b.m and min(a.h, b.h) > UNSTABLE and not a.t <= critical.t <= b.t:
             with suppress(ConvergenceError):
-                if below_tangent([Branch(known.cut, [a, b]).touch(top.m)], top, top.m):
+                touch = Branch(known.cut, [a, b]).touch(critical.m)
+                if below_tangent([touch], critical, critical.m):
                     return True
     return False

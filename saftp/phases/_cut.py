@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['REACH', 'UNSTABLE', 'PARTLY_SOLVED', 'Sample', 'Cut', 'cut_of', 'Hole', 'place_of', 'Solvable', 'survey',
+__all__ = ['REACH', 'UNSTABLE', 'PARTLY_SOLVED', 'Sample', 'Cut', 'cut_of', 'Hole', 'place_of', 'Solvable', 'coarse_scan',
            'folds_in_the_middle']
 
 # %% ../../nbs/3_phases/50_cut.ipynb #e4e5037a
@@ -38,20 +38,20 @@ class Sample:
 
     t: float
     p: float  # the fraction of the component that grows along the cut
-    pace: float  # dp/dt
+    dp_dt: float
     m: float
     h: float
     point: Point
 
     @property
-    def blur(self) -> float:
+    def rounding(self) -> float:
         "The rounding error of m. In a stiff compound it comes from the last digit of t."
         return 1e-12 * (1 + abs(self.m)) + abs(self.h) * max(self.point.residual, 1e-15)
 
     @property
-    def grain(self) -> float:
+    def noise(self) -> float:
         "The least kink in m that can matter: rival minima of a trace differ by less than f shows."
-        return self.blur + 1e-15 * abs(self.point.f) / self.pace
+        return self.rounding + 1e-15 * abs(self.point.f) / self.dp_dt
 
     def is_below(self, other: Sample) -> bool:
         "Whether this is a lower minimum than another at the same place."
@@ -74,15 +74,9 @@ class Cut:
             raise ConvergenceError("a phase is too pure to represent: below 1e-260 of a component")
         p, q, d = 1 / (1 + math.exp(-t)), 1 / (1 + math.exp(t)), self.direction
         point = self.surface.point(q * self.start + p * self.end, [s.point for s in near], search)
-        pace = self.span * p * q
-        return Sample(
-            t,
-            self.span * p,
-            pace,
-            float(point.slope @ d),
-            float(d @ point.curvature @ d) * pace,
-            point,
-        )
+        dp_dt = self.span * p * q
+        m, h = float(point.slope @ d), float(d @ point.curvature @ d) * dp_dt
+        return Sample(t, self.span * p, dp_dt, m, h, point)
 
     def place(self, p: float) -> float:
         "The t at which the growing component has the fraction p."
@@ -169,17 +163,17 @@ class Solvable:
         return [hole for hole in self.holes if not hole.is_fold]
 
     @property
-    def brinks(self) -> list[Sample]:
+    def fold_edges(self) -> list[Sample]:
         "The samples that are still stable at the edge of a fold."
         edges = {t for hole in self.holes if hole.is_fold for t in (hole.low, hole.high)}
         return [s for s in self.samples if s.t in edges and s.h > UNSTABLE]
 
-    def close_in(self) -> None:
+    def locate_folds(self) -> None:
         "Bisect towards each fold until the fluid is unstable, or the fold is located."
         for hole in self.holes:
             if hole.is_fold and math.isinf(hole.high - hole.low):
                 raise hole.error
-        for sample in self.brinks:
+        for sample in self.fold_edges:
             for hole in [h for h in self.holes if h.is_fold and sample.t in (h.low, h.high)]:
                 inside = [t for t in self.failures if hole.low < t < hole.high]
                 last, end = sample, min(inside, key=lambda t: abs(t - sample.t))
@@ -190,7 +184,7 @@ class Solvable:
 
     def softest(self) -> Sample:
         "The sample of least stiffness, with the edge of a fold counted as unstable."
-        edges = [replace(sample, h=_AT_FOLD) for sample in self.brinks]
+        edges = [replace(sample, h=_AT_FOLD) for sample in self.fold_edges]
         return min(self.samples + edges, key=lambda s: s.h)
 
     def dips(self) -> list[Sample]:
@@ -202,7 +196,7 @@ class Solvable:
         "The stable samples that border on unstable ones, or on a fold."
         pairs = [p for p in pairwise(self.samples) if (p[0].h > UNSTABLE) != (p[1].h > UNSTABLE)]
         found = [max(pair, key=lambda s: s.h) for pair in pairs]
-        return sorted(found + [s for s in self.brinks if s not in found], key=place_of)
+        return sorted(found + [s for s in self.fold_edges if s not in found], key=place_of)
 
     def require(self, found: object) -> None:
         "Refuse to say that there is nothing, if some of the cut is unknown."
@@ -215,17 +209,17 @@ class Solvable:
         where = " and ".join(f"from phi = {low:.3g} to {high:.3g}" for low, high in places)
         return Flags(*[PARTLY_SOLVED.format(where)] * bool(places))
 
-    def blame(self, misfits: list[Sample]) -> None:
+    def raise_for_hole(self, misfits: list[Sample]) -> None:
         "Raise the error of a hole that explains why tangents do not fit."
         if self.unknown and misfits:
             raise self.unknown[0].error
-        if any(abs(end.t - brink.t) < 10 * _EDGE for end in misfits for brink in self.brinks):
+        if any(abs(end.t - edge.t) < 10 * _EDGE for end in misfits for edge in self.fold_edges):
             raise OrderingError(
                 "the stable phase lies where the theory's solution has ended: the fluid orders"
             )
 
 # %% ../../nbs/3_phases/50_cut.ipynb #4a8cc2fd
-def survey(cut: Cut, places: Sequence[float], search: Search) -> Solvable:
+def coarse_scan(cut: Cut, places: Sequence[float], search: Search) -> Solvable:
     "Samples at `places` and down both tails."
     known = Solvable(cut)
     samples = known.samples

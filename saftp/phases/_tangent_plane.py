@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['relative_hessian', 'softest_mode', 'distinct', 'descend_distance', 'Split', 'first_split', 'Stable', 'most_stable',
+__all__ = ['relative_hessian', 'least_stiffness', 'distinct', 'descend_distance', 'Split', 'first_split', 'Stable', 'most_stable',
            'splits_freely']
 
 # %% ../../nbs/3_phases/54_tangent_plane.ipynb #deb1aff3
@@ -38,7 +38,12 @@ def relative_hessian(point: Point) -> Array:
     return _stiffness(point) + np.sqrt(np.outer(point.x, point.x))
 
 
-def softest_mode(point: Point) -> Array:
+def least_stiffness(point: Point) -> float:
+    "The least eigenvalue of the relative Hessian. It is negative inside the spinodal."
+    return float(np.linalg.eigvalsh(relative_hessian(point))[0])
+
+
+def _softest_mode(point: Point) -> Array:
     "The change of ln x that costs least, with a largest entry of 1."
     mode = np.linalg.eigh(relative_hessian(point))[1][:, 0] / np.sqrt(point.x + 1e-12)
     return mode / np.abs(mode).max()
@@ -114,9 +119,8 @@ class Split:
     def potentials(self) -> Array:
         "The tangent plane, with each component read from the phase that is richest in it."
         richest = np.argmax([phase.x for phase in self.phases], axis=0)
-        return np.array([phase.potentials for phase in self.phases])[
-            richest, np.arange(len(self.feed))
-        ]
+        potentials = np.array([phase.potentials for phase in self.phases])
+        return potentials[richest, np.arange(len(self.feed))]
 
     @property
     def residual(self) -> float:
@@ -238,7 +242,7 @@ def _trials(feed: Array) -> Iterator[Array]:
 
 def _beside(surface: Surface, phase: Point) -> list[Point]:
     "The two sides of a phase's softest direction, where a near-critical partner would be."
-    sides = [phase.x * np.exp(sign * 0.3 * softest_mode(phase)) for sign in (-1, 1)]
+    sides = [phase.x * np.exp(sign * 0.3 * _softest_mode(phase)) for sign in (-1, 1)]
     return list(_solvable(surface, (x / x.sum() for x in sides)))
 
 
@@ -299,13 +303,13 @@ class Stable(NamedTuple):
 
 def most_stable(split: Split) -> Stable:
     "Add phases until nothing lies below the tangent plane."
-    surface, hopeful, unknown = split.surface, list[Point](), list[Array]()
+    surface, below, unknown = split.surface, list[Point](), list[Array]()
     pool = list(_solvable(surface, _trials(split.feed), unknown))
-    doubts = [PARTLY_SOLVED.format("at some compositions")] * bool(unknown)
+    flags = [PARTLY_SOLVED.format("at some compositions")] * bool(unknown)
     for _ in range(10 * len(split.feed) + 20):
         plane = split.potentials
         tolerance = 2 * split.residual + 5e-14 * (1 + abs(split.energy))
-        minima = distinct(descend_distance(surface, p, plane) for p in hopeful)
+        minima = distinct(descend_distance(surface, p, plane) for p in below)
         if all(p.f - plane @ p.x > -1e-6 for p in minima):  # time for a search of everything
             starts = pool + [p for phase in split.phases for p in _beside(surface, phase)]
             minima = distinct(
@@ -313,26 +317,26 @@ def most_stable(split: Split) -> Stable:
             )
         if all(p.f - plane @ p.x > -tolerance for p in minima):  # and for lower branches of f
             minima = [surface.point(p.x, [p], "full") for p in minima]
-        hopeful = sorted(
+        below = sorted(
             (p for p in minima if p.f - plane @ p.x < -tolerance), key=lambda p: p.f - plane @ p.x
         )
-        if not hopeful:
-            softest = min(np.linalg.eigvalsh(relative_hessian(p))[0] for p in split.phases)
-            doubts += [_NEAR_CRITICAL] * bool(softest < 1e-6)
-            return Stable(split, min(float(p.f - plane @ p.x) for p in minima), Flags(*doubts))
-        split = split.adding(descend_distance(surface, hopeful.pop(0), plane)).relaxed()
+        if not below:
+            softest = min(least_stiffness(p) for p in split.phases)
+            flags += [_NEAR_CRITICAL] * bool(softest < 1e-6)
+            return Stable(split, min(float(p.f - plane @ p.x) for p in minima), Flags(*flags))
+        split = split.adding(descend_distance(surface, below.pop(0), plane)).relaxed()
     raise ConvergenceError("the flash keeps finding new phases without settling")
 
 # %% ../../nbs/3_phases/54_tangent_plane.ipynb #c41f7a9e
 def splits_freely(surface: Surface, points: Sequence[Point]) -> bool:
     "Whether anything lies below the tangent plane of any of these points, which run along a cut."
-    if any(np.linalg.eigvalsh(relative_hessian(point))[0] < UNSTABLE for point in points):
+    if any(least_stiffness(point) < UNSTABLE for point in points):
         return True
     pool = list(_solvable(surface, _trials(points[len(points) // 2].x)))
-    leads = pool[: len(points[0].x) + 1]  # the nearly pure components, and the solvent-free mixture
+    starts = pool[: len(points[0].x) + 1]  # each nearly pure component, and the solvent-free mix
     for point in points:
         plane = point.potentials
-        found = distinct(descend_distance(surface, lead, plane) for lead in leads)
+        found = distinct(descend_distance(surface, start, plane) for start in starts)
         if any(p.f - plane @ p.x < -1e-9 for p in pool + found):
             return True
     return False

@@ -19,13 +19,12 @@ from scipy.spatial import ConvexHull
 from .._base.jobs import track
 from .._base.types import Array
 from ..errors import ConvergenceError, OrderingError
-from ._plait_points import plait_point
-from ._tangent_plane import Split, most_stable, relative_hessian
+from ._plait_points import ALL, plait_point
+from ._tangent_plane import Split, least_stiffness, most_stable
 from ..theory._surface import Point
 from ..theory.base import State, Theory, _state
 
 # %% ../../nbs/3_phases/55_ternary_hull.ipynb #552096ce
-_ALL = np.ones(3, dtype=bool)
 _EDGE = 1e-6  # how close to the triangle's edges we go
 
 
@@ -44,11 +43,6 @@ def _inside(polygons: ArrayLike, place: Array, margin: float = 0.0) -> bool:
     crosses = ((y > 0) != (y + dy > 0)) & ((x * dy - y * dx) * dy > 0)
     return bool(near.any() or (crosses.sum(axis=-1) % 2).any())
 
-
-def _softness(point: Point) -> float:
-    "Of the same sign as the Hessian's smallest eigenvalue."
-    return float(np.linalg.eigvalsh(relative_hessian(point))[0])
-
 # %% ../../nbs/3_phases/55_ternary_hull.ipynb #92490035
 class Regions(NamedTuple):
     "Where the fluid splits."
@@ -61,7 +55,7 @@ class Triangle:
     "The free energy of two types on a grid with `cells` steps along each edge."
 
     def __init__(self, theory: Theory, cells: int = 24) -> None:
-        self.theory, self.cells, self.surface = theory, cells, theory._surface(_ALL)
+        self.theory, self.cells, self.surface = theory, cells, theory._surface(ALL)
         self.grid: dict[tuple[int, int], Point] = {}
         self.holes: dict[tuple[int, int], OrderingError] = {}
         nodes = [(i, j) for i in range(cells + 1) for j in range(cells + 1 - i)]
@@ -84,7 +78,7 @@ class Triangle:
         self.f = np.array([point.f for point in self.grid.values()])
 
     def states(self, split: Split) -> tuple[list[State], float]:
-        return [_state(self.theory, phase, _ALL) for phase in split.phases], split.residual
+        return [_state(self.theory, phase, ALL) for phase in split.phases], split.residual
 
     def _root(self, a: Point, b: Point) -> Array | None:
         "Where the smallest eigenvalue changes sign between two nodes, if it does."
@@ -92,13 +86,13 @@ class Triangle:
         def at(share: float) -> Point:
             return self.surface.point(a.x + share * (b.x - a.x), [a, b], "none")
 
-        if _softness(at(0)) * _softness(at(1)) > 0:
+        if least_stiffness(at(0)) * least_stiffness(at(1)) > 0:
             return None
-        return at(brentq(lambda share: _softness(at(share)), 0, 1, xtol=1e-10)).x[:2]
+        return at(brentq(lambda share: least_stiffness(at(share)), 0, 1, xtol=1e-10)).x[:2]
 
     def spinodal(self) -> tuple[Array, Array]:
         "The spinodal's crossings of the grid, and the segments that join them."
-        stable = {node: _softness(point) > 0 for node, point in self.grid.items()}
+        stable = {node: least_stiffness(point) > 0 for node, point in self.grid.items()}
         cells = [((i, j), (i + s, j), (i, j + s)) for i, j in self.grid for s in (1, -1)]
         crossed = [
             [(a, b) for a, b in combinations(sorted(cell), 2) if stable[a] != stable[b]]
@@ -124,17 +118,8 @@ class Triangle:
             x = self.x[facet]
             spans = [np.abs(a - b).max() * self.cells for a, b in combinations(x, 2)]
             if max(spans) > 1.5 and x.mean(axis=0).min() > 0.1 / self.cells:
-                seeds.append(
-                    (
-                        min(spans),
-                        Split(
-                            self.surface,
-                            x.mean(axis=0),
-                            [points[k] for k in facet],
-                            np.full(3, 1 / 3),
-                        ),
-                    )
-                )
+                phases, thirds = [points[k] for k in facet], np.full(3, 1 / 3)
+                seeds.append((min(spans), Split(self.surface, x.mean(axis=0), phases, thirds)))
         return [seed for _, seed in sorted(seeds, key=lambda pair: -pair[0])]
 
     def _undercut(self, split: Split) -> bool:
@@ -153,9 +138,8 @@ class Triangle:
             feed = x.mean(axis=0) + step * np.append(across, -across.sum())
             if feed.min() > 0 and not any(_inside(_places(t), feed[:2]) for t in triangles):
                 with suppress(ConvergenceError):
-                    new = (
-                        Split(self.surface, feed, [], np.empty(0)).holding(x, last.phases).relaxed()
-                    )
+                    empty = Split(self.surface, feed, [], np.empty(0))
+                    new = empty.holding(x, last.phases).relaxed()
             if (
                 new
                 and len(new.phases) == 2

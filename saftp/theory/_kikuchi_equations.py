@@ -45,15 +45,22 @@ class Equations:
 
     def averaged(self, values: Array) -> Array:
         "The mean over all views of each pair."
-        return sum(values[view] for view in self.views[1:]) / len(self.views) + values / len(
-            self.views
-        )
+        count = len(self.views)
+        return sum(values[view] for view in self.views[1:]) / count + values / count
 
     def combine(self, own: Array, pair: Array, site: Array, nu: Array) -> Array:
         "The conditions on pairs. They are linear, so they serve for derivatives too."
         site = (self.site_weight * site - nu) / (self.faces * self.sharing)
         rest = own - pair * (1 - 1 / self.sharing) + site[self.a] + site[self.b]
         return self.averaged(rest - pair) + pair
+
+    def at(self, z: Array, pair: Array, x: Array, strength: float) -> tuple[Array, Array, Array]:
+        "Given ln π₂ at z: the residuals, ln π₁, and each state's share of its component."
+        count, site = len(x), np.logaddexp.reduce(pair, axis=1)
+        component = np.logaddexp.reduceat(site, self.holds.argmax(axis=0))
+        own = z[count:] - strength * self.gain / self.sharing
+        pairs = self.combine(own, pair.ravel(), site, self.holds @ z[:count])
+        return np.append(component - np.log(x), pairs), site, np.exp(site - self.holds @ component)
 
     @cached_property
     def gauge(self) -> Array:
@@ -75,18 +82,14 @@ class Dense:
         for _ in range(equations.ring - 2):
             powers.append(_log_product(powers[-1], L))
         pair = L + powers[-1].T
-        site = np.logaddexp.reduce(pair, axis=1)
-        component = np.logaddexp.reduceat(site, holds.argmax(axis=0))
-        own = L.ravel() - strength * equations.gain / equations.sharing
-        pairs = equations.combine(own, pair.ravel(), site, holds @ z[:count])
-        self.residual = np.append(component - np.log(x), pairs)
+        self.residual, site, within = equations.at(z, pair, x, strength)
 
         unit = np.eye(size * size, len(z), count)
         d_pair = unit.copy()
         d_pair[:, count:] += self._other_sides(powers).reshape(size * size, -1)
         shares = np.exp(pair - site[:, None])[..., None]
         d_site = (shares * d_pair.reshape(size, size, -1)).sum(axis=1)
-        d_component = (holds.T * np.exp(site - holds @ component)) @ d_site
+        d_component = (holds.T * within) @ d_site
         d_pairs = equations.combine(unit, d_pair, d_site, holds @ np.eye(count, len(z)))
         self.matrix = np.vstack([d_component, d_pairs])
         self.matrix[count:, count:] += equations.gauge @ equations.gauge.T + 1e-14 * unit[:, count:]
@@ -129,19 +132,13 @@ class Krylov:
     "The same, without ever forming the Jacobian."
 
     def __init__(self, equations: Equations, z: Array, x: Array, strength: float) -> None:
-        self.equations, holds, (size, count) = equations, equations.holds, equations.holds.shape
+        self.equations, (size, count) = equations, equations.holds.shape
         powers = [np.exp(z[count:].reshape(size, size))]
         for _ in range(equations.ring - 2):
             powers.append(powers[-1] @ powers[0])
         pair = z[count:].reshape(size, size) + np.log(powers[-1].T)
-        site = np.logaddexp.reduce(pair, axis=1)
-        component = np.logaddexp.reduceat(site, holds.argmax(axis=0))
-        own = z[count:] - strength * equations.gain / equations.sharing
-        pairs = equations.combine(own, pair.ravel(), site, holds @ z[:count])
-        self.residual = np.append(component - np.log(x), pairs)
-        self.ring = _Ring(
-            powers, np.exp(pair - site[:, None]), np.exp(site - holds @ component), np.exp(site)
-        )
+        self.residual, site, within = equations.at(z, pair, x, strength)
+        self.ring = _Ring(powers, np.exp(pair - site[:, None]), within, np.exp(site))
 
     def _pair_change(self, own: Array) -> Array:
         "The change of ln π₂ with a change of ln T."

@@ -49,16 +49,16 @@ _TINY = 1e-300
 def _table_moments(rows: Rows, theta: Array, mean: Array, second: Array) -> float:
     "ln Z. The first and second moments of the counts go in `mean` and `second`, given as zeros."
     start, column, value, log_weight = rows
-    exponent, top = log_weight.copy(), 0
+    exponent, heaviest = log_weight.copy(), 0
     for p in range(len(exponent)):
         for i in range(start[p], start[p + 1]):
             exponent[p] += value[i] * theta[column[i]]
-        if exponent[p] > exponent[top]:
-            top = p
-    largest, rest = exponent[top], 0.0
+        if exponent[p] > exponent[heaviest]:
+            heaviest = p
+    largest, rest = exponent[heaviest], 0.0
     for p in range(len(exponent)):
         exponent[p] = np.exp(exponent[p] - largest)
-        rest += exponent[p] if p != top else 0.0
+        rest += exponent[p] if p != heaviest else 0.0
     for p in range(len(exponent)):
         for i in range(start[p], start[p + 1]):
             share = value[i] * exponent[p] / (1 + rest)
@@ -231,10 +231,10 @@ def _terms(model: AssociationModel, x: Array, z: Array) -> Terms:
 @kernel
 def _largest(values: Array) -> float:
     "The largest magnitude, or infinity if there is a NaN."
-    top = 0.0
+    largest = 0.0
     for value in values:
-        top = max(top, abs(value)) if value == value else np.inf
-    return top
+        largest = max(largest, abs(value)) if value == value else np.inf
+    return largest
 
 # %% ../../nbs/2_theory/50_solver.ipynb #22b790e9
 @kernel
@@ -267,13 +267,13 @@ def _solve(terms: Terms, follow: float, damping: float, right: Array) -> bool:
             for b in range(len(right)):
                 right[b, k], right[b, pivot] = right[b, pivot], right[b, k]
         positive ^= (pivot != k) ^ (matrix[k, k] < 0)
-        top, inverse = matrix[k], 1 / matrix[k, k]
+        pivot_row, inverse = matrix[k], 1 / matrix[k, k]
         for s in range(k + 1, size):
             row = matrix[s]
             factor = row[k] * inverse
             if factor != 0:
                 for u in range(np.uint64(k + 1), np.uint64(size)):  # unsigned: this vectorises
-                    row[u] -= factor * top[u]
+                    row[u] -= factor * pivot_row[u]
                 for b in range(len(right)):
                     right[b, s] -= factor * right[b, k]
     for b in range(len(right)):
@@ -329,10 +329,8 @@ def _relax(
         helps = new_error < error or (climb > 0 and error > 1e-9)
         if new_error < np.inf and (rise > noise or (rise >= -noise and helps)):
             z, terms, error = trial, new, new_error
-            damping, reach = (
-                max(_FLOOR, damping * min(0.25, 10 * error + 0.01)),
-                max(reach, 2 * length),
-            )
+            damping = max(_FLOOR, damping * min(0.25, 10 * error + 0.01))
+            reach = max(reach, 2 * length)
         elif length < 1e-3 and new_error < 0.5 * error:
             z, terms, error = trial, new, new_error
         elif error < 1e-11:
@@ -371,7 +369,7 @@ def _outer_step(
 
 @kernel
 def _is_known(model: AssociationModel, z: Array, trial: Array, known: Array) -> bool:
-    "Whether the step from z to `trial` homes in on one of the rows of `known`, each a ρ."
+    "Whether the step from z to `trial` converges on one of the rows of `known`, each a ρ."
     sides = known.shape[1]
     for k in range(len(known)):
         before, after, total = 0.0, 0.0, 0.0
@@ -444,16 +442,12 @@ def descend(model: AssociationModel, x: Array, z: Array, known: Array) -> Minimu
         least = min(0.02, max(error, 1e-9))
         if positive or caution == 1 or error < 1e-7:
             slack = _noise(x, z, terms.bound) if caution < 1 else np.inf
-            for s in range(len(terms.residual)):
-                slack += abs(
-                    terms.residual[s] * terms.gradient[s]
-                )  # G is not quite at its maximum over θ
+            for s in range(len(terms.residual)):  # G is not quite at its maximum over θ
+                slack += abs(terms.residual[s] * terms.gradient[s])
             trial, new, good = _settle(model, x, trial, error, loosest, terms.bound, slack)
             if error < 1e-11 and _error(new) > 0.5 * error:
                 break  # as close as rounding allows
-            if (
-                caution == 1 and new.bound > terms.bound
-            ):  # that cannot happen if θ is solved well enough
+            if caution == 1 and new.bound > terms.bound:  # so θ was not solved well enough
                 loosest = max(1e-9, 0.05 * loosest)
             if good:
                 caution = (

@@ -26,10 +26,11 @@ from ..model._compositions import compositions
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
 from ..results._base import Result
+from ..results._bonding import Bonding, bonding_of
 from ..storage import Saved
 from ._surface import Point, Search, Surface
 from .batch import States
-from .structure import Bonding, Populations, _bonding, _populations
+from .structure import Populations, _populations
 
 # %% ../../nbs/2_theory/01_base.ipynb #e1a15337
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,7 @@ class State(Result):
     def bonding(self) -> Bonding:
         "Which patches meet which."
         surface, point, _ = self._solved()
-        return _bonding(surface.facing(point), point.x)
+        return bonding_of(*surface.facing(point), point.x)
 
     def plaquettes(
         self,
@@ -113,7 +114,7 @@ class State(Result):
         return _populations(surface.populations(point, top), present)
 
 # %% ../../nbs/2_theory/01_base.ipynb #8861360e
-_BLURRED = (
+_ILL_CONDITIONED = (
     "ill-conditioned: this composition is a compound so stiff that rounding it moves mu by {:.0e}. "
     "f is sound"
 )
@@ -131,8 +132,8 @@ def _state(theory: Theory, point: Point, present: Array) -> State:
     fractions, potentials = np.zeros(count + 1), np.full(count + 1, -np.inf)
     fractions[present], potentials[present] = point.x, point.potentials
     source = _Source(theory, fractions, potentials, point)
-    doubts = Flags(_BLURRED.format(point.blur)) if point.blur > 1e-7 else ()
-    return State(phi, float(point.f), mu, hessian, point.residual, source, made_from=doubts)
+    flags = Flags(_ILL_CONDITIONED.format(point.blur)) if point.blur > 1e-7 else ()
+    return State(phi, float(point.f), mu, hessian, point.residual, source, made_from=flags)
 
 
 class _StateSurface(Surface):

@@ -17,7 +17,7 @@ from ..model._sites import Sites, sites_of
 from ..model.mixture import Mixture
 from ._association import NO_RING, NO_ROWS, AssociationSurface, Shape, sparse_rows
 from ._cluster_shapes import CUBE, HEXAGON, NINE, PLAQUETTE, Tile
-from ._large_clusters import TiledSurface, check_size
+from ._large_clusters import LargeClusterSurface, check_size
 from ._solver import Ring
 from ._surface import Clusters, Facing, Point
 from .base import Theory
@@ -213,7 +213,7 @@ class SAFTP(Theory):
         sites = sites_of(self.mixture).only(present)
         self._check_size(sites)  # a changed contact can part kinds of face that were one
         if self._tile is not PLAQUETTE:
-            return TiledSurface(sites, self._tile, self.weights == "mean_energy")
+            return LargeClusterSurface(sites, self._tile, self.weights == "mean_energy")
         if self._enumeration:
             return _EnumeratedSurface(sites, self.weights == "mean_energy")
         return _RingSurface(sites)

@@ -17,8 +17,8 @@ from .._base.types import Array, Axes
 from ..model._lattice import EAST, SOUTH
 from ..model._sites import Sites
 from ..results._base import Table, columns
-from ..results._bonding import Bonding, bonding_of
-from ._surface import Clusters, Facing
+from ..results._bonding import Bonding
+from ._surface import Clusters
 from .plaquettes import _describe, _gallery, _least_rotation, _microstates
 
 # %% ../../nbs/2_theory/05_structure.ipynb #f2316170
@@ -37,27 +37,19 @@ def _successive_corners(log_T: Array, ring: int = 4) -> tuple[Array, float]:
 def _ring_pairs(sites: Sites, log_T: Array) -> Array:
     "The chance that an inner bond joins each two kinds of face."
     shows = np.eye(len(sites.gain))[sites.faces]
-    return (
-        shows[:, EAST].T
-        @ _successive_corners(log_T, sites.mixture.lattice.ring)[0]
-        @ shows[:, SOUTH]
-    )
+    pair, _ = _successive_corners(log_T, sites.mixture.lattice.ring)
+    return shows[:, EAST].T @ pair @ shows[:, SOUTH]
 
 # %% ../../nbs/2_theory/05_structure.ipynb #749c8eaf
-_all_ = ["Bonding"]
-
-
-def _bonding(facing: Facing, x: Array) -> Bonding:
-    return bonding_of(facing.sites, facing.pairs, x)
+_all_ = [Bonding]
 
 # %% ../../nbs/2_theory/05_structure.ipynb #a8cb2156
 def _heaviest_rings(log_T: Array, count: int) -> Array:
     "The corners of the `count` heaviest rings without symmetry, then of all symmetric ones."
     best = np.array([(row[:, None] + log_T).max(axis=0) for row in log_T])
     rings, weights = np.empty((0, 4), dtype=int), np.empty(0)
-    for diagonal in np.argsort(-(best + best.T), axis=None)[
-        : count + len(log_T)
-    ]:  # a = c may mislead
+    diagonals = np.argsort(-(best + best.T), axis=None)
+    for diagonal in diagonals[: count + len(log_T)]:  # a = c may mislead
         a, c = divmod(diagonal, len(log_T))
         via_b, via_d = log_T[a] + log_T[:, c], log_T[c] + log_T[:, a]
         b, d = (

@@ -15,7 +15,7 @@ from .time_series import mean_and_error
 from ...model._sites import Sites
 
 # %% ../../../nbs/4_mc/analysis/55_order_parameters.ipynb #cf127b77
-def _pointers(sites: Sites, rank: int) -> Array:
+def _directors(sites: Sites, rank: int) -> Array:
     "[state]: a unit vector that shows its orientation at this rank, or zeros if it has none."
     lattice = sites.mixture.lattice
     normals = (lattice.steps + lattice.offset) @ lattice.vectors
@@ -24,9 +24,9 @@ def _pointers(sites: Sites, rank: int) -> Array:
     else:
         waves = normals if rank == 1 else normals**2 - 1 / 3
     shows = np.eye(len(sites.gain))[sites.faces]
-    pointers = np.einsum("sfk,fw->skw", shows, waves).reshape(len(shows), -1)
-    lengths = np.linalg.norm(pointers, axis=1, keepdims=True)
-    return np.where(lengths > 1e-9, pointers / np.maximum(lengths, 1e-9), 0)
+    directors = np.einsum("sfk,fw->skw", shows, waves).reshape(len(shows), -1)
+    lengths = np.linalg.norm(directors, axis=1, keepdims=True)
+    return np.where(lengths > 1e-9, directors / np.maximum(lengths, 1e-9), 0)
 
 
 def _folded(sites: Sites, size: int, frames: Array, period: int) -> Array:
@@ -50,7 +50,7 @@ def _orders(sites: Sites, size: int, frames: Array) -> dict[str, Array]:
     for rank, name in enumerate(("polar", "nematic", "triatic")[: 2 + (lattice.ring == 3)], 1):
         signed = lattice.signs(1) ** rank @ whole
         sums = np.einsum(
-            "fs,st,sw->ftw", signed, of_type, _pointers(sites, rank)[:-1], optimize=True
+            "fs,st,sw->ftw", signed, of_type, _directors(sites, rank)[:-1], optimize=True
         )
         found[name] = np.linalg.norm(sums, axis=2).sum(axis=1)
     if len(lattice.basis) == 2:
@@ -97,11 +97,8 @@ def structure_in(sites: Sites, size: int, held: Array) -> tuple[Array, Array, Ar
     totals = []
     for replica in held:
         modes = np.fft.fftn(replica.reshape(len(replica), *[size] * len(axes), -1), axes=axes)
-        power = (
-            np.abs((modes.reshape(len(replica), -1, phases.shape[1])[:, 1:] * phases).sum(axis=2))
-            ** 2
-        )
-        totals.append(np.bincount(shell, power.sum(axis=0)) / members)
+        modes = (modes.reshape(len(replica), -1, phases.shape[1])[:, 1:] * phases).sum(axis=2)
+        totals.append(np.bincount(shell, (np.abs(modes) ** 2).sum(axis=0)) / members)
     particles = held.sum(axis=(1, 2)) + 1e-300
     mean, error = np.array([mean_and_error(column, particles) for column in np.transpose(totals)]).T
     return np.bincount(shell, k) / members, mean, error

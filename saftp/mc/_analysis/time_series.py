@@ -29,12 +29,18 @@ def burn_in(series: Array) -> int:
     return 2 * int((variance / kept)[::-1][: len(mean) // 4 + 1].argmin())
 
 
-def _standard_error(values: Array) -> Array:
-    "The error of the mean of independent values, whose two halves had different starts."
+def _between_starts(values: Array) -> tuple[Array, Array]:
+    "The difference between the means of the replicas' two halves, and its variance."
     first, second = np.split(values, 2)
     noise = (first.var(axis=0, ddof=1) + second.var(axis=0, ddof=1)) / len(first)
+    return first.mean(axis=0) - second.mean(axis=0), noise
+
+
+def _standard_error(values: Array) -> Array:
+    "The error of the mean of independent values, whose two halves had different starts."
+    difference, noise = _between_starts(values)
     # If the halves clearly disagree, the truth may lie anywhere between them.
-    memory = np.maximum((first.mean(axis=0) - second.mean(axis=0)) ** 2 - 9 * noise, 0) / 12
+    memory = np.maximum(difference**2 - 9 * noise, 0) / 12
     return np.sqrt(values.var(axis=0, ddof=1) / len(values) + memory)
 
 
@@ -115,15 +121,13 @@ class Trace(Flagged):
 # %% ../../../nbs/4_mc/analysis/50_time_series.ipynb #f4bae38d
 def _diagnose(counts: Array, cut: int) -> tuple[str, ...]:
     "What is wrong with a run whose first and second halves of replicas started apart."
-    first, second = np.split(counts[:, cut:].mean(axis=1), 2)
-    noise = np.sqrt((first.var(axis=0, ddof=1) + second.var(axis=0, ddof=1)) / len(first))
+    difference, noise = _between_starts(counts[:, cut:].mean(axis=1))
     early, late = (part.mean(axis=1) for part in np.array_split(counts[:, cut:], 2, axis=1))
     drift = late - early
-    if (np.abs(first.mean(axis=0) - second.mean(axis=0)) > 5 * noise + 1e-9).any():
+    drift_error = drift.std(axis=0, ddof=1) / np.sqrt(len(drift))
+    if (np.abs(difference) > 5 * np.sqrt(noise) + 1e-9).any():
         return ("not ergodic: the two starts disagree. Run longer, or use flat_histogram=True",)
-    if (
-        np.abs(drift.mean(axis=0)) > 5 * drift.std(axis=0, ddof=1) / np.sqrt(len(drift)) + 1e-9
-    ).any():
+    if (np.abs(drift.mean(axis=0)) > 5 * drift_error + 1e-9).any():
         return ("not equilibrated: the averages still drift. Run longer",)
     if not np.ptp(counts[:, cut:], axis=(0, 1)).any():
         return ("frozen: no count ever changed, so the error only bounds how rare changes are",)

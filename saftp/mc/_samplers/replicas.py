@@ -5,10 +5,9 @@
 # %% ../../../nbs/4_mc/samplers/56_replicas.ipynb #b3583b9e
 from __future__ import annotations
 
-from ..._base.jobs import track
-
 # %% auto #0
-__all__ = ['REPLICAS', 'hamiltonian_of', 'Sampled', 'sample', 'first_lattices', 'lattices_like', 'both_starts']
+__all__ = ['REPLICAS', 'hamiltonian_of', 'checked_replicas', 'checked_frames', 'Sampled', 'sample', 'first_lattices',
+           'lattices_like', 'both_starts']
 
 # %% ../../../nbs/4_mc/samplers/56_replicas.ipynb #7692aeb6
 from concurrent.futures import Executor
@@ -18,15 +17,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._base.checks import limit, whole
+from ..._base.jobs import track
 from ..._base.types import Array
 from ...errors import ModelError
-from .boltzmann_tables import fits_tables, tables_of
 from .ensemble import System, coupling_columns
-from .heat_bath import advance_block
+from .heat_bath import advance_block, fits_tables, heat_bath, tables_of
 from .kawasaki import kawasaki_heat_bath, kawasaki_metropolis
 from .lookup_heat_bath import gains_from_lookup, lookup_heat_bath
 from .metropolis import Hamiltonian, metropolis
-from .simd import LANES
+from .simd import LANES, lacks_look_up
 from ...model._sites import Sites
 
 # %% ../../../nbs/4_mc/samplers/56_replicas.ipynb #f575fcb2
@@ -41,7 +41,7 @@ def _counted_in(sites: Sites) -> Array:
 
 
 def hamiltonian_of(system: System) -> Hamiltonian:
-    "What both kernels need to know of a system."
+    "What the samplers need to know of a system."
     sites, lattice, flat = system.sites, system.lattice, system.bias is not None
     around, contacts = lattice.neighbours(system.size), lattice.contacts(system.size)
     return Hamiltonian(
@@ -64,18 +64,21 @@ class _Sampler:
     "A system in the form that its kernel wants. Metropolis takes over if the tables do not fit."
 
     def __init__(self, system: System) -> None:
-        self.model, self.columns, self.tables = hamiltonian_of(system), len(system.fields), None
+        self.hamiltonian, self.columns = hamiltonian_of(system), len(system.fields)
+        self.tables = None
         self.turned, self.fixed = system.sites.turned, system.numbers is not None
-        # The tuned swap skips neighbours, and on a tiny cell nearly all sites are neighbours.
+        # The heat bath's swap skips neighbours, and on a tiny cell nearly all sites are neighbours.
         roomy = not self.fixed or system.volume > system.lattice.faces + 3
-        if system.sampler == "heat_bath" and roomy and fits_tables(self.model):
+        if system.sampler == "heat_bath" and roomy and fits_tables(self.hamiltonian):
             colours = system.lattice.coordinates(system.size).sum(axis=1) % 2
-            self.tables = tables_of(self.model, np.argsort(colours, kind="stable"), self.columns)
+            order = np.argsort(colours, kind="stable")
+            self.tables = tables_of(self.hamiltonian, order, self.columns)
 
     @property
     def cost(self) -> int:
         "The work of one update, roughly in table look-ups."
-        return (len(self.model.faces) + 2) * (1 + 2 * self.model.closed) if self.tables else 300
+        states, closed = len(self.hamiltonian.faces), self.hamiltonian.closed
+        return (states + 2) * (1 + 2 * closed) if self.tables else 300
 
     def advance(
         self, gaps: Array, records: int, block: Array, key: tuple[int, ...]
@@ -85,24 +88,41 @@ class _Sampler:
         seeds = sequence.generate_state(5 * LANES).reshape(5, LANES)
         out = np.zeros((records, self.columns, LANES), dtype=np.uint32)
         if self.tables:
-            job = (block, self.tables, seeds, gaps, out)
-            if self.fixed:
-                return advance_block(*job, kawasaki_heat_bath), out
+            kernel, halved = kawasaki_heat_bath if self.fixed else heat_bath, lacks_look_up()
             if gains_from_lookup(self.tables):
-                return advance_block(*job, lookup_heat_bath), out
-            return advance_block(*job), out
+                kernel, halved = lookup_heat_bath, False
+            return advance_block(kernel, block, self.tables, seeds, gaps, out, halved), out
         replicas = block.T.copy()
         for lane, replica in enumerate(replicas):
             rest = (seeds[0, lane], gaps, out[:, :, lane])
             if self.fixed:
-                kawasaki_metropolis(replica, self.model, self.turned, *rest)
+                kawasaki_metropolis(replica, self.hamiltonian, self.turned, *rest)
             else:
-                metropolis(replica, self.model, *rest)
+                metropolis(replica, self.hamiltonian, *rest)
         return replicas.T, out
 
 # %% ../../../nbs/4_mc/samplers/56_replicas.ipynb #683290f1
 REPLICAS = 64  # of the jobs that do not ask
 _MOST_RECORDS = 4096  # for each replica, however long the run
+
+
+def checked_replicas(replicas: int, system: System) -> int:
+    "A number of replicas that fills whole blocks, and fits in memory."
+    replicas = whole(replicas, "replicas", LANES, 16_384)
+    if replicas % LANES:
+        raise ModelError(f"replicas must be a multiple of {LANES}, not {replicas}")
+    advice = "use fewer replicas or a smaller lattice"
+    limit(replicas * system.volume, 2**24, "replicas × sites", advice)
+    columns = len(system.fields)
+    limit(replicas * columns, 2**21, "replicas × (types + couplings)", "use fewer replicas")
+    return replicas
+
+
+def checked_frames(frames: int | None, sweeps: int, system: System) -> int:
+    "How many configurations to keep. By default so few that studying them costs little."
+    if frames is not None:
+        return whole(frames, "frames", 1, 10_000)
+    return 1 if system.numbers is None else int(np.clip(sweeps // 200, 1, 32))
 
 
 class Sampled(NamedTuple):

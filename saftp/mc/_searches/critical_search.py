@@ -118,11 +118,8 @@ def measure(
     fit = Fit(samples, ising_shapes(reference.histograms), scale, {})
     best = fit.solve(Tuning(scale.position(system.mixture.couplings[scale.name]), 0.0, 0.0))
     critical = fit.system(best)
-    ess, weights, copies = (
-        samples.checked_ess(critical),
-        samples.weights(critical),
-        fit.jackknife(best),
-    )
+    ess, weights = samples.checked_ess(critical), samples.weights(critical)
+    copies = fit.jackknife(best)
     distances = compare_shapes(fit.density(best), fit.ising[0])
     match = Match(s=float(best.s), ess=ess, **distances, made_from=samples)
     trips = _trips(trace, samples.distribution(weights))

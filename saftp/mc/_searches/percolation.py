@@ -29,15 +29,15 @@ class Row(NamedTuple):
     phi: float
     chance: float  # of wrapping along a given axis
     error: float
-    ripple: float  # the structure factor of the longest waves
+    s_zero: float  # S(0): the structure factor of the longest waves
     sites: int
     flags: tuple[str, ...]
 
 
-def _fit(rows: list[Row], power: float) -> tuple[float, float, float]:
+def _scaling_fit(rows: list[Row], power: float) -> tuple[float, float, float]:
     "The crossing, its error, and the mean square of the residuals."
-    size, phi, chance, error, ripple, sites = np.array([row[:6] for row in rows]).T
-    spread = np.sqrt(np.median(ripple) * phi / sites)  # of φ, if it were free
+    size, phi, chance, error, s_zero, sites = np.array([row[:6] for row in rows]).T
+    spread = np.sqrt(np.median(s_zero) * phi / sites)  # of φ, if it were free
 
     def residuals(v: Array) -> Array:
         x = (phi + np.outer([-1, 0, 1], spread) - v[0]) * (size / size.max()) ** power / np.ptp(phi)
@@ -70,9 +70,9 @@ class ThresholdSearch:
         axes = np.arange(system.lattice.dimension)
         chance = wrapping_of((wraps[..., None] >> axes & 1).mean(axis=2))
         held = sampled.frames[:, -1:] != len(sites.faces) - 1
-        _, (ripple, *_), _ = structure_in(sites, system.size, held)
+        _, (s_zero, *_), _ = structure_in(sites, system.size, held)
         flags, phi = analyse(system, sampled).flags, system.most / system.volume
-        return Row(system.size, phi, *chance, ripple, system.volume, flags)
+        return Row(system.size, phi, *chance, s_zero, system.volume, flags)
 
     def _middle(self, system: System) -> tuple[float, float]:
         "Roughly where one size is wrapped half of the time, and the range of one unit of logit."
@@ -84,7 +84,7 @@ class ThresholdSearch:
         for _ in range(6):
             tried.append(self._run(system, middle := (low + high) / 2, 4))
             low, high = (middle, high) if tried[-1].chance < 0.4 else (low, middle)
-        return _line(tried, (low + high) / 2, 0.05)
+        return _logit_line(tried, (low + high) / 2, 0.05)
 
     def crossing(self, systems: list[System]) -> tuple[float, float, list[str]]:
         "The total fraction at which the sizes' curves cross, its error, and any flags."
@@ -95,7 +95,7 @@ class ThresholdSearch:
             for _ in range(3):  # again, if the runs missed the middle of the curve
                 totals = min(centre, 1 - 1.4 * width) + 0.7 * width * np.arange(-2, 3)
                 rows = [self._run(system, total, 32) for total in totals]
-                centre, width = _line(
+                centre, width = _logit_line(
                     rows, centre + 2 * width * np.sign(0.4 - rows[2].chance), width
                 )
                 if rows[0].chance < 0.35 and rows[-1].chance > 0.45:
@@ -103,11 +103,11 @@ class ThresholdSearch:
             self.rows += rows
         if np.ptp([row.phi for row in self.rows[-5:]]) == 0:
             raise NoGelPoint("only a full lattice is wrapped, and less often the larger it is")
-        total, error, misfit = _fit(self.rows, power)
+        total, error, misfit = _scaling_fit(self.rows, power)
         smallest = systems[1 if len(systems) > 2 else 0].size  # whose bias is not measured below
         error = float(np.hypot(error, 4 * width * (last / smallest) ** power / smallest**2))
         if len(systems) > 2:
-            error = float(np.hypot(error, (_fit(self.rows[5:], power)[0] - total) / 2))
+            error = float(np.hypot(error, (_scaling_fit(self.rows[5:], power)[0] - total) / 2))
         if total > 1 + error:
             raise NoGelPoint("even on a full lattice, a larger box is wrapped less often")
         if not (0 < total and error < 0.2):
@@ -115,13 +115,13 @@ class ThresholdSearch:
         flags = [flag for row in self.rows for flag in row.flags]
         if misfit > 9:
             flags.append(f"no scaling: the curves miss one form by {misfit**0.5:.1f} errors")
-        small, large = self.rows[2].ripple, self.rows[-3].ripple
+        small, large = self.rows[2].s_zero, self.rows[-3].s_zero
         if large > max(2, small * (systems[-1].volume / systems[0].volume) ** 0.6):
             flags.append("not stable: the fluid has split into phases, and a droplet wraps the box")
         return min(total, 1.0), error, flags
 
 
-def _line(rows: list[Row], centre: float, width: float) -> tuple[float, float]:
+def _logit_line(rows: list[Row], centre: float, width: float) -> tuple[float, float]:
     "Where the chance is 0.4, and the range of one unit of logit. If unclear, the guesses."
     phi, chance = np.reshape([row[1:3] for row in rows if 0.02 < row.chance < 0.98], (-1, 2)).T
     if len(set(phi)) > 1 and np.ptp(chance) > 0.15:
