@@ -132,10 +132,10 @@ def critical_point(
     """
     if ratio is not None:
         return _at_ratio(theory, vary, solvent, bounds, ratio)
-    locus = conditions_for(theory, vary, solvent)
+    conditions = conditions_for(theory, vary, solvent)
     ends = (
         None
         if bounds is None
-        else np.array([*map(locus.scale.position, interval(bounds, "bounds"))])
+        else np.array([*map(conditions.scale.position, interval(bounds, "bounds"))])
     )
-    return _critical_point(theory, **first_critical(locus, ends).fields)
+    return _critical_point(theory, **first_critical(conditions, ends).fields)

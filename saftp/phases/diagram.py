@@ -51,19 +51,21 @@ from ..results.gels import GelLine
 from ..theory.base import Theory
 
 # %% ../../nbs/3_phases/04_diagram.ipynb #85ff65d8
-def _opens_upwards(locus: CriticalConditions, top: CriticalState) -> bool:
+def _opens_upwards(conditions: CriticalConditions, top: CriticalState) -> bool:
     "Whether the fluid splits at higher positions than this critical point's."
-    return locus.cut([top.position + 1e-3]).at(top.sample.t, search="full").h < 0
+    return conditions.cut([top.position + 1e-3]).at(top.sample.t, search="full").h < 0
 
 
-def _default_values(locus: CriticalConditions, tops: list[CriticalState], points: int) -> Array:
+def _default_values(
+    conditions: CriticalConditions, tops: list[CriticalState], points: int
+) -> Array:
     "Values between the critical points and on their two-phase sides, or around the mixture's own."
-    scale = locus.scale
+    scale = conditions.scale
     here = scale.position(scale.current)
     if not tops:
         return np.array([scale.value(here + step) for step in np.linspace(-1, 1, points)])
     tops = sorted(tops, key=lambda top: top.position)
-    signs = [1 if _opens_upwards(locus, top) else -1 for top in tops]
+    signs = [1 if _opens_upwards(conditions, top) else -1 for top in tops]
     inner = [(a.position, b.position) for a, b in pairwise(tops) if b.position - a.position > 1e-5]
     outer = [(tops[k].position, sign) for k, sign in ((0, -1), (-1, 1)) if signs[k] == sign]
     counts = iter(map(len, np.array_split(range(points), max(1, len(inner) + len(outer)))))
@@ -198,7 +200,7 @@ class PhaseDiagram(_OfTheory, results.PhaseDiagram):
 
 # %% ../../nbs/3_phases/04_diagram.ipynb #dcccc1ec
 def _new_tops(
-    locus: CriticalConditions, below: View, above: View, known: list[CriticalState]
+    conditions: CriticalConditions, below: View, above: View, known: list[CriticalState]
 ) -> Iterable[CriticalState]:
     "The critical points between two rows, unless those already known account for the change."
     within = [top for top in known if below.position < top.position < above.position]
@@ -206,12 +208,17 @@ def _new_tops(
         return []
     # A whole loop could lie between rows that are far apart.
     stride = max(
-        0.8, 0.25 * min(abs(below.position), abs(above.position)) * (not locus.scale.is_temperature)
+        0.8,
+        0.25
+        * min(abs(below.position), abs(above.position))
+        * (not conditions.scale.is_temperature),
     )
     count = min(20, int((above.position - below.position) / stride))
-    between = (view(locus, p) for p in np.linspace(below.position, above.position, count + 2)[1:-1])
+    between = (
+        view(conditions, p) for p in np.linspace(below.position, above.position, count + 2)[1:-1]
+    )
     views = [below, *filter(None, between), above]
-    return [top for pair in pairwise(views) for top in criticals_between(locus, *pair)]
+    return [top for pair in pairwise(views) for top in criticals_between(conditions, *pair)]
 
 
 @shows_progress
@@ -255,20 +262,20 @@ def phase_diagram(
     >>> round(saftp.phase_diagram(saftp.SAFTP(saftp.stick()), points=5).critical.value, 3)
     0.872
     """
-    locus, tops = conditions_for(theory, vary, solvent), list[CriticalState]()
-    scale = locus.scale
+    conditions, tops = conditions_for(theory, vary, solvent), list[CriticalState]()
+    scale = conditions.scale
     if values is None:
         points = whole(points, "points", 2, 10_000)
         with suppress(NoCriticalPoint, ConvergenceError):
-            tops = further_criticals(locus, first_critical(locus))
-        values = _default_values(locus, tops, points)
+            tops = further_criticals(conditions, first_critical(conditions))
+        values = _default_values(conditions, tops, points)
     asked = numbers(values, "values")
     theories = {value: theory.replace({vary: value}) for value in sorted(asked.tolist())}
     binodals, spinodals, missing, last = {}, {}, {}, None
     for value, there in track(theories.items(), "phase diagram"):
         try:
             here = View(scale.position(value), hull_of(cut_of(there, solvent)))
-            tops += _new_tops(locus, last, here, tops) if last else []
+            tops += _new_tops(conditions, last, here, tops) if last else []
             last, binodals[value] = here, _cut_binodal(here.hull.checked(), solvent)
             spinodals[value] = _cut_spinodal(here.hull.known, solvent)
         except (ConvergenceError, ModelError) as error:

@@ -35,18 +35,18 @@ from ..theory.base import Theory, _check_theory
 
 # %% ../../nbs/3_phases/30_lines.ipynb #cf34063c
 def _walk(
-    locus: CriticalConditions, start: Root, sign: int, low: float, high: float
+    conditions: CriticalConditions, start: Root, sign: int, low: float, high: float
 ) -> Iterator[Root]:
     "Points of the curve from `start`, until it leaves [low, high], ends or closes."
     (v, near), step, travelled = start, 0.1, 0.0
-    tangent = np.cross(*locus.conditions(v, near, 3)[1])
+    tangent = np.cross(*conditions.conditions(v, near, 3)[1])
     tangent *= np.copysign(1, sign * tangent[2]) / np.linalg.norm(tangent)
-    limits = locus.scale.limits
+    limits = conditions.scale.limits
     while (
         step > 1e-5 and low <= v[2] <= high and limits[0] <= v[1] <= limits[1] and travelled < 300
     ):
         try:
-            new, jacobian, sample = locus.solve(v + step * tangent, near, tangent)
+            new, jacobian, sample = conditions.solve(v + step * tangent, near, tangent)
         except ConvergenceError:
             step /= 2
             continue
@@ -65,11 +65,11 @@ def _walk(
 
 # %% ../../nbs/3_phases/30_lines.ipynb #935239f3
 def _crossings(
-    locus: CriticalConditions, start: Root, targets: Array
+    conditions: CriticalConditions, start: Root, targets: Array
 ) -> Iterator[tuple[int, Root]]:
     "Where the curve through `start` meets each target, in order along the curve."
     back, forth = (
-        list(_walk(locus, start, sign, targets.min(), targets.max())) for sign in (-1, 1)
+        list(_walk(conditions, start, sign, targets.min(), targets.max())) for sign in (-1, 1)
     )
     for (a, near), (b, _) in pairwise([*reversed(back), start, *forth]):
         shares = (targets - a[2]) / (b[2] - a[2])
@@ -77,7 +77,7 @@ def _crossings(
         for i in inside[np.argsort(shares[inside])]:
             guess = np.append((a + shares[i] * (b - a))[:2], targets[i])
             try:
-                v, _, sample = locus.solve(guess, near)
+                v, _, sample = conditions.solve(guess, near)
             except ConvergenceError:
                 continue  # left to a fresh search
             yield int(i), Root(v, sample)
@@ -160,9 +160,9 @@ def critical_line(
     tuned, stepped = two_scales(_check_theory(theory).mixture, vary, along, asked)
     vary, along = tuned.name, stepped.name
     start_from = theory.replace(temperature=tuned.mixture.temperature)
-    locus = CriticalConditions(start_from, [vary, along], solvent)
+    conditions = CriticalConditions(start_from, [vary, along], solvent)
     distinct = list(dict.fromkeys(asked.tolist()))
-    targets = np.array([locus.scales[1].position(value) for value in distinct])
+    targets = np.array([conditions.scales[1].position(value) for value in distinct])
     found: list[tuple[int, Array, CriticalPoint]] = []
     curves: list[list[int]] = []
     missing: dict[float, str] = {}
@@ -177,10 +177,10 @@ def critical_line(
             continue
         point = _critical_point(theory.replace({along: distinct[i]}), **top.fields)
         start = Root(
-            np.array([top.v[0], locus.scale.position(point.value), targets[i]]), top.sample
+            np.array([top.v[0], conditions.scale.position(point.value), targets[i]]), top.sample
         )
         curves.append([])
-        crossings = _crossings(locus, start, targets) if point.kind == "critical" else ()
+        crossings = _crossings(conditions, start, targets) if point.kind == "critical" else ()
         for k, (v, near) in [*crossings, (i, start)]:
             if any(k == j and np.abs(v - w).max() < 1e-4 for j, w, _ in found):
                 continue
@@ -189,7 +189,7 @@ def critical_line(
                 new = (
                     point
                     if v is start.v
-                    else _critical_point(there, **stable_critical(locus, v, near).fields)
+                    else _critical_point(there, **stable_critical(conditions, v, near).fields)
                 )
                 found.append((k, v, new))
             except NoCriticalPoint:
