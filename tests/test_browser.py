@@ -135,10 +135,13 @@ def test_pages_are_light(site):
 
 
 def test_broken_links_fail_the_build(tmp_path):
+    (tmp_path / "source").mkdir()
+    (tmp_path / "source/c.html").write_text('<a id="L-1"></a>')
     (tmp_path / "a.html").write_text(
         '<a href="b.html"></a><a href="#x"></a><img src="//host.invalid/a.png">'
+        '<a href="source/c.html#L-1"></a><a href="source/c.html#L-2"></a>'
     )
-    assert len(list(build_docs.problems(tmp_path))) == 4
+    assert len(list(build_docs.problems(tmp_path))) == 5
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import cache
 from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -31,6 +32,7 @@ def render(scratch: Path, out: Path) -> list[str]:
     source.mkdir()
     for notebook in NOTEBOOKS:
         write_page(notebook, source)
+    add_sources(source)
     shutil.copy(NBS / "styles.css", source)
     shutil.copytree(NBS / "images", source / "images")
     config = yaml.safe_load((ROOT / "_quarto.yml").read_text("utf-8"))
@@ -70,15 +72,15 @@ def add_widgets(out: Path) -> None:
             sub(page, "</body>", tags + "</body>")
 
 
-def add_sources(out: Path) -> None:
+def add_sources(folder: Path) -> None:
     """Write each module as a page, with an anchor for each line."""
-    (out / "source").mkdir()
+    (folder / "source").mkdir()
     for path in ROOT.glob("saftp/**/*.py"):
         module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
         if module != "saftp._modidx":
             look = HtmlFormatter(full=True, title=module, lineanchors="L", encoding="utf-8")
             page = highlight(path.read_text("utf-8"), PythonLexer(), look)
-            (out / f"source/{module}.html").write_bytes(page)
+            (folder / f"source/{module}.html").write_bytes(page)
 
 
 class Page(HTMLParser):
@@ -100,8 +102,9 @@ class Page(HTMLParser):
 
 def problems(out: Path) -> Iterator[str]:
     """Broken links and anchors, requests to other hosts, and figures without a description."""
-    pages = {path.name: Page(path) for path in out.glob("*.html")}
-    for name, page in pages.items():
+    read = cache(Page)
+    for path in out.glob("*.html"):
+        name, page = path.name, read(path)
         if page.unlabelled:
             yield f"{name}: {page.unlabelled} figure(s) without a caption"
         for tag, link in page.links:
@@ -114,7 +117,9 @@ def problems(out: Path) -> Iterator[str]:
             elif not (out / target).exists():
                 yield f"{name}: broken link {link}"
             elif (
-                url.fragment and target in pages and unquote(url.fragment) not in pages[target].ids
+                url.fragment
+                and target.endswith(".html")
+                and unquote(url.fragment) not in read(out / target).ids
             ):
                 yield f"{name}: broken anchor {link}"
 
@@ -125,11 +130,10 @@ def build(out: Path) -> list[str]:
         warnings = render(Path(scratch), out)
         make_offline(Path(scratch), out)
     add_widgets(out)
-    add_sources(out)
     for first, *others in map(page_names, NOTEBOOKS):
         for name in others:
             shutil.copy(out / f"{first}.html", out / f"{name}.html")
-    return [*(w for w in warnings if "source/saftp." not in w), *problems(out)]
+    return [*warnings, *problems(out)]
 
 
 if __name__ == "__main__":

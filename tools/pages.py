@@ -110,11 +110,16 @@ def source_link(module: str, name: str) -> Any:
     return nbformat.v4.new_markdown_cell(f'<p class="source-link">{link}</p>')
 
 
+def is_exported(source: str) -> bool:
+    """Whether this code goes into the package."""
+    return bool(dict(DIRECTIVE.findall(source)).keys() & {"export", "exporti", "exports"})
+
+
 def is_example(source: str) -> bool:
     """Whether a chapter shows this code for the reader to copy."""
     directives = dict(DIRECTIVE.findall(source))
-    unseen = {"hide", "default_exp", "export", "exporti", "exports"}
-    return not directives.keys() & unseen and directives.get("echo") != "false"
+    unseen = is_exported(source) or directives.keys() & {"hide", "default_exp"}
+    return not unseen and directives.get("echo") != "false"
 
 
 def site_cells(cell: Any, module: str, inside: bool) -> Iterator[Any]:
@@ -125,7 +130,7 @@ def site_cells(cell: Any, module: str, inside: bool) -> Iterator[Any]:
     directives, code = dict(DIRECTIVE.findall(cell.source)), DIRECTIVE.sub("", cell.source)
     if "default_exp" in directives or (directives.keys() & {"hide", "exporti"} and not inside):
         return
-    if not directives.keys() & {"export", "exporti", "exports", "hide"}:
+    if not is_exported(cell.source) and "hide" not in directives:
         if caption := directives.get("fig-cap"):  # it doubles as the text alternative
             alt = " ".join(json.loads(caption)) if caption.startswith("[") else json.loads(caption)
             cell.source = f"#| fig-alt: {json.dumps(alt, ensure_ascii=False)}\n{cell.source}"

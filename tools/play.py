@@ -23,11 +23,11 @@ from matplotlib.transforms import Affine2D
 from pages import ROOT
 
 import saftp
+from saftp.widgets import _LAYOUTS, _SIDES
 
 Json = dict[str, Any]
 CACHE = ROOT / ".play_cache"
-LAYOUTS = {"stick": "A.A.", "bent": "AA..", "three patches": "AAA."}
-SIDES = ("north", "east", "south", "west")
+SIDES = _SIDES[:4]  # a square's
 
 
 def control(label: str, values: Sequence[Any], start: Any) -> Json:
@@ -166,7 +166,7 @@ def reweighting() -> Json:
 
 
 def mixture(particle: str, bond: float) -> saftp.Mixture:
-    return saftp.Mixture({particle: LAYOUTS[particle]}, {"A-A": bond}, 1.3)
+    return saftp.Mixture({particle: _LAYOUTS[particle]}, {"A-A": bond}, 1.3)
 
 
 def gallery() -> Json:
@@ -178,7 +178,7 @@ def gallery() -> Json:
         }
 
     controls = [
-        control("particle", list(LAYOUTS), "stick"),
+        control("particle", list(_LAYOUTS), "stick"),
         control("bond, at contact 1.3", np.arange(9) * 0.6, 1.8),
         control("φ", np.arange(1, 10) / 10, 0.5),
     ]
@@ -214,6 +214,7 @@ def scripts() -> dict[str, str]:
     kept = CACHE / "scripts.json"
     if kept.exists() and (found := json.loads(kept.read_text("utf-8")))["key"] == key:
         return found["scripts"]
+    saftp.SAFTP(saftp.stick()).state(0.3)  # compile the solver once, rather than in each worker
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # for the workers
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         made = dict(zip(WIDGETS, pool.map(script, WIDGETS), strict=True))

@@ -3,21 +3,26 @@
 A chapter's examples get a namespace of their own, which is empty at first. So they pass only if a
 reader could copy them from the site. The cells that the site leaves out run beside them, and may
 use what they define. An inside page shows all of its code, and has one namespace.
+A page runs in a temporary folder, and its exported kernels are the package's, so export first.
 """
 
 import __future__
 
 import ast
+import contextlib
 import json
 import linecache
 import os
 import re
 import sys
+import tempfile
 import types
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from pages import NBS, is_example, is_inside
+from numba.extending import is_jitted
+from pages import NBS, is_example, is_exported, is_inside, module_of
 
 
 def show(value: Any) -> None:
@@ -44,14 +49,24 @@ def run_cell(source: str, name: str, namespace: dict[str, Any], flags: int) -> i
     return code.co_flags & __future__.annotations.compiler_flag
 
 
-def run_page(path: Path) -> None:
+def share_kernels(namespace: dict[str, Any], module: str) -> None:
+    """Swap a page's kernels for the package's copies, whose machine code is cached on disk."""
+    own = {k: v for k, v in namespace.items() if getattr(v, "__module__", "") == "__main__"}
+    if any(map(is_jitted, own.values())):
+        exported = vars(import_module(f"saftp.{module}"))
+        for name in own.keys() & exported.keys():
+            # The class of a named tuple is part of a kernel's signature.
+            if is_jitted(own[name]) or hasattr(own[name], "_fields"):
+                namespace[name] = exported[name]
+
+
+def run_cells(path: Path) -> None:
     cells = json.loads(path.read_text("utf-8"))["cells"]
     texts = {kind: [] for kind in ("code", "markdown")}
     for cell in cells:
         texts[cell["cell_type"]].append("".join(cell["source"]))
     solutions = "".join(re.findall(r"(?s)<details>(.*?)</details>", "\n".join(texts["markdown"])))
     sources = texts["code"] + re.findall(r"(?s)```python\n(.*?)```", solutions)
-    os.chdir(path.parent)
     page = sys.modules["__main__"] = types.ModuleType("__main__")
     examples, flags = {"__name__": "__main__"}, 0
     inside = path.is_relative_to(NBS) and is_inside(path)
@@ -63,6 +78,13 @@ def run_page(path: Path) -> None:
             vars(page).update({k: v for k, v in examples.items() if before.get(k, before) is not v})
         else:
             flags = run_cell(source, name, vars(page), flags)
+            if is_exported(source):
+                share_kernels(vars(page), module_of(path))
+
+
+def run_page(path: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        run_cells(path)
 
 
 if __name__ == "__main__":
