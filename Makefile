@@ -1,5 +1,6 @@
 # Each target creates .venv and installs what it needs.
 BIN := .venv/bin
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
 METADATA := settings.ini setup.py pyproject.toml
 
 .PHONY: figures test test-slow lint docs lab export outputs bench limits sweep
@@ -8,10 +9,10 @@ figures: .venv/.package  # the paper's figures, in figures/
 	$(BIN)/python -m saftp $(ARGS)
 
 test: .venv/.dev  # the notebooks' inline tests, tests/ and the export check
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
+	$(PYTEST)
 
-test-slow: .venv/.dev
-	$(BIN)/pytest -m slow
+test-slow: .venv/.dev  # long statistical runs and searches, and the longest studies
+	$(PYTEST) -m slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -31,6 +32,7 @@ export: .venv/.dev
 outputs: export  # run the notebooks, and store the outputs that the site shows
 	OMP_NUM_THREADS=1 $(BIN)/nbdev-test --save
 	$(BIN)/nbdev-clean
+	$(RM) nbs/rods.png
 
 bench: .venv/.package  # for the rivals' rows: .venv/bin/pip install -e ".[bench]"
 	$(BIN)/python benchmarks/speed.py $(ARGS)

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import saftp
@@ -28,6 +29,15 @@ CHIRAL = Mixture(
 
 def reference(file, table):
     return json.loads((DATA / f"{file}.json").read_text())[table]
+
+
+def slow_cases(cases):
+    """Leave these values of one parameter to `make test-slow`."""
+    return [pytest.param(case, marks=pytest.mark.slow) for case in cases]
+
+
+def slow_after(count, cases):
+    return [*cases[:count], *slow_cases(cases[count:])]
 
 
 def preset(row, eps_nd=None):

@@ -10,7 +10,7 @@ from multiprocessing import get_context
 import numpy as np
 import phases
 import pytest
-from helpers import CHIRAL, reference
+from helpers import CHIRAL, reference, slow_after
 from scipy.optimize import brentq
 from scipy.sparse.linalg import LinearOperator, eigsh
 
@@ -63,7 +63,7 @@ def test_reference_triple_points(row):
     assert [list(found.phases[k].cell) for k in order] == row["cells"]
 
 
-@pytest.mark.parametrize("row", reference("exact", "special_points"))
+@pytest.mark.parametrize("row", slow_after(3, reference("exact", "special_points")))
 def test_reference_special_points(row):
     if row["kind"] == "end point":
         (point,) = exact.phase_diagram(mixture_of(row), values=[0.92, 0.96]).special_points

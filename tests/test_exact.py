@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import CHIRAL, enumerate_lattice, preset, reference
+from helpers import CHIRAL, enumerate_lattice, preset, reference, slow_after
 from pytest import approx
 from scipy.special import logsumexp
 
@@ -57,7 +57,7 @@ def test_full_lattice_of_bent_particles_is_chains(bond):
     assert (strip.pressure, strip.phi[0]) == approx((expected, 1), abs=1e-9)
 
 
-@pytest.mark.parametrize("row", reference("simulation", "critical_points"))
+@pytest.mark.parametrize("row", slow_after(2, reference("simulation", "critical_points")))
 def test_critical_point(row):
     point = exact.critical_point(preset(row, eps_nd=0), "contact")
     tolerance, theirs = (0.002, 0) if row["source"] == "exact" else (0.01, 0.003)
@@ -73,9 +73,10 @@ def test_critical_temperature_and_bond():
         assert abs(point.value - truth) < point.error < 0.005
 
 
-def test_ordered_liquid_is_not_given_a_critical_point():
+@pytest.mark.parametrize("width", slow_after(1, [8, None]))
+def test_ordered_liquid_is_not_given_a_critical_point(width):
     with pytest.raises(saftp.NoCriticalPoint, match="ordered"):
-        exact.critical_point(saftp.stick(2.6), "contact")
+        exact.critical_point(saftp.stick(2.6), "contact", width)
 
 
 def test_refusals():

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from helpers import mixtures
+from helpers import mixtures, slow_after
 from hypothesis import given, settings
 from numpy.testing import assert_allclose
 from scipy.optimize import linprog
@@ -53,7 +53,7 @@ def test_one_type_against_the_hull(make):
 
 @pytest.mark.parametrize(
     "theory",
-    [SAFT(OILS), SAFTP(OILS), Kikuchi(OILS), SAFTP(saftp.isomers(0.4))],
+    slow_after(2, [SAFT(OILS), SAFTP(OILS), Kikuchi(OILS), SAFTP(saftp.isomers(0.4))]),
     ids=lambda t: t.name,
 )
 def test_two_types_against_the_hull(theory):
@@ -87,7 +87,7 @@ def test_as_many_phases_as_components():
     assert_allclose(split.fractions[1:], split.fractions[1])
 
 
-@pytest.mark.parametrize("make", [SAFT, Kikuchi])
+@pytest.mark.parametrize("make", slow_after(1, [SAFT, Kikuchi]))
 def test_ternary_diagram_agrees_with_flash(make):
     theory = make(OILS)
     diagram = saftp.ternary_diagram(theory, cells=16)

@@ -17,6 +17,7 @@ from scipy.special import softmax
 import saftp
 from saftp import Mixture, ModelError, SamplingError, SamplingWarning, mc
 
+slow = pytest.mark.slow
 HOOK = Mixture({"hook": "AB.."}, {"A-B": 1.4, "A-A": 0.5}, contact=0.3)
 # A hook and its mirror image: on 3×3 a handedness error would show between them.
 HANDS = Mixture({"left": "AB..", "right": "BA.."}, {"A-B": 2.0, "A-A": 0.8}, {"left-left": 0.5})
@@ -253,8 +254,8 @@ def test_reweighting_a_stuck_run():
     "particles, mu, options",
     [
         ({"a": "...."}, [16.1], {}),
-        ({"a": "....", "b": "....", "c": "...."}, [16.5, 0.0, 16.5], {}),
-        ({"a": "....", "b": "...."}, [17.0, 0.0], {"solvent": 0.25}),
+        pytest.param({"a": "....", "b": "....", "c": "...."}, [16.5, 0.0, 16.5], {}, marks=slow),
+        pytest.param({"a": "....", "b": "...."}, [17.0, 0.0], {"solvent": 0.25}, marks=slow),
     ],
 )
 def test_rare_states_behind_a_common_one(particles, mu, options):
@@ -278,6 +279,7 @@ def test_a_state_that_was_never_seen_gets_a_bound():
     assert fixed.phi_error[0] < 1e-15
 
 
+@slow
 def test_error_bars_of_runs_that_mix_only_partly():
     gas, z = GAS.replace(contact=2.1), []
     truth = mc.simulate(gas, -4.19, 10, 50_000, flat_histogram=True).phi[0]  # to 0.005
@@ -307,7 +309,7 @@ print([hashlib.sha1(run.counts).hexdigest() for run in runs])
 """
 
 
-@pytest.mark.parametrize("others", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("others", [False, pytest.param(True, marks=slow)])
 def test_a_processor_without_a_look_up_gives_the_same_run(others):
     command = [sys.executable, "-c", f"OTHER_LATTICES = {others}" + RUNS]
     here, plain = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import preset, reference
+from helpers import preset, reference, slow_after
 from pytest import approx
 
 import saftp
@@ -30,7 +30,7 @@ def test_ising_reference_is_standardised_and_approaches_the_limit():
 @pytest.mark.parametrize(
     "size, tolerance", [(10, 0.02), pytest.param(20, 0.01, marks=pytest.mark.slow)]
 )
-@pytest.mark.parametrize("row", reference("simulation", "critical_points"))
+@pytest.mark.parametrize("row", slow_after(1, reference("simulation", "critical_points")[::-1]))
 def test_critical_point(row, size, tolerance):
     point = mc.critical_point(preset(row, eps_nd=0), "contact", size)
     assert point.value == approx(row["eps_nd"], abs=tolerance) and point.error < 0.003
@@ -38,7 +38,8 @@ def test_critical_point(row, size, tolerance):
     assert not point.flagged
 
 
-@pytest.mark.parametrize("size", [10, pytest.param(20, marks=pytest.mark.slow)])
+@pytest.mark.slow  # the chapter on critical points has a shorter run
+@pytest.mark.parametrize("size", [10, 20])
 def test_nematic_sticks_are_flagged(size):
     point = mc.critical_point(saftp.stick(2.6), "contact", size)
     assert any("not Ising-like" in flag for flag in point.flags)
@@ -50,6 +51,7 @@ def test_short_run_is_flagged():
     assert any("not ergodic" in flag for flag in point.flags)
 
 
+@pytest.mark.slow
 def test_critical_error_bars_are_true():
     points = [mc.critical_point(saftp.stick(0), "contact", 6, seed, 20_000) for seed in range(40)]
     z = np.array([(point.value - ISING) / point.error for point in points])
@@ -80,6 +82,7 @@ def test_no_critical_point():
         mc.critical_point(Mixture({"inert": "...."}), "temperature")
 
 
+@pytest.mark.slow
 def test_isomers():
     row = reference("simulation", "isomers")
     (tie,) = mc.binodal(saftp.isomers(row["temperature"]), row["solvent"], row["size"], seed=0)

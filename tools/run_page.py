@@ -3,7 +3,9 @@
 A chapter's examples get a namespace of their own, which is empty at first. So they pass only if a
 reader could copy them from the site. The cells that the site leaves out run beside them, and may
 use what they define. An inside page shows all of its code, and has one namespace.
-A page runs in a temporary folder, and its exported kernels are the package's, so export first.
+
+A page runs in a temporary folder, with a copy of any `data` folder beside it. The kernels that it
+exports are taken from the package, so export first.
 """
 
 import __future__
@@ -14,6 +16,7 @@ import json
 import linecache
 import os
 import re
+import shutil
 import sys
 import tempfile
 import types
@@ -84,6 +87,8 @@ def run_cells(path: Path) -> None:
 
 def run_page(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        if (data := path.with_name("data")).exists():
+            shutil.copytree(data, "data")
         run_cells(path)
 
 
