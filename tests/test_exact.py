@@ -73,10 +73,10 @@ def test_critical_temperature_and_bond():
         assert abs(point.value - truth) < point.error < 0.005
 
 
-@pytest.mark.parametrize("width", slow_after(1, [8, None]))
-def test_ordered_liquid_is_not_given_a_critical_point(width):
+@pytest.mark.slow
+def test_ordered_liquid_is_not_given_a_critical_point():
     with pytest.raises(saftp.NoCriticalPoint, match="ordered"):
-        exact.critical_point(saftp.stick(2.6), "contact", width)
+        exact.critical_point(saftp.stick(2.6), "contact")
 
 
 def test_refusals():

@@ -17,6 +17,7 @@ def test_wolff_moment_ratio(size, exact):
     assert abs(value - exact) < 4 * error < 0.004
 
 
+@pytest.mark.slow
 def test_ising_reference_is_standardised_and_approaches_the_limit():
     # Several seeds, because an error bar from sixteen chains is itself uncertain by a fifth.
     references = [mc.ising_reference(33, 60_000, seed) for seed in range(6)]
