@@ -16,6 +16,7 @@ import build_docs
 import nbformat
 import numpy as np
 import pytest
+from helpers import slow_after
 from playwright.sync_api import expect, sync_playwright
 
 import saftp
@@ -62,7 +63,7 @@ def site(browser, tmp_path_factory):
         server.shutdown()
 
 
-@pytest.mark.parametrize("width", [1280, 390])
+@pytest.mark.parametrize("width", slow_after(1, [390, 1280]))
 def test_every_page(browser, site, width):
     address, folder = site
     page, faults = browser.new_page(viewport={"width": width, "height": 900}), []

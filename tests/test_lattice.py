@@ -47,7 +47,11 @@ def test_reference_states(row):
         assert (state.f, state.mu[0]) == approx((row[name]["f"], row[name]["mu"]), abs=1e-8)
 
 
-@pytest.mark.parametrize("row", CRITICAL, ids=lambda row: row["lattice"] + row["layout"])
+@pytest.mark.parametrize(
+    "row",
+    [pytest.param(row, marks=[slow] * (row["layout"] == "AAA...")) for row in CRITICAL],
+    ids=lambda row: row["lattice"] + row["layout"],
+)
 def test_reference_critical_contacts(row):
     for name in METHODS.keys() & row.keys():
         found = saftp.critical_point(METHODS[name](particle(row)), "contact").value

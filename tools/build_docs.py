@@ -36,6 +36,7 @@ def render(scratch: Path, out: Path) -> list[str]:
     shutil.copy(NBS / "styles.css", source)
     shutil.copytree(NBS / "images", source / "images")
     config = yaml.safe_load((ROOT / "_quarto.yml").read_text("utf-8"))
+    config["project"]["resources"] = ["source"]
     config["website"]["sidebar"]["contents"] = sidebar()
     (source / "_quarto.yml").write_text(yaml.safe_dump(config), "utf-8")
     warnings = site.build(source, quiet=True).warnings
