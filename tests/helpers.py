@@ -31,13 +31,9 @@ def reference(file, table):
     return json.loads((DATA / f"{file}.json").read_text())[table]
 
 
-def slow_cases(cases):
-    """Leave these values of one parameter to `make test-slow`."""
-    return [pytest.param(case, marks=pytest.mark.slow) for case in cases]
-
-
 def slow_after(count, cases):
-    return [*cases[:count], *slow_cases(cases[count:])]
+    """The values of one parameter, with all but the first few left to `make test-slow`."""
+    return [*cases[:count], *(pytest.param(case, marks=pytest.mark.slow) for case in cases[count:])]
 
 
 def preset(row, eps_nd=None):

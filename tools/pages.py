@@ -33,6 +33,7 @@ FURTHER, INSIDE = 30, 50  # the sidebar folds away the notebooks from these numb
 _LINES = (NBS / "addresses.txt").read_text("utf-8").splitlines()[1:]
 ADDRESSES = {NBS / f"{path}.ipynb": names for path, *names in map(str.split, _LINES)}
 DIRECTIVE = re.compile(r"(?m)^#\| *([\w-]+):? *(.*)\n?")
+SLOW_MARK = re.compile(r"(?m)^#\| *slow\n")  # on a cell that only `make test-slow` runs
 Definition = ast.FunctionDef | ast.ClassDef
 
 
@@ -50,6 +51,11 @@ def module_of(notebook: Path) -> str:
     """The module that it exports, if any."""
     found = re.search(r'"#\| default_exp ([\w.]+)', notebook.read_text("utf-8"))
     return found[1] if found else ""
+
+
+def has_slow_cells(notebook: Path) -> bool:
+    cells = json.loads(notebook.read_text("utf-8"))["cells"]
+    return any(SLOW_MARK.search("".join(cell["source"])) for cell in cells)
 
 
 def is_private(module: str) -> bool:
@@ -127,6 +133,7 @@ def site_cells(cell: Any, module: str, inside: bool) -> Iterator[Any]:
     if cell.cell_type == "markdown":
         yield cell
         return
+    cell.source = SLOW_MARK.sub("", cell.source)
     directives, code = dict(DIRECTIVE.findall(cell.source)), DIRECTIVE.sub("", cell.source)
     if "default_exp" in directives or (directives.keys() & {"hide", "exporti"} and not inside):
         return

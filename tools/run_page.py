@@ -25,7 +25,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.extending import is_jitted
-from pages import NBS, is_example, is_exported, is_inside, module_of
+from pages import NBS, SLOW_MARK, is_example, is_exported, is_inside, module_of
 
 
 def show(value: Any) -> None:
@@ -63,7 +63,7 @@ def share_kernels(namespace: dict[str, Any], module: str) -> None:
                 namespace[name] = exported[name]
 
 
-def run_cells(path: Path) -> None:
+def run_cells(path: Path, slow: bool) -> None:
     cells = json.loads(path.read_text("utf-8"))["cells"]
     texts = {kind: [] for kind in ("code", "markdown")}
     for cell in cells:
@@ -74,6 +74,8 @@ def run_cells(path: Path) -> None:
     examples, flags = {"__name__": "__main__"}, 0
     inside = path.is_relative_to(NBS) and is_inside(path)
     for number, source in enumerate(sources):
+        if SLOW_MARK.search(source) and not slow:
+            continue
         name = f"{path.stem}, code cell {number + 1}"
         if is_example(source) and not inside:
             before = dict(examples)
@@ -85,11 +87,12 @@ def run_cells(path: Path) -> None:
                 share_kernels(vars(page), module_of(path))
 
 
-def run_page(path: Path) -> None:
+def run_page(path: Path, slow: bool = True) -> None:
+    """Run a page, with or without the cells that are marked `#| slow`."""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         if (data := path.with_name("data")).exists():
             shutil.copytree(data, "data")
-        run_cells(path)
+        run_cells(path, slow)
 
 
 if __name__ == "__main__":
