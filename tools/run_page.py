@@ -25,7 +25,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.extending import is_jitted
-from pages import NBS, SLOW_MARK, is_example, is_exported, is_inside, module_of
+from pages import NBS, SLOW_MARK, has_slow_cells, is_example, is_exported, is_inside, module_of
 
 
 def show(value: Any) -> None:
@@ -72,9 +72,11 @@ def run_cells(path: Path, slow: bool) -> None:
     sources = texts["code"] + re.findall(r"(?s)```python\n(.*?)```", solutions)
     page = sys.modules["__main__"] = types.ModuleType("__main__")
     examples, flags = {"__name__": "__main__"}, 0
+    quick = not slow and has_slow_cells(path)
     inside = path.is_relative_to(NBS) and is_inside(path)
     for number, source in enumerate(sources):
-        if SLOW_MARK.search(source) and not slow:
+        # A solution may use what a slow cell defines, so the two are left out together.
+        if quick and (SLOW_MARK.search(source) or number >= len(texts["code"])):
             continue
         name = f"{path.stem}, code cell {number + 1}"
         if is_example(source) and not inside:
