@@ -16,6 +16,7 @@ import build_docs
 import nbformat
 import numpy as np
 import pytest
+from helpers import slow_after
 from playwright.sync_api import expect, sync_playwright
 
 import saftp
@@ -62,7 +63,7 @@ def site(browser, tmp_path_factory):
         server.shutdown()
 
 
-@pytest.mark.parametrize("width", [1280, 390])
+@pytest.mark.parametrize("width", slow_after(1, [390, 1280]))
 def test_every_page(browser, site, width):
     address, folder = site
     page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
@@ -135,10 +136,13 @@ def test_pages_are_light(site):
 
 
 def test_broken_links_fail_the_build(tmp_path):
+    (tmp_path / "source").mkdir()
+    (tmp_path / "source/c.html").write_text('<a id="L-1"></a>')
     (tmp_path / "a.html").write_text(
         '<a href="b.html"></a><a href="#x"></a><img src="//host.invalid/a.png">'
+        '<a href="source/c.html#L-1"></a><a href="source/c.html#L-2"></a>'
     )
-    assert len(list(build_docs.problems(tmp_path))) == 4
+    assert len(list(build_docs.problems(tmp_path))) == 5
 
 
 @pytest.fixture
