@@ -17,6 +17,7 @@ import numpy as np
 
 from ._base.flags import Flags, flags_of
 from ._base.types import Array
+from ._schema import check_fields
 from .errors import FileFormatError, ModelError
 from .model._sites import Sites
 from .model.mixture import Mixture
@@ -88,8 +89,8 @@ def described(value: Any) -> tuple[str, dict[str, Any]]:
     return kind_of(type(value)), {name: getattr(value, name) for name in names}
 
 
-def _builder(kind: str, version: int) -> Callable[..., Any]:
-    "What rebuilds a kind. Its module may not have been loaded yet."
+def _built(kind: str, version: int, fields: dict[str, Any], flags: list[str]) -> Any:
+    "A value of this kind, whose module may not have been loaded yet."
     name = f"mc.{kind}" if version == 1 and f"mc.{kind}" in HOMES else kind
     if name in HOMES:
         import_module(HOMES[name])
@@ -97,7 +98,9 @@ def _builder(kind: str, version: int) -> Callable[..., Any]:
         raise FileFormatError(
             f"it holds a {kind!r}, which is unknown here: define it, or upgrade saftp"
         )
-    return KINDS[name]
+    check_fields(name, KINDS[name], fields)
+    inherited = {"made_from": Flags(*map(str, flags))} if flags else {}
+    return KINDS[name](**fields, **inherited)
 
 # %% ../nbs/6_format.ipynb #70bd9242
 def encode(value: Any, arrays: dict[str, Array]) -> Any:
@@ -134,9 +137,7 @@ def decode(value: Any, arrays: Any, version: int) -> Any:
             return Mixture(**arguments)
         case {"kind": kind, "fields": content}:
             given = {name: inner(item) for name, item in content.items()}
-            if flags := value.get("flags"):
-                given["made_from"] = Flags(*flags)
-            return _builder(kind, version)(**given)
+            return _built(kind, version, given, value.get("flags", []))
         case {"items": items}:
             return {inner(key): inner(item) for key, item in items}
         case {"list": items}:

@@ -8,6 +8,9 @@ __all__ = ['Saved', 'load']
 # %% ../nbs/6_storage.ipynb #4a815b00
 import errno
 import json
+import math
+import os
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,7 @@ import numpy as np
 
 import saftp
 from ._base.files import replacing
-from ._base.types import FilePath
+from ._base.types import Array, FilePath
 from ._format import KINDS, VERSION, decode, encode, kind_of
 from .errors import FileFormatError
 from .model._sites import Sites
@@ -54,8 +57,40 @@ class Saved:
             np.savez_compressed(file, header=content, **arrays)
 
 # %% ../nbs/6_storage.ipynb #60b6868f
+_BEST_COMPRESSION = 1040  # deflate cannot shrink anything by more than 1032 times
+_LONGEST_EMPTY_AXIS = 10**6  # an array without entries can claim any shape at no cost
+
+
+def _entry(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Array:
+    "One array, if the file really holds as much as its shape claims."
+    with archive.open(info) as stream:
+        is_short = np.lib.format.read_magic(stream) == (1, 0)
+        read = (
+            np.lib.format.read_array_header_1_0 if is_short else np.lib.format.read_array_header_2_0
+        )
+        shape, _, dtype = read(stream)
+        held = info.file_size - stream.tell()
+        is_vast = not held and max(shape, default=0) > _LONGEST_EMPTY_AXIS
+        if not dtype.hasobject and (math.prod(shape) * dtype.itemsize != held or is_vast):
+            raise FileFormatError(f"it is damaged: an array of shape {shape} has {held} bytes")
+        stream.seek(0)
+        return np.lib.format.read_array(stream, allow_pickle=False)
+
+
+def _arrays(file: Any) -> dict[str, Array]:
+    "The entries of a file. They can take no more memory than its size accounts for."
+    with zipfile.ZipFile(file) as archive:
+        entries = archive.infolist()
+        if any(e.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for e in entries):
+            raise ValueError("not numpy's compression")
+        claimed, size = sum(entry.file_size for entry in entries), file.seek(0, os.SEEK_END)
+        if claimed > _BEST_COMPRESSION * size:
+            raise FileFormatError(f"it is damaged: its {size} bytes claim to hold {claimed}")
+        return {entry.filename.removesuffix(".npy"): _entry(archive, entry) for entry in entries}
+
+
 def _read(file: Any) -> Any:
-    arrays = np.load(file, allow_pickle=False)
+    arrays = _arrays(file)
     header = json.loads(arrays["header"].item())
     if header["format"] != "saftp":
         raise ValueError("no saftp header")
