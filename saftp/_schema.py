@@ -168,7 +168,7 @@ def _phase(phase: Any) -> dict[str, bool]:
 def _aggregates(found: Any) -> dict[str, bool]:
     def is_small(shape: Any) -> bool:
         is_near = np.ptp(shape[:, 2:], axis=0).max() <= 3 * _LARGEST_AGGREGATE
-        return shape.shape[1] == 5 and is_near and _within(shape[:, 0], len(found.sites.faces))
+        return shape.shape[1:] == (5,) and is_near and _within(shape[:, 0], len(found.sites.faces))
 
     return {"shapes": all(map(is_small, found.shapes))}
 

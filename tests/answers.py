@@ -1,6 +1,6 @@
 """Ask random mixtures for a binodal, a critical point or a flash, and check each answer.
 
-`make sweep` runs all 10,000, and test_sweep.py a slice. `python tests/answers.py FIRST LAST`
+`make sweep` runs them all, and test_sweep.py a slice. `python tests/answers.py FIRST LAST [LATTICE]`
 runs a range of seeds. The checks use only the theory's free energy, none of the phase solvers.
 """
 
@@ -8,6 +8,7 @@ import multiprocessing
 import sys
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from tqdm import tqdm
 import saftp
 from saftp import SAFT, SAFTP, ConvergenceError, Kikuchi, Mixture, NoCriticalPoint
 
+FACES = {"square": 4, "triangular": 6, "honeycomb": 3, "cubic": 6}
 TYPES = {1: 0.38, 2: 0.38, 3: 0.10, 4: 0.04, 5: 0.025, 6: 0.025, 7: 0.025, 8: 0.025}
 
 
@@ -29,20 +31,21 @@ class Case(NamedTuple):
     feed: dict[str, float]
 
 
-def random_mixture(rng, count, strongest):
+def random_mixture(rng, count, strongest, lattice="square"):
     """A third have some repulsion, and half of those with several types have per-pair contacts."""
     labels = list("ABC"[: rng.integers(1, 4 if count < 5 else 3)] + ".")
-    particles = {f"p{i}": "".join(rng.choice(labels, 4)) for i in range(count)}
+    particles = {f"p{i}": "".join(rng.choice(labels, FACES[lattice])) for i in range(count)}
     least = -0.25 if rng.random() < 1 / 3 else 0
-    pairs = combinations_with_replacement(Mixture(particles).patches, 2)
+    pairs = combinations_with_replacement(Mixture(particles, lattice=lattice).patches, 2)
     bonds = {pair: strongest * rng.uniform(least, 1) for pair in pairs if rng.random() < 0.6}
     contact, most = {}, min(strongest, 3.5)
     for pair in combinations_with_replacement(particles, 2):
         contact[pair] = most * (least + (1 - least) * rng.random() ** 0.7)
-    return Mixture(particles, bonds, contact if count > 1 and rng.random() < 0.5 else contact[pair])
+    contact = contact if count > 1 and rng.random() < 0.5 else contact[pair]
+    return Mixture(particles, bonds, contact, lattice=lattice)
 
 
-def random_case(seed):
+def random_case(seed, lattice="square"):
     rng = np.random.default_rng([11, seed])
     count = rng.choice(list(TYPES), p=list(TYPES.values()))
     shares = {
@@ -51,16 +54,20 @@ def random_case(seed):
         3: [0.85, 0.15, 0],
     }  # slow ones are fewer
     make = rng.choice([SAFT, SAFTP, Kikuchi], p=shares.get(count, [0.95, 0.05, 0]))
-    mixture = random_mixture(rng, count, rng.uniform(1, 3.5 if make is Kikuchi else 10))
+    make = SAFT if make is SAFTP and lattice == "honeycomb" else make  # it has no SAFT-P
+    strongest = rng.uniform(1, 3.5 if make is Kikuchi else 10) * min(1, 4 / FACES[lattice])
+    mixture = random_mixture(rng, count, strongest, lattice)
     if make is SAFTP and count > 2 and not isinstance(mixture.contact, float):
-        mixture = Mixture(mixture.particles, mixture.bonds, np.mean([*mixture.contact.values()]))
+        contact = np.mean([*mixture.contact.values()])
+        mixture = Mixture(mixture.particles, mixture.bonds, contact, lattice=lattice)
     order = np.roll(mixture.names, -1)[::-1] if count > 2 else mixture.names[::-1]
-    turned = {name: tuple(np.roll(mixture.particles[name], 1)) for name in map(str, order)}
+    turn = mixture.lattice.turns[1]
+    turned = {name: [mixture.particles[name][face] for face in turn] for name in map(str, order)}
     questions = {1: [0.5, 0.4, 0.1], 2: [0.45, 0.2, 0.35]}.get(count, [0, 0, 1])
     return Case(
         str(rng.choice(["binodal", "critical point", "flash"], p=questions)),
         make(mixture),
-        make(Mixture(turned, mixture.bonds, mixture.contact)),
+        make(Mixture(turned, mixture.bonds, mixture.contact, lattice=lattice)),
         None if count != 2 else rng.choice([0, rng.uniform(0, 0.8)]),
         dict(zip(mixture.names, rng.dirichlet(np.ones(count + 1)), strict=False)),
     )
@@ -208,9 +215,9 @@ def has_excuse(case, error):
     return isinstance(error, saftp.OrderingError) or (repels and "repulsion" in str(error))
 
 
-def check(seed):
+def check(seed, lattice="square"):
     """(question, outcome) for one mixture. An outcome in capitals is a fault."""
-    case = random_case(seed)
+    case = random_case(seed, lattice)
     try:
         result, outcome = CHECKS[case.question](case)
     except Wrong as fault:
@@ -225,10 +232,11 @@ def is_fault(outcome):
 
 
 if __name__ == "__main__":
-    seeds = range(*map(int, sys.argv[1:])) if sys.argv[1:] else range(10_000)
+    seeds = range(*map(int, sys.argv[1:3])) if sys.argv[1:] else range(10_000)
+    check_on = partial(check, lattice=sys.argv[3] if sys.argv[3:] else "square")
     counts = Counter()
     with multiprocessing.Pool() as pool:
-        for seed, found in zip(tqdm(seeds), pool.imap(check, seeds), strict=True):
+        for seed, found in zip(tqdm(seeds), pool.imap(check_on, seeds), strict=True):
             counts[found] += 1
             if is_fault(found[1]):
                 print(seed, *found, flush=True)

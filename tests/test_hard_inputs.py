@@ -331,3 +331,17 @@ def test_continuous_ordering_is_no_gap():
     assert not any(saftp.binodal(theory.replace(T=T)) for T in (1.8, 1.85, 1.9))
     top = saftp.critical_point(theory)
     assert top.kind == "tricritical" and 1.75 < top.value < 1.8
+
+
+@pytest.mark.parametrize("other", [1, 1.002, 1.02])
+@pytest.mark.parametrize("vary", ["temperature", "contact"])
+def test_domes_whose_tops_coincide_or_nearly_so(other, vary):
+    mixture = Mixture({"a": "A...", "b": "B..."}, {"A-B": 2.5}, {"a-a": 1, "b-b": other})
+    if vary == "contact":  # one bond weaker than the other, instead
+        bonds = {"A-B": 6, "C-C": other - 1}
+        mixture, vary = Mixture({"a": "AC..", "b": "BD.."}, bonds, {"a-a": 4, "b-b": 4}), "A-B"
+    diagram = saftp.phase_diagram(SAFT(mixture), vary, solvent=0, points=4)
+    tops = sorted(diagram.critical_points, key=lambda top: top.phi[0])
+    assert sum(top.phi[0] < 0.5 for top in tops) == sum(top.phi[0] > 0.5 for top in tops) > 0
+    if other == 1:
+        assert tops[0].value == approx(tops[-1].value) and tops[0].phi == approx(tops[-1].phi[::-1])

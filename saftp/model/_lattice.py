@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._base.checks import choice
+from .._base.checks import choice, read_only
 from .._base.types import Array
 from ..errors import ModelError
 
@@ -117,7 +117,8 @@ class Lattice:
     def matrices(self) -> Array:
         "[turn]: the matrix by which it multiplies a row of coordinates."
         steps = np.array(self.steps) + self.offset
-        return np.array([np.linalg.pinv(steps[list(turn)]) @ steps for turn in self.turns]).round()
+        found = [np.linalg.pinv(steps[list(turn)]) @ steps for turn in self.turns]
+        return read_only(np.round(found))
 
     def __repr__(self) -> str:
         return f"<{self.name} lattice>"

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.checks import choice, limit
+from .._base.checks import choice, limit, read_only
 from .._base.types import Array
 from ..errors import ModelError
 from ._lattice import Lattice
@@ -74,6 +74,9 @@ class Sites:
         return np.bincount(self.faces[:, 0], (x / np.bincount(self.rank))[self.rank])
 
 # %% ../../nbs/1_model/50_sites.ipynb #252d8aa4
+_MOST_KINDS = 2000  # far more than any solver takes; their table of energies grows as the square
+
+
 class _Numbering(NamedTuple):
     "Everything in `Sites` that does not depend on the energies."
 
@@ -98,7 +101,10 @@ def _numbering(
         [number[i, tuple(faces[d] for d in turn)] for i, faces in number] for turn in lattice.turns
     ]
     component, states = map(np.array, zip(*number, strict=True))
-    return _Numbering(component, states, np.array(turned), *zip(*kinds, strict=True))
+    limit(len(kinds), _MOST_KINDS, "the number of kinds of face", "use fewer patch labels or types")
+    return _Numbering(
+        *map(read_only, (component, states, np.array(turned))), *zip(*kinds, strict=True)
+    )
 
 
 @lru_cache(maxsize=64)
@@ -117,7 +123,7 @@ def _acting(couplings: tuple[str, ...], labels: tuple[str, ...], owners: tuple[s
         [by_pair(owners, "contact:", index.get("contact", -1)), by_pair(labels, "", -1)]
     )
     solvent = np.array(labels) == SOLVENT
-    return np.where(solvent | solvent[:, None], -1, found)
+    return read_only(np.where(solvent | solvent[:, None], -1, found))
 
 
 def check_mixture(mixture: object) -> Mixture:
@@ -130,6 +136,7 @@ def check_mixture(mixture: object) -> Mixture:
 def sites_of(mixture: Mixture, merge: bool = True) -> Sites:
     "Number the states and faces. Without `merge`, contacts that happen to be equal stay apart."
     names, contact = check_mixture(mixture).names, mixture.contact
+    limit(len(names), _MOST_KINDS, "the number of types", "merge types that are alike")
     owners = (names[0],) * len(names)
     if isinstance(contact, Mapping):
         rows = [[contact.get("-".join(sorted((a, b))), 0.0) for b in names] for a in names]
@@ -138,7 +145,8 @@ def sites_of(mixture: Mixture, merge: bool = True) -> Sites:
     couplings = mixture.couplings
     acting = _acting(tuple(couplings), numbering.labels, numbering.owners)
     gain = np.array([*couplings.values(), 0.0])[acting].sum(axis=0)
-    return Sites(mixture, *numbering, gain / mixture.temperature)
+    own = [np.copy(part) for part in numbering[:3]]  # kernels are compiled for writable arrays
+    return Sites(mixture, own[0], own[1], own[2], *numbering[3:], gain / mixture.temperature)
 
 # %% ../../nbs/1_model/50_sites.ipynb #8fdc5ef2
 def check_energies(sites: Sites) -> None:

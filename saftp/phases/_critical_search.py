@@ -299,13 +299,20 @@ def _unstable_stretches(conditions: CriticalConditions, position: float) -> int 
     return None if is_deep or len(folds) < len(known.holes) else count
 
 
+_BESIDE = 0.05  # so far from a critical point, its unstable stretch is wide enough to be counted
+
+
 def further_criticals(conditions: CriticalConditions, first: CriticalState) -> list[CriticalState]:
     "One critical point, and those that show in a quick count of the unstable stretches beyond it."
     criticals = [first]
+    # Another may lie at or beside the same value, as its mirror image does.
+    below, above = (view(conditions, first.position + sign * _BESIDE) for sign in (-1, 1))
+    if below and above and abs(len(below.hull.gaps) - len(above.hull.gaps)) != 1:
+        criticals += criticals_between(conditions, below, above)
     for sign, end in zip((-1, 1), conditions.scale.limits, strict=True):
-        if sign * (end - first.position) <= 0.05:
+        if sign * (end - first.position) <= _BESIDE:
             continue
-        start = first.position + 0.05 * sign
+        start = first.position + _BESIDE * sign
         last, before = start, _unstable_stretches(conditions, start)
         for position in steps(conditions.scale, start, end):
             if (count := _unstable_stretches(conditions, position)) is None:

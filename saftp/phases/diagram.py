@@ -207,12 +207,8 @@ def _new_tops(
     if within and len(within) == abs(len(below.hull.gaps) - len(above.hull.gaps)):
         return []
     # A whole loop could lie between rows that are far apart.
-    stride = max(
-        0.8,
-        0.25
-        * min(abs(below.position), abs(above.position))
-        * (not conditions.scale.is_temperature),
-    )
+    is_energy = not conditions.scale.is_temperature
+    stride = max(0.8, 0.25 * min(abs(below.position), abs(above.position)) * is_energy)
     count = min(20, int((above.position - below.position) / stride))
     between = (
         view(conditions, p) for p in np.linspace(below.position, above.position, count + 2)[1:-1]

@@ -17,9 +17,10 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from .._base.files import replacing
+from .._base.files import is_stream, replacing
 from .._base.flags import Flagged, Flags, flags_of, status
 from .._base.types import Array, FilePath
+from ..model._sites import Sites
 from ..storage import Saved
 
 # %% ../../nbs/6_results/50_base.ipynb #4d4c997a
@@ -41,6 +42,18 @@ def _brief(value: Any) -> str:
     return repr(value.item() if isinstance(value, np.generic) else value)
 
 
+def _frozen(value: Any) -> Any:
+    "The value, with every array in it read-only. A solver's `Sites` are copied first."
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    elif isinstance(value, Sites):
+        parts = {k: np.copy(v) if isinstance(v, np.ndarray) else v for k, v in vars(value).items()}
+        value = Sites(**{name: _frozen(part) for name, part in parts.items()})
+    elif type(value) is tuple:
+        value = tuple(map(_frozen, value))
+    return value
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Saved, Flagged):
     "A frozen result whose arrays are read-only. `flags` says why it should not be trusted."
@@ -49,9 +62,7 @@ class Result(Saved, Flagged):
     _optional: ClassVar[tuple[str, ...]] = ()  # fields that are not shown while they are None
 
     def __post_init__(self, made_from: Any) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+        vars(self).update({name: _frozen(value) for name, value in vars(self).items()})
         own = Flags(*getattr(self, "flags", ()))
         vars(self)["flags"] = flags_of(made_from, self._parts(), own)
 
@@ -87,7 +98,7 @@ def write_csv(frame: pd.DataFrame, path: Any) -> None:
     if hasattr(path, "write") or "://" in str(path):
         safe.to_csv(path, index=False)
         return
-    if isinstance(path, str | os.PathLike) and os.path.isfile(path):
+    if isinstance(path, str | os.PathLike) and os.path.isfile(path) and not is_stream(path):
         Path(path).open("a").close()  # a file that is protected stays so
         if not os.access(Path(path).resolve().parent, os.W_OK):  # no room for a draft
             Path(path).write_text(safe.to_csv(index=False), "utf-8", newline="")
