@@ -1,7 +1,8 @@
 """Ask random mixtures for a binodal, a critical point or a flash, and check each answer.
 
-`make sweep` runs them all, and test_sweep.py a slice. `python tests/answers.py FIRST LAST [LATTICE]`
-runs a range of seeds. The checks use only the theory's free energy, none of the phase solvers.
+`make sweep` runs them all, and test_sweep.py a slice. For a range of seeds, run
+`python tests/answers.py FIRST LAST [LATTICE]`. The checks use only the theory's free energy,
+none of the phase solvers.
 """
 
 import multiprocessing
@@ -60,6 +61,10 @@ def random_case(seed, lattice="square"):
     if make is SAFTP and count > 2 and not isinstance(mixture.contact, float):
         contact = np.mean([*mixture.contact.values()])
         mixture = Mixture(mixture.particles, mixture.bonds, contact, lattice=lattice)
+    try:
+        make(mixture)
+    except saftp.ModelError:  # the larger clusters of other lattices take fewer types
+        make = SAFT
     order = np.roll(mixture.names, -1)[::-1] if count > 2 else mixture.names[::-1]
     turn = mixture.lattice.turns[1]
     turned = {name: [mixture.particles[name][face] for face in turn] for name in map(str, order)}
