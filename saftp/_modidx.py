@@ -26,6 +26,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                     'saftp/_base/compiling.py'),
                                        'saftp._base.compiling._Entries._path': ( '6_base/compiling.html#_entries._path',
                                                                                  'saftp/_base/compiling.py'),
+                                       'saftp._base.compiling._Entries.flush': ( '6_base/compiling.html#_entries.flush',
+                                                                                 'saftp/_base/compiling.py'),
                                        'saftp._base.compiling._Entries.load': ( '6_base/compiling.html#_entries.load',
                                                                                 'saftp/_base/compiling.py'),
                                        'saftp._base.compiling._Entries.save': ( '6_base/compiling.html#_entries.save',

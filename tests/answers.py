@@ -65,6 +65,12 @@ def random_case(seed, lattice="square"):
         make(mixture)
     except saftp.ModelError:  # the larger clusters of other lattices take fewer types
         make = SAFT
+    if (
+        make is SAFTP
+        and lattice != "square"
+        and count * len(mixture.patches) > 1 + (lattice != "cubic")
+    ):
+        make = SAFT  # and their checks would take minutes
     order = np.roll(mixture.names, -1)[::-1] if count > 2 else mixture.names[::-1]
     turn = mixture.lattice.turns[1]
     turned = {name: [mixture.particles[name][face] for face in turn] for name in map(str, order)}

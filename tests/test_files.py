@@ -171,3 +171,47 @@ def test_cache_of_kernels(tmp_path):
     assert use() == ["2", "0"]
     shutil.rmtree(cache)
     assert use("full") == ["2", "0"] and not list(cache.rglob("*.*"))
+
+
+RELOAD = """
+import importlib, pathlib, toy
+print(toy.answer())
+source = pathlib.Path(toy.__file__)
+source.write_text(source.read_text().replace("1", "22"))
+importlib.reload(toy)
+print(toy.answer())
+toy.answer.recompile()
+print(toy.answer())
+"""
+
+
+def test_an_edited_kernel_is_reloaded(tmp_path):
+    kernel = "from saftp._base.compiling import kernel\n@kernel\ndef answer(): return 1"
+    (tmp_path / "toy.py").write_text(kernel)
+    printed = subprocess.check_output([sys.executable, "-c", RELOAD], cwd=tmp_path, text=True)
+    assert printed.split() == ["1", "22", "22"]
+
+
+WITHOUT_JIT = """
+import saftp
+gas, rods = saftp.Mixture({"a": "...."}, contact=0.5), saftp.stick(0.5, 0.2)
+found = [
+    saftp.exact.state(gas, -1, tolerance=1e-3).phi,
+    saftp.exact.strip(gas, -1, 2).phi,
+    saftp.SAFTP(rods).state(0.3).mu,
+    saftp.Kikuchi(rods).state(0.3).mu,
+    saftp.mc.simulate(gas, -1, size=2, sweeps=300, replicas=16).phi,
+]
+print(*(value[0] for value in found))
+"""
+
+
+def test_kernels_run_as_plain_python():
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    printed = subprocess.check_output([sys.executable, "-c", WITHOUT_JIT], env=env, text=True)
+    corners, strip, saftp_mu, kikuchi_mu, simulated = map(float, printed.split())
+    rods = saftp.stick(0.5, 0.2)
+    assert (corners, strip) == pytest.approx((0.5, 0.5), abs=1e-6)  # by symmetry
+    assert simulated == pytest.approx(0.5, abs=0.03)
+    compiled = [theory(rods).state(0.3).mu[0] for theory in (SAFTP, saftp.Kikuchi)]
+    assert [saftp_mu, kikuchi_mu] == pytest.approx(compiled)

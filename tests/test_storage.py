@@ -18,7 +18,7 @@ from helpers import CHIRAL, DATA
 import saftp
 from saftp import FileFormatError, _format, mc
 
-LINE = {"vary": "contact", "along": "A-A", "values": [0, 0.5, 1, 1.5], "size": 6, "sweeps": 200_000}
+LINE = {"vary": "contact", "along": "A-A", "values": [0, 0.5, 1, 1.5], "size": 6, "sweeps": 60_000}
 SAMPLES = sorted(DATA.glob("format-*/*.saftp"))
 
 

@@ -14,7 +14,6 @@ import sys
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,14 +29,17 @@ def _digest(content: bytes) -> bytes:
     return hashlib.sha256(content).hexdigest().encode()
 
 
-@cache
 def _source_digest(name: str) -> bytes:
     "A digest of a loaded module, and of the modules that it imports from its own package."
     module = sys.modules[name]
-    source = Path(module.__file__ or "").read_bytes()
-    relative = re.findall(rb"(?m)^from ((?:saftp)?\.[\w.]*) import", source)
-    imported = (resolve_name(found.decode(), module.__package__) for found in relative)
-    return _digest(source + b"".join(map(_source_digest, imported)))
+    # The spec lasts as long as the code that was loaded: a reload makes a new one.
+    loaded = vars(module.__spec__ or module)
+    if "_saftp_digest" not in loaded:
+        source = Path(module.__file__ or "").read_bytes()
+        relative = re.findall(rb"(?m)^from ((?:saftp)?\.[\w.]*) import", source)
+        imported = (resolve_name(found.decode(), module.__package__) for found in relative)
+        loaded["_saftp_digest"] = _digest(source + b"".join(map(_source_digest, imported)))
+    return loaded["_saftp_digest"]
 
 # %% ../../nbs/6_base/52_compiling.ipynb #16809dcf
 class _Entries:
@@ -57,6 +59,12 @@ class _Entries:
     def load(self, key: Any) -> Any:
         checksum, _, content = self._path(key).read_bytes().partition(b"\n")
         return pickle.loads(content) if checksum == _digest(content) else None
+
+    def flush(self) -> None:
+        "Forget this kernel's machine code, as numba's `recompile` asks."
+        for entry in self.folder.glob(f"{self.stem}*.nbc"):
+            with suppress(OSError):
+                entry.unlink()
 
     def save(self, key: Any, data: Any) -> None:
         for entry in self.folder.glob(f"{self.stem}*.nbc"):

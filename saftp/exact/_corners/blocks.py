@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
@@ -65,7 +65,12 @@ def _tile(rows: int, width: int) -> Any:
     def tile(typer: Any, out: Any, a: Any, b: Any, row: Any, column: Any, add: Any) -> Any:
         return types.void(out, a, b, types.int64, types.int64, types.boolean), emit
 
-    return intrinsic(tile)
+    def in_python(out: Array, a: Array, b: Array, row: int, column: int, add: bool) -> None:
+        target = out.reshape(len(out), -1)[row : row + rows, column : column + width]
+        product = a[row : row + rows] @ b.reshape(len(b), -1)[:, column : column + width]
+        target[...] = product + target if add else product
+
+    return in_python if config.DISABLE_JIT else intrinsic(tile)
 
 
 _narrow, _wide, _flat = _tile(4, 4), _tile(4, 8), _tile(1, 16)

@@ -10,6 +10,7 @@ __all__ = ['KIND_MASK', 'Tables', 'fits_tables', 'tables_of', 'seeded', 'random_
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import config
 
 from ..._base.compiling import inlined, sampler_kernel
 from ..._base.types import Array
@@ -72,6 +73,7 @@ def fits_tables(hamiltonian: Hamiltonian) -> bool:
     faces, steepest = len(hamiltonian.opposite), np.abs(np.diff(hamiltonian.bias)).max(initial=0)
     exponent = faces * np.abs(hamiltonian.gain).max() + np.abs(hamiltonian.mu).max() + steepest
     fits = len(hamiltonian.gain) <= LANES and len(hamiltonian.faces) <= 2 ** (32 - _STATE_SHIFT)
+    fits &= not config.DISABLE_JIT  # vector instructions have no form in plain Python
     return bool(fits and faces * _KIND_BITS <= _STATE_SHIFT and exponent < 80)
 
 
