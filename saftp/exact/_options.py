@@ -15,7 +15,7 @@ from .._base.checks import as_mapping, limit, number, numbers, whole
 from .._base.types import Array, PerType
 from ..errors import ModelError
 from ._corners.site_tensor import TensorModel, tensor_model
-from ._mapping.mu_sweep import MuLine
+from ._mapping.transitions import MuLine
 from ._stable_phases.candidates import CHI_VALUES, Accuracy
 from ..model._compositions import chemical_potentials
 from ..model._sites import check_mixture

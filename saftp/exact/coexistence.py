@@ -17,8 +17,9 @@ from .._base.flags import Flags
 from .._base.jobs import shows_progress
 from .._base.types import PerType
 from ..errors import ModelError
-from ._mapping.mu_sweep import MuLine, MuSweep
+from ._mapping.mu_sweep import MuSweep
 from ._mapping.tie_families import TieFamilies, survey
+from ._mapping.transitions import MuLine
 from ._options import checked_accuracy, checked_cell, checked_model, line_of
 from .isotherms import TieLine, _tie_line
 from ..model._compositions import solvent_fraction

@@ -6,6 +6,8 @@
 __all__ = ['SpecialPoint', 'Boundary', 'PhaseDiagram', 'phase_diagram']
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #94ba31d3
+import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -15,17 +17,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import results
-from .._base.checks import limit, numbers, whole
+from .._base.checks import limit, number, numbers, whole
 from .._base.flags import Flags, status
-from .._base.jobs import run_jobs, shows_progress
+from .._base.jobs import shows_progress
 from .._base.types import Array, Axes, PerType
 from .._drawing.regions import Outline, draw_lines, outline, shade
 from saftp._drawing.style import (
     line_style,
 )
 from ..errors import ModelError
-from ._mapping.boundaries import BoundaryMap, Track, default_rows
+from ._mapping import continuation
+from ._mapping.boundaries import BoundaryMap, Track
 from ._mapping.continuation import CouplingFamily
+from ._mapping.mu_sweep import OutOfTime
 from ._mapping.special_points import Event
 from ._options import checked_accuracy, checked_cell, checked_model, checked_offsets
 from ._stable_phases.candidates import Accuracy
@@ -105,7 +109,8 @@ class Boundary(Result):
     Attributes
     ----------
     kind
-        "binodal", "ordering", or "unresolved" for a stretch that could not be solved.
+        "binodal", "ordering", "undetermined" for a transition that may be of either order, or
+        "unresolved" for a stretch that could not be solved.
     orders
         The order on its dilute side and on its dense side.
     values
@@ -117,6 +122,8 @@ class Boundary(Result):
         For each value: the chemical potentials in kT, and an estimate of the error in `phi`.
     compositions
         (values, 2, types): each type's part of `phi`.
+    methods
+        For each value: "corner matrices", or "Monte Carlo" where only a simulation found a side.
 
     Examples
     --------
@@ -134,6 +141,7 @@ class Boundary(Result):
     error: Array = field(repr=False)
     _power: float = field(repr=False)  # of its width, that is smooth where it closes
     compositions: Array | None = field(default=None, repr=False)
+    methods: tuple[str, ...] | None = field(default=None, repr=False)
 
     @property
     def _outline(self) -> Outline:
@@ -162,6 +170,8 @@ class PhaseDiagram(results.PhaseDiagram):
         The values that could not be solved at all, and why.
     unresolved
         (low, high) ranges of the coupling in which a line could not be joined up.
+    patches
+        (patches, 4): those ranges, each followed by the lowest and highest φ that it affects.
 
     Examples
     --------
@@ -178,6 +188,7 @@ class PhaseDiagram(results.PhaseDiagram):
     unresolved: tuple[tuple[float, float], ...]
     mixture: Mixture = field(repr=False)
     _full: tuple[str, ...] = field(repr=False)  # the order of the full lattice at each value
+    patches: Array | None = field(default=None, repr=False)
     method = "corner matrices"
 
     @property
@@ -196,7 +207,8 @@ class PhaseDiagram(results.PhaseDiagram):
             flags = [f for f in self.flags if f.startswith(f"at {self.vary} = {value:.7g},")]
             row = self._line_row(line.kind, value, by_type[k], line.mu[k], line.error[k])
             row |= {"line": index} | _totals(line.phi[k], line.mu[k], line.orders, line.error[k])
-            yield row | {"status": "; ".join(flags) or "ok"}
+            method = line.methods[k] if line.methods else self.method
+            yield row | {"method": method, "status": "; ".join(flags) or "ok"}
 
     def _rows(self) -> list[Row]:
         rows = [row for pair in enumerate(self.lines) for row in self._boundary_rows(*pair)]
@@ -245,14 +257,47 @@ def _special_point(scale: Scale, event: Event) -> SpecialPoint:
 
 
 def _boundary(value: Callable[[float], float], track: Track) -> Boundary:
-    positions, x, mu, error = map(np.array, zip(*track.nodes, strict=True))
+    positions, x, mu, error, methods = map(np.array, zip(*track.nodes, strict=True))
     kind = {"first order": "binodal", "continuous": "ordering"}.get(track.kind, track.kind)
     power = max(
         ({"critical": 8, "tricritical": 4}.get(tip, 1) for tip in track.tips.values()), default=1
     )
     values = np.array([value(position) for position in positions.tolist()])
     phi = x[:, :, :-1]
-    return Boundary(kind, track.orders, values, phi.sum(axis=2), mu, error, power, phi)
+    return Boundary(
+        kind, track.orders, values, phi.sum(axis=2), mu, error, power, phi, tuple(methods.tolist())
+    )
+
+
+def _diagram(
+    chart: BoundaryMap, mixture: Mixture, value: Callable[[float], float], stopped: str
+) -> PhaseDiagram:
+    "The result that users see. `value` gives the coupling at a position."
+    scale, solved = chart.family.scale, [row for row in chart.rows if row.full]
+    values = [value(row.position) for row in solved]
+    doubts = [Flags(*(flag for change in row.changes for flag in change.flags)) for row in solved]
+    patches = [(value(low), value(high), left, right) for low, high, left, right in chart.patches]
+    lost = [
+        f"not joined: a line is lost between {scale.name} = {low:.5g} and {high:.5g}, "
+        f"at phi from {left:.3f} to {right:.3f}"
+        for low, high, left, right in patches
+    ]
+    return PhaseDiagram(
+        scale.name,
+        np.array(values),
+        tuple(_boundary(value, track) for track in chart.tracks()),
+        tuple(_special_point(scale, event) for event in chart.events if event.kind != "edge"),
+        {value(row.position): row.failure for row in chart.rows if row.failure},
+        tuple(dict.fromkeys(patch[:2] for patch in patches)),
+        mixture,
+        tuple(row.densest.group.name for row in solved),
+        np.reshape(patches, (-1, 4)),
+        made_from=[
+            Flags(*filter(None, [stopped])),
+            placed(scale.name, values, doubts),
+            Flags(*lost),
+        ],
+    )
 
 
 def _family(
@@ -280,6 +325,7 @@ def phase_diagram(
     max_chi: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> PhaseDiagram:
     """The true binodals, ordering lines and special points against one coupling.
 
@@ -303,6 +349,8 @@ def phase_diagram(
         Where to solve the isotherms, such as a `ProcessPoolExecutor`. By default in this thread.
     progress
         Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
+    time_limit
+        The seconds after which to return what is done, with a flag. Ctrl-C does the same.
 
     Returns
     -------
@@ -328,35 +376,17 @@ def phase_diagram(
         {} if values is None else {scale.position(v): v for v in numbers(values, "values").tolist()}
     )
     limit(len(asked), 1000, "the number of values", "a few dozen draw a smooth diagram")
-    chart = BoundaryMap(
-        family,
-        run_jobs(family.row, asked, executor, "isotherms")
-        if asked
-        else default_rows(family, points, executor),
-        executor,
-    )
-
-    def value(position: float) -> float:
-        return asked.get(position, scale.value(position))
-
-    solved = [row for row in chart.rows if row.full]
-    doubts = [Flags(*(flag for change in row.changes for flag in change.flags)) for row in solved]
-    bands = tuple(dict.fromkeys((value(low), value(high)) for low, high, _ in chart.bands))
-    joins = (
-        f"not joined: a line is lost between {scale.name} = {low:.5g} and {high:.5g}"
-        for low, high in bands
-    )
-    return PhaseDiagram(
-        scale.name,
-        np.array([value(row.position) for row in solved]),
-        tuple(_boundary(value, track) for track in chart.tracks()),
-        tuple(_special_point(scale, event) for event in chart.events if event.kind != "edge"),
-        {value(row.position): row.failure for row in chart.rows if row.failure},
-        bands,
-        mixture,
-        tuple(row.full.group.name for row in solved if row.full),
-        made_from=[
-            placed(scale.name, [value(row.position) for row in solved], doubts),
-            Flags(*joins),
-        ],
-    )
+    if time_limit is not None:
+        family.deadline = time.time() + number(time_limit, "time_limit", positive=True)
+    chart, stopped = BoundaryMap(family, executor), ""
+    try:
+        chart.solve_at([*asked]) if asked else chart.solve_default(points)
+        chart.refine()
+    except OutOfTime:
+        stopped = f"stopped early: the time limit of {time_limit:g} s passed"
+    except KeyboardInterrupt:
+        stopped = "stopped early: it was interrupted"
+        print(f"the diagram {stopped}", file=sys.stderr)
+    for position in asked.keys() - {row.position for row in chart.rows}:
+        chart.add(continuation.Row(position, [], None, stopped))
+    return _diagram(chart, mixture, lambda at: asked.get(at, scale.value(at)), stopped)

@@ -22,7 +22,8 @@ from .._base.flags import Flags, status
 from .._base.jobs import run_jobs, shows_progress
 from .._base.types import Array, Axes, PerType
 from .._drawing.style import axes, legend, mark_flags, order_colour
-from ._mapping.mu_sweep import MuLine, MuSweep, PhaseChange
+from ._mapping.mu_sweep import MuSweep
+from ._mapping.transitions import MuLine, PhaseChange
 from ._options import checked_accuracy, line_of
 from ._stable_phases.candidates import Accuracy, Candidate
 from ._stable_phases.equilibrium import Tie
