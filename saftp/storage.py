@@ -37,7 +37,10 @@ class Saved:
         KINDS[kind_of(cls)] = cls
 
     def save(self, path: FilePath) -> None:
-        """Write this to a file, in one step.
+        """Write this to a file that `saftp.load` reads, in one step.
+
+        It is a zip of arrays, whatever its name. For a table use `to_csv`, and for a picture
+        `.plot().figure.savefig`.
 
         Parameters
         ----------

@@ -117,3 +117,16 @@ def test_ternary_tables_start_alike():
         assert isinstance(diagram, results.TernaryDiagram)
         shared = ["temperature", *per_type, "kind", "index", "error_phi", "method"]
         assert list(diagram.to_frame())[:9] == shared
+
+
+def test_two_results_of_one_method_can_be_told_apart():
+    ax = saftp.phase_diagram(SAFT(GAS), points=2).plot()
+    other = saftp.phase_diagram(SAFT(saftp.stick()), points=2)
+    other.plot(ax, color="purple", label="$sticks")
+    lines = {line.get_label(): line.get_color() for line in ax.lines}
+    assert lines[r"\$sticks"] == "purple" != lines["SAFT"] and ax.get_xlabel() == r"$\phi$"
+
+
+def test_two_flashes_are_not_drawn_as_one_set_of_bars(found):
+    ax = found[7].plot(found[6].plot())
+    assert not ax.patches and "temperature" in ax.get_ylabel()

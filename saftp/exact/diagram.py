@@ -190,6 +190,11 @@ class PhaseDiagram(results.PhaseDiagram):
         "The lines of continuous transitions."
         return tuple(line for line in self.lines if line.kind == "ordering")
 
+    @property
+    def critical_points(self) -> tuple[SpecialPoint, ...]:
+        "The special points that are critical or tricritical."
+        return tuple(point for point in self.special_points if point.kind.endswith("critical"))
+
     def _boundary_rows(self, index: int, line: Boundary) -> Iterator[Row]:
         by_type = _by_type(line.phi, line.compositions, len(self._names))
         for k, value in enumerate(line.values):
@@ -230,10 +235,20 @@ class PhaseDiagram(results.PhaseDiagram):
         return bool(self.lines)
 
     def plot(
-        self, ax: Axes | None = None, regions: bool = True, gel: GelLine | bool = False
+        self,
+        ax: Axes | None = None,
+        regions: bool = True,
+        gel: GelLine | bool = False,
+        *,
+        spinodal: bool = False,
+        color: Any = None,
+        label: str | None = None,
     ) -> Axes:
-        "Draw the lines and points, shade and name the `regions`, and add any `gel` line."
-        return self._with_gel(ax, gel, regions=regions)
+        """Draw the lines and points, shade and name the `regions`, and add any `gel` line.
+
+        `color` and `label` replace the usual ones. The truth has no `spinodal` to draw.
+        """
+        return self._with_gel(ax, gel, regions=regions, color=color, label=label)
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #b6ee8012
 def _special_point(scale: Scale, event: Event) -> SpecialPoint:

@@ -185,18 +185,26 @@ class PhaseDiagram(_OfTheory, results.PhaseDiagram):
         return any(self.binodals)
 
     def plot(
-        self, ax: Axes | None = None, spinodal: bool = True, gel: bool | GelLine = False
+        self,
+        ax: Axes | None = None,
+        spinodal: bool = True,
+        gel: bool | GelLine = False,
+        *,
+        regions: bool = False,
+        color: Any = None,
+        label: str | None = None,
     ) -> Axes:
         """Draw the diagram. On a cut, the horizontal axis is the excess (φ₁ − φ₂)/(φ₁ + φ₂).
 
         `gel=True` adds the theory's own gel line. Any other `GelLine` can be given instead.
+        `color` and `label` replace the theory's. It has only fluids, so no `regions` are named.
         """
         if gel is not False and self.solvent is not None:
             raise ModelError("a gel line needs a diagram of one type")
         if gel is True:
             span = self._asked.min(), self._asked.max()
             gel = gel_line(self.theory, self.vary, np.unique(np.linspace(*span, 17)))
-        return self._with_gel(ax, gel, spinodal=spinodal)
+        return self._with_gel(ax, gel, spinodal=spinodal, color=color, label=label)
 
 # %% ../../nbs/3_phases/04_diagram.ipynb #dcccc1ec
 def _new_tops(

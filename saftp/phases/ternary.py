@@ -68,9 +68,16 @@ class TernaryDiagram(_OfTheory, results.TernaryDiagram):
         if options["spinodal"]:
             self.spinodal._draw(ax, plane)
 
-    def plot(self, ax: Axes | None = None, spinodal: bool = True) -> Axes:
+    def plot(
+        self,
+        ax: Axes | None = None,
+        spinodal: bool = True,
+        *,
+        color: Any = None,
+        label: str | None = None,
+    ) -> Axes:
         "Draw the triangle, with pure solvent at the origin."
-        return self._plot(ax, spinodal=spinodal)
+        return self._plot(ax, spinodal=spinodal, color=color, label=label)
 
 # %% ../../nbs/3_phases/06_ternary.ipynb #0e95e119
 @shows_progress

@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base.types import Array, Axes
-from .._drawing.style import draw_shares, order_colour, point_style
-from ._answer import Answer, Plane, coordinates
+from .._drawing.style import draw_shares, order_colour, point_style, text
+from ._answer import BARS, Answer, Plane, coordinates
 from ._base import Listing, Row, columns
 
 # %% ../../nbs/6_results/01_coexistence.ipynb #a902a009
@@ -119,6 +119,8 @@ class Binodal(Answer, Listing[_Tie]):
         name, values = self._levels()
         for value, tie in zip(values, self, strict=True):
             tie._draw(ax, plane, at=self._couplings | {name: value}, method=self.method)
+        if not self:
+            ax.plot([], [], " ", label=f"{text(self.method)}: no tie lines")
 
 # %% ../../nbs/6_results/01_coexistence.ipynb #01d2d7cc
 class Flash(Answer):
@@ -167,7 +169,7 @@ class Flash(Answer):
 
     @property
     def _detail(self) -> str:
-        return "shares"
+        return BARS
 
     def _draw_detail(self, ax: Axes | None) -> Axes:
         ax = draw_shares(ax, self._names, self.phi, self.fractions)

@@ -88,7 +88,7 @@ class PhaseDiagram(Answer):
     def _with_gel(self, ax: Axes | None, gel: GelLine | bool, **options: Any) -> Axes:
         if gel is not False and not isinstance(gel, GelLine):
             raise ModelError(
-                f"gel must be the result of a gel_line, or for a theory True, not {gel!r}"
+                f"gel must be a result of saftp.gel_line, not {gel!r}. Only a theory takes True"
             )
         ax = self._plot(ax, **options)
         return ax if gel is False else gel.plot(ax)
