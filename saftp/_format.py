@@ -54,6 +54,7 @@ _PINNED = {
     "phases.multiphase": "phases.Flash",
     "phases.ternary": "phases.TernaryDiagram",
     "results._bonding": "theory.Bonding",
+    "results.diagram": "results.Equilibrium",
     "results.gels": "model.GelPoint model.GelLine",
     "studies._overlay": "studies.Overlay",
     "studies.comparison": "studies.Comparison",

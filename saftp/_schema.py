@@ -45,12 +45,12 @@ def _hints(cls: Any) -> dict[str, Any]:
 # %% ../nbs/6_schema.ipynb #21b0733e
 _TIE = "phi:2,T mu:T"
 _SHAPES = {
-    "exact.Boundary": "orders:2 values:n phi:n,2 mu:n,T error:n compositions:n,2,T",
+    "exact.Boundary": "orders:2 values:n phi:n,2 mu:n,T error:n compositions:n,2,T methods:n",
     "exact.CriticalPoint": "phi:T mu:T widths:n crossings:n gaps:n",
     "exact.Flash": "phi:n,T fractions:n orders:n mu:T phases:n",
     "exact.Isotherm": "mu:n,T phi:n,T pressure:n order:n order_parameter:n error:n phases:n",
     "exact.Phase": "cell:2 mu:T phi:T",
-    "exact.PhaseDiagram": "values:n _full:n",
+    "exact.PhaseDiagram": "values:n _full:n patches:m,4",
     "exact.SpecialPoint": "phi:n mu:T compositions:n,T",
     "exact.Strip": "phi:T",
     "exact.TernaryDiagram": "triangles:n,3,T triples:n plait_points:m,T",
@@ -78,6 +78,7 @@ _SHAPES = {
     "phases.Spinodal": "phi:n,T _segments:m,2,T",
     "phases.TernaryDiagram": "triangles:n,3,T plait_points:m,T",
     "phases.TieLine": f"{_TIE} solvent:2 _f:2",
+    "results.Equilibrium": "phi:n,1 fractions:n orders:n",
     "studies.Ranking": "layouts:n temperature:n phi:n mixtures:n error:n kinds:n",
     "studies.SoftMode": "rate:n",
     "theory.Bonding": "patches:n probability:n,n",

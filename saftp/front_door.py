@@ -68,6 +68,7 @@ def phase_diagram(
     offsets: PerType | None = None,
     tolerance: float | None = None,
     executor: Executor | None = None,
+    time_limit: float | None = None,
 ) -> results.PhaseDiagram:
     """The phase diagram against one coupling: a theory's, or for a mixture the true one.
 
@@ -92,6 +93,8 @@ def phase_diagram(
         For the truth: the error in φ to aim at, by default 1e-4.
     executor
         For the truth: where to work, such as a `ProcessPoolExecutor`. By default in this thread.
+    time_limit
+        For the truth: the seconds after which to return what is done, flagged. So does Ctrl-C.
 
     Returns
     -------
@@ -110,7 +113,7 @@ def phase_diagram(
     >>> round(saftp.phase_diagram(gas, "contact", [1.7, 1.9]).critical.value, 3)
     1.763
     """
-    options = _given(offsets=offsets, tolerance=tolerance, executor=executor)
+    options = _given(offsets=offsets, tolerance=tolerance, executor=executor, time_limit=time_limit)
     if values is None and np.asarray(vary).dtype.kind in "if":
         raise ModelError(f"vary names a coupling. To give its values, write values={vary!r}")
     if not isinstance(theory, Mixture):

@@ -155,7 +155,7 @@ def workers(executor: Executor | None) -> Iterator[Executor]:
 def results_of(
     job: Callable[[Any], _Result], items: Iterable[Any], executor: Executor | None, label: str
 ) -> Iterator[_Result]:
-    "The results in order as they come, by default from this thread. An interruption cancels the rest."
+    "Each result in order, by default from this thread. An interruption cancels the rest."
     if executor is None:
         yield from map(job, track(items, label))
         return

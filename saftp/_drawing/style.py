@@ -129,7 +129,8 @@ def legend(ax: Axes, **options: Any) -> None:
     handles, labels = ax.get_legend_handles_labels()
     unique = {label: handles[labels.index(label)] for label in labels}
     if unique:
-        ax.legend(unique.values(), unique.keys(), frameon=False, fontsize=9, **options)
+        made: Any = ax.legend(unique.values(), unique.keys(), frameon=False, fontsize=9, **options)
+        made.is_outside = "bbox_to_anchor" in options  # so that naming regions leaves it there
 
 
 EXCESS = r"excess $(\phi_1-\phi_2)/(\phi_1+\phi_2)$"

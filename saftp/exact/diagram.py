@@ -15,13 +15,25 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.integrate import trapezoid
 
 from .. import results
 from .._base.checks import limit, number, numbers, whole
 from .._base.flags import Flags, status
 from .._base.jobs import shows_progress
 from .._base.types import Array, Axes, PerType
-from .._drawing.regions import Outline, draw_lines, outline, shade
+from .._drawing import regions as drawing
+from saftp._drawing.regions import (
+    HATCHED,
+    UNSOLVED,
+    Outline,
+    Strip,
+    band_edges,
+    draw_lines,
+    outline,
+    shade,
+    strips,
+)
 from saftp._drawing.style import (
     line_style,
 )
@@ -142,10 +154,13 @@ class Boundary(Result):
     _power: float = field(repr=False)  # of its width, that is smooth where it closes
     compositions: Array | None = field(default=None, repr=False)
     methods: tuple[str, ...] | None = field(default=None, repr=False)
+    _turns: tuple[float, ...] = field(default=(), repr=False)  # where it turns back
 
     @property
     def _outline(self) -> Outline:
-        return outline(self.kind, self.orders, self.values, self.phi, self._power)
+        return outline(
+            self.kind, self.orders, self.values, self.phi, self.error, self._power, self._turns
+        )
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #04d1ff87
 def _totals(phi: Array, mu: Array, orders: Sequence[str], error: float) -> Row:
@@ -229,20 +244,60 @@ class PhaseDiagram(results.PhaseDiagram):
     def _columns(self) -> list[str]:
         return [*super()._columns(), "method", "line", *_totals(np.zeros(1), np.zeros(1), [""], 0)]
 
+    @property
+    def _outlines(self) -> list[Outline]:
+        return [line._outline for line in self.lines]
+
+    @property
+    def _patches(self) -> Array:
+        "Files of format 2 know only the ranges of the coupling."
+        whole = np.reshape([(*span, 0, 1) for span in self.unresolved], (-1, 4))
+        return whole if self.patches is None else self.patches
+
+    def _unsolved_area(self) -> float:
+        if len(self.values) < 2:
+            return sum(np.ptp(line.phi) for line in self.lines if line.kind == "unresolved")
+        area = 0.0
+        for at, left, right, _, orders in drawing.regions(self._outlines, self.values, self._full):
+            if any(at[0] < value < at[-1] for value in self.missing):
+                continue
+            lost = (right - left) * (orders == UNSOLVED)
+            for low, high, start, end in self._patches:
+                if low <= at[0] and at[-1] <= high and orders != UNSOLVED:
+                    lost = lost + np.maximum(np.minimum(right, end) - np.maximum(left, start), 0)
+            area += trapezoid(np.maximum(lost, 0), at)
+        return area / np.ptp([*self.values, *self.missing])
+
+    def _at(self, phi: float, value: float) -> results.Equilibrium:
+        alone = (np.array([[phi]]), np.ones(1))
+        unknown = results.Equilibrium(*alone, UNSOLVED, 0.0, made_from=Flags("not solved here"))
+        in_patch = any(a < value < b and c <= phi <= d for a, b, c, d in self._patches)
+        if in_patch or value in self.missing or not len(self.values):
+            return unknown
+        edges = band_edges(self._outlines, self.values)
+        above = min(np.searchsorted(edges, value, "right"), len(edges) - 1)
+        band, nearest = edges[[max(above - 1, 0), above]], np.abs(self.values - value).argmin()
+        found = strips(self._outlines, np.array([value]), band[0], band[1], self._full[nearest])
+        _, (left,), (right,), (error,), orders = next(s for s in found if phi <= s.right[0])
+        if orders == UNSOLVED:
+            return unknown
+        is_near = any(abs(phi - edge) < error for edge in (left, right) if 0 < edge < 1)
+        flags = Flags(*[f"on a line: its place is known to {error:.1g} in phi"] * is_near)
+        if len(orders) == 1:
+            return results.Equilibrium(*alone, orders, 0.0, made_from=flags)
+        share = (phi - left) / max(right - left, np.finfo(float).tiny)
+        phases, shares = np.array([[left], [right]]), np.array([1 - share, share])
+        return results.Equilibrium(phases, shares, orders, float(error), made_from=flags)
+
+    def _named(self, **options: Any) -> list[Strip]:
+        is_shaded = options["regions"] and len(self.values) > 1
+        return drawing.regions(self._outlines, self.values, self._full) if is_shaded else []
+
     def _draw_lines(self, ax: Axes, plane: Plane, **options: Any) -> bool:
-        outlines = [line._outline for line in self.lines]
-        if options["regions"] and len(self.values) > 1:
-            shade(ax, outlines, self.values, self._full)
-        for low, high in self.unresolved:
-            look: dict[str, Any] = {
-                "fc": "w",
-                "ec": "#B03A00",
-                "hatch": "xxx",
-                "lw": 0,
-                "alpha": 0.5,
-            }
-            ax.axhspan(low, high, label="not resolved", **look)
-        draw_lines(ax, outlines, **line_style(self.method))
+        shade(ax, self._named(**options))
+        for low, high, left, right in self._patches:
+            ax.fill([left, right, right, left], [low, low, high, high], **HATCHED)
+        draw_lines(ax, self._outlines, **line_style(self.method))
         ax.margins(y=0)
         return bool(self.lines)
 
@@ -279,8 +334,18 @@ def _boundary(value: Callable[[float], float], track: Track) -> Boundary:
     )
     values = np.array([value(position) for position in positions.tolist()])
     phi = x[:, :, :-1]
+    turns = tuple(value(at) for at, tip in track.tips.items() if tip == "turning point")
     return Boundary(
-        kind, track.orders, values, phi.sum(axis=2), mu, error, power, phi, tuple(methods.tolist())
+        kind,
+        track.orders,
+        values,
+        phi.sum(axis=2),
+        mu,
+        error,
+        power,
+        phi,
+        tuple(methods.tolist()),
+        turns,
     )
 
 

@@ -45,6 +45,7 @@ from saftp.phases.coexistence import (
 )
 from .critical import CriticalPoint, _critical_point
 from .gelation import gel_line
+from .multiphase import flash
 from ..results._answer import Plane, coordinates, derived
 from ..results._base import Row, columns, in_order, placed
 from ..results.gels import GelLine
@@ -132,6 +133,13 @@ class PhaseDiagram(_OfTheory, results.PhaseDiagram):
         tops = self.critical_points
         rows = placed(self.vary, self.values, self.binodals)
         return rows + placed(self.vary, [top.value for top in tops], tops)
+
+    def _at(self, phi: float, value: float) -> results.Equilibrium:
+        if self.solvent is not None:
+            raise ModelError("a diagram on a cut has no axis of phi: use flash with a composition")
+        found = flash(self.theory.replace({self.vary: value}), phi)
+        orders = ("fluid",) * len(found)
+        return results.Equilibrium(found.phi, found.fractions, orders, 0.0, made_from=found)
 
     def _tie_rows(self, value: float, ties: Binodal, edges: Array) -> Iterable[Row]:
         "A row for each tie line, with the outermost spinodal points within it."

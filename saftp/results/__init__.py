@@ -2,13 +2,14 @@
 
 from .coexistence import Binodal, Flash, TieLine
 from .critical import CriticalLine, CriticalPoint
-from .diagram import PhaseDiagram, TernaryDiagram
+from .diagram import Equilibrium, PhaseDiagram, TernaryDiagram
 from .gels import GelLine, GelPoint
 
 __all__ = [
     "Binodal",
     "CriticalLine",
     "CriticalPoint",
+    "Equilibrium",
     "Flash",
     "GelLine",
     "GelPoint",

@@ -14,6 +14,8 @@ import pandas as pd
 
 from .._base.flags import Flags, flags_of, status
 from .._base.types import Array, Axes
+from .._drawing.labels import name_regions
+from .._drawing.regions import Strip
 from saftp._drawing.style import (
     EXCESS,
     axes,
@@ -155,6 +157,10 @@ class Answer(Table):
     def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
         raise NotImplementedError
 
+    def _named(self, **options: Any) -> list[Strip]:
+        "The regions that its plot names."
+        return []
+
     def plot(self, ax: Axes | None = None, *, color: Any = None, label: str | None = None) -> Axes:
         """Draw the result, on new axes or over what `ax` shows, and return the axes.
 
@@ -177,6 +183,9 @@ class Answer(Table):
         if not shown:
             _remember(ax, shown := _Shown(views[0], []))
         shown.results.append((self, options))
+        # The names of one diagram's regions keep clear of whatever is drawn on it.
+        if named := next(filter(None, (r._named(**o) for r, o in shown.results)), None):
+            name_regions(ax, named)
         return ax
 
     def _show(

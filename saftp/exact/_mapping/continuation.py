@@ -55,7 +55,7 @@ class Row(NamedTuple):
 
 
 def expected_shifts(position: float, rows: Sequence[Row]) -> list[float]:
-    "Where the enclosed phases of one or two nearby rows should lie at a position, by their density."
+    "Where the enclosed phases of nearby rows should lie at a position, by their density."
     densities = [density for row in rows for density in row.enclosed]
     shifts = [np.interp(densities, *row.curve) for row in rows if row.curve is not None]
     if len(shifts) < len(rows) or not densities:
