@@ -457,6 +457,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                  'saftp/exact/_mapping/extrapolation.py'),
                                                     'saftp.exact._mapping.extrapolation._guess': ( '5_exact/mapping/extrapolation.html#_guess',
                                                                                                    'saftp/exact/_mapping/extrapolation.py'),
+                                                    'saftp.exact._mapping.extrapolation._noise': ( '5_exact/mapping/extrapolation.html#_noise',
+                                                                                                   'saftp/exact/_mapping/extrapolation.py'),
                                                     'saftp.exact._mapping.extrapolation._power_law': ( '5_exact/mapping/extrapolation.html#_power_law',
                                                                                                        'saftp/exact/_mapping/extrapolation.py'),
                                                     'saftp.exact._mapping.extrapolation.extrapolate_to_zero': ( '5_exact/mapping/extrapolation.html#extrapolate_to_zero',

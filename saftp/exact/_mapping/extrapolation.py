@@ -84,6 +84,11 @@ def _guess(samples: list[Sample[_State]], exponent: float) -> _Guess:
     return _Guess(curve if mild else line, *_power_law(x, y))
 
 
+def _noise(sample: Sample[_State], zero: float, exponent: float) -> float:
+    "How far a sample's own error can move the zero."
+    return 3 * abs(zero - sample.position) * sample.error / (sample.size * exponent)
+
+
 def _estimate(samples: list[Sample[_State]], exponent: float) -> Vanishing[_State]:
     "The zero, with how much it moved since the sample before as its error."
     now, before, last = _guess(samples, exponent), _guess(samples[:-1], exponent), samples[-1]
@@ -94,14 +99,16 @@ def _estimate(samples: list[Sample[_State]], exponent: float) -> Vanishing[_Stat
         zero = now.assumed
         error = abs(zero - before.assumed) / 1.5 + abs(zero - now.fitted) * (1 if odd else 0.15)
     error += 0.2 * abs(zero - last.position) * odd  # from afar, a wrong exponent can look steady
-    error += 3 * abs(zero - last.position) * last.error / (last.size * exponent)
-    return Vanishing(zero, error, now.exponent, samples)
+    return Vanishing(zero, error + _noise(last, zero, exponent), now.exponent, samples)
 
 
 def _best(samples: list[Sample[_State]], exponent: float) -> Vanishing[_State]:
     "The best estimate. The nearest samples are left out if they add more noise than knowledge."
     found = _estimate(samples, exponent)
     for count in range(len(samples) - 1, _FEWEST - 1, -1):
+        # A sharp sample that raises the error shows that the earlier estimate was lucky.
+        if not 5 * _noise(samples[count], found.position, exponent) > found.error:
+            break
         other, nearest = _estimate(samples[:count], exponent), samples[-1].position
         beyond = (other.position - nearest) / (nearest - samples[0].position) > 0
         found = other if beyond and other.error < found.error else found
