@@ -1690,7 +1690,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                'saftp.storage.Saved.__init_subclass__': ('storage.html#saved.__init_subclass__', 'saftp/storage.py'),
                                'saftp.storage.Saved.save': ('storage.html#saved.save', 'saftp/storage.py'),
                                'saftp.storage._arrays': ('storage.html#_arrays', 'saftp/storage.py'),
-                               'saftp.storage._entry': ('storage.html#_entry', 'saftp/storage.py'),
+                               'saftp.storage._check_entry': ('storage.html#_check_entry', 'saftp/storage.py'),
                                'saftp.storage._read': ('storage.html#_read', 'saftp/storage.py'),
                                'saftp.storage.load': ('storage.html#load', 'saftp/storage.py')},
             'saftp.studies.comparison': { 'saftp.studies.comparison.Comparison': ( '7_studies/comparison.html#comparison',

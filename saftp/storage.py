@@ -64,8 +64,8 @@ _BEST_COMPRESSION = 1040  # deflate cannot shrink anything by more than 1032 tim
 _LONGEST_EMPTY_AXIS = 10**6  # an array without entries can claim any shape at no cost
 
 
-def _entry(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Array:
-    "One array, if the file really holds as much as its shape claims."
+def _check_entry(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> None:
+    "Refuse an array whose shape claims more than the file holds."
     with archive.open(info) as stream:
         is_short = np.lib.format.read_magic(stream) == (1, 0)
         read = (
@@ -76,8 +76,6 @@ def _entry(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Array:
         is_vast = not held and max(shape, default=0) > _LONGEST_EMPTY_AXIS
         if not dtype.hasobject and (math.prod(shape) * dtype.itemsize != held or is_vast):
             raise FileFormatError(f"it is damaged: an array of shape {shape} has {held} bytes")
-        stream.seek(0)
-        return np.lib.format.read_array(stream, allow_pickle=False)
 
 
 def _arrays(file: Any) -> dict[str, Array]:
@@ -89,7 +87,10 @@ def _arrays(file: Any) -> dict[str, Array]:
         claimed, size = sum(entry.file_size for entry in entries), file.seek(0, os.SEEK_END)
         if claimed > _BEST_COMPRESSION * size:
             raise FileFormatError(f"it is damaged: its {size} bytes claim to hold {claimed}")
-        return {entry.filename.removesuffix(".npy"): _entry(archive, entry) for entry in entries}
+        for entry in entries:
+            _check_entry(archive, entry)
+    file.seek(0)
+    return dict(np.load(file, allow_pickle=False))
 
 
 def _read(file: Any) -> Any:

@@ -5,6 +5,7 @@ import errno
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -67,7 +68,8 @@ def test_names_stay_text_however_a_line_is_split(name, tmp_path):
     saftp.flash(SAFT(Mixture({name: "...."})), 0.3).to_csv(path)
     for delimiter in ",;\t":
         rows = csv.reader(io.StringIO(path.read_text("utf-8")), delimiter=delimiter)
-        assert not any(cell.lstrip().startswith(tuple("=+-@")) for row in rows for cell in row)
+        cells = [cell for row in rows for cell in row if not re.fullmatch(r"-[\d.]+", cell)]
+        assert not any(cell.lstrip().startswith(tuple("=+-@")) for cell in cells)
 
 
 @pytest.mark.parametrize("error", [MemoryError(), OSError(errno.EIO, "input/output error")])

@@ -47,7 +47,7 @@ BAD = [
     (lambda: saftp.flash(ISOMERS, 0.3), "one number for each"),
     (lambda: SAFTP(saftp.stick(), weights="mean"), "'free_energy', 'mean_energy'"),
     (lambda: SAFTP(STICKS), "expected a Mixture"),
-    (lambda: saftp.binodal(saftp.stick()), "expected a theory"),
+    (lambda: saftp.spinodal(saftp.stick()), "expected a theory"),
     (lambda: saftp.binodal(STICKS, solvent=0.5), "two types and solvent"),
     (lambda: saftp.binodal(ISOMERS, solvent=1), "below 1"),
     (lambda: saftp.critical_point(ISOMERS), "two types and solvent"),
