@@ -21,6 +21,7 @@ import saftp
 from saftp import SAFT, SAFTP, ConvergenceError, Kikuchi, Mixture, NoCriticalPoint
 
 FACES = {"square": 4, "triangular": 6, "honeycomb": 3, "cubic": 6}
+MOST_STATES = {"triangular": 6, "cubic": 6}  # for SAFT-P, whose checks would take minutes
 TYPES = {1: 0.38, 2: 0.38, 3: 0.10, 4: 0.04, 5: 0.025, 6: 0.025, 7: 0.025, 8: 0.025}
 
 
@@ -65,12 +66,8 @@ def random_case(seed, lattice="square"):
         make(mixture)
     except saftp.ModelError:  # the larger clusters of other lattices take fewer types
         make = SAFT
-    if (
-        make is SAFTP
-        and lattice != "square"
-        and count * len(mixture.patches) > 1 + (lattice != "cubic")
-    ):
-        make = SAFT  # and their checks would take minutes
+    if make is SAFTP and sum(map(len, mixture.states.values())) > MOST_STATES.get(lattice, np.inf):
+        make = SAFT
     order = np.roll(mixture.names, -1)[::-1] if count > 2 else mixture.names[::-1]
     turn = mixture.lattice.turns[1]
     turned = {name: [mixture.particles[name][face] for face in turn] for name in map(str, order)}
