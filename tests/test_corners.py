@@ -290,7 +290,7 @@ def test_ctrl_c_ends_a_long_diagram():
             while b"/s" not in job.stderr.read1() and job.poll() is None:
                 pass
             job.send_signal(signal.SIGINT)
-            assert b"KeyboardInterrupt" in job.communicate(timeout=120)[1]
+            assert b"stopped early" in job.communicate(timeout=120)[1] and job.returncode == 0
         finally:
             job.kill()
 

@@ -435,8 +435,8 @@ def phase_diagram(
     Returns
     -------
     A `PhaseDiagram`, with its `.binodals`, `.ordering_lines` and `.special_points`. What could not
-    be solved is flagged, and hatched in the plot. A region that lies wholly between two values
-    can be missed.
+    be solved is flagged, hatched in the plot, and left out of `.coverage`. A region that lies
+    wholly between two values can be missed.
 
     Raises
     ------

@@ -40,6 +40,7 @@ _FINEST, _FINEST_STEEP, _FINEST_GENTLE = 1e-6, 3e-4, 0.003
 _MOST_POINTS, _MOST_HOLES = 120, 6  # in a sweep, and in one interval: they bound the time
 _TANGENT_RISE = 0.02  # over a smaller rise, errors decide where the tangents cross
 _SHARES = (0.02, 0.98)  # keep a new point off the ends of its interval
+_STEP_ASIDE = 0.2  # kT: the slow zone around a transition is narrower than this
 _REFEREE_WIDTH = 0.05  # kT: in a narrower interval a transition is near, which blurs a simulation
 
 
@@ -69,12 +70,14 @@ class _Span(NamedTuple):
         return _Span(low, high, surprised, self.tries, holes)
 
     def beside_holes(self) -> float:
-        "The middle of the wider gap between the holes and a solved end."
-        first, *_, last = sorted(
-            [*self.holes, *(end.shift for end in self[:2] if not end.is_solved)] * 2
-        )
-        gaps = (self.low.shift, first), (last, self.high.shift)
-        return sum(max(gaps, key=lambda gap: gap[1] - gap[0])) / 2
+        "A place in the wider gap between the holes and a solved end."
+        unsolved = [*self.holes, *(end.shift for end in self[:2] if not end.is_solved)]
+        first, last = min(unsolved), max(unsolved)
+        below, above = first - self.low.shift, self.high.shift - last
+        if not (self.low.is_solved and self.high.is_solved):  # the hole runs to the end of the line
+            return first - below / 2 if below > above else last + above / 2
+        step = min(max(below, above) / 2, max(_STEP_ASIDE, last - first))
+        return first - step if below > above else last + step
 
 # %% ../../../nbs/5_exact/mapping/53_mu_sweep.ipynb #e80562ca
 class MuSweep:

@@ -1,0 +1,90 @@
+"""Whole true diagrams: no holes for ordinary particles, no invented points, and legible names."""
+
+from functools import cache
+
+import diagrams
+import numpy as np
+import pytest
+from matplotlib.text import Text
+from pytest import approx
+
+import saftp
+from saftp import Mixture, ModelError
+
+pytestmark = pytest.mark.xdist_group("diagrams")
+slow = pytest.mark.slow
+ONSAGER = 2 * np.log(1 + np.sqrt(2))
+
+
+@cache
+def diagram_of(layout, bond, contact=0):
+    return saftp.phase_diagram(Mixture({"p": layout}, {"A-A": bond}, contact))
+
+
+def test_sticks_have_one_ordering_line_that_ends_where_the_full_lattice_orders():
+    diagram = diagram_of("A.A.", 3)
+    (line,) = diagram.lines
+    assert line.kind == "ordering" and diagram.coverage == 1 and not diagram.flags
+    assert line.values[-1] == approx(3 / ONSAGER, abs=2e-3) and line.phi[-1, 0] == approx(1)
+    assert diagrams.disagreements(diagram, 4) == []
+
+
+def test_bent_particles_never_order_and_the_plot_says_how_far_that_was_searched():
+    diagram = diagram_of("AA..", 3)
+    assert not diagram.lines and diagram.coverage == 1 and not diagram.flags
+    assert diagram.at(0.999, 0.4).orders == ("fluid",)
+    assert "down to T = 0.375" in diagram.plot().get_legend().get_texts()[0].get_text()
+
+
+def test_three_patches_have_a_plain_dome():
+    diagram = diagram_of("AAA.", 2)
+    assert [p.kind for p in diagram.special_points] == ["critical"] and not diagram.flags
+    assert diagram.critical.value == approx(2 * 0.22802, abs=1e-4)
+    assert diagrams.disagreements(diagram, 4) == []
+
+
+def test_at_meets_yang_between_the_solved_values():
+    diagram = saftp.phase_diagram(Mixture({"p": "...."}, contact=ONSAGER))
+    for temperature in np.linspace(diagram.values.min(), 0.995, 40):
+        liquid = (1 + (1 - np.sinh(ONSAGER / temperature / 2) ** -4) ** 0.125) / 2
+        here = diagram.at(0.4, temperature)
+        assert abs(here.phi[1, 0] - liquid) < here.error < 0.01
+        assert here.fractions @ here.phi[:, 0] == approx(0.4)
+    with pytest.raises(ModelError, match="lies outside the diagram"):
+        diagram.at(0.4, 5)
+
+
+def test_a_time_limit_returns_what_is_done():
+    diagram = saftp.phase_diagram(saftp.stick(), values=[0.8, 0.9], time_limit=1e-9)
+    assert diagram.flags[0].startswith("stopped early") and list(diagram.missing) == [0.8, 0.9]
+    assert diagram.coverage == 0 and diagram.at(0.5, 0.85).orders == ("unknown",)
+
+
+def test_names_lie_in_their_regions_and_off_the_curves():
+    mixture = saftp.stick(1.8, 1.3)
+    diagram = saftp.phase_diagram(mixture, tolerance=1e-3)
+    ax = saftp.phase_diagram(saftp.SAFTP(mixture), points=8).plot(diagram.plot())
+    ax.figure.canvas.draw()
+    names = {text.get_text(): text for text in ax.texts}
+    assert set(names) == {"fluid", "nematic", "fluid + fluid", "fluid + nematic"}
+    for name, text in names.items():
+        assert " + ".join(diagram.at(*text.xy).orders) == name
+        box = Text.get_window_extent(text)  # without any leader line
+        assert not box.overlaps(ax.get_legend().get_window_extent())
+        curves = (line for line in ax.lines if len(line.get_xydata()))
+        paths = (line.get_path().transformed(line.get_transform()) for line in curves)
+        assert not any(path.intersects_bbox(box, filled=False) for path in paths)
+
+
+@slow
+def test_a_weak_contact_beside_a_strong_bond_is_not_missed():
+    diagram = diagram_of("A...", 8, 0.3)
+    assert 0.18 < diagram.critical.value < diagram.values.max() and not diagram.flags
+
+
+@slow
+@pytest.mark.parametrize("vary, values", [("contact", [-2.5, -3]), ("temperature", None)])
+def test_the_honeycomb_has_one_turning_point_where_it_should(vary, values):
+    mixture = Mixture({"a": "..."}, contact=-1, lattice="honeycomb")
+    (tip,) = saftp.phase_diagram(mixture, vary, values).special_points
+    assert abs(tip.value - (-2.633916 if values else 1 / 2.633916)) < tip.error
