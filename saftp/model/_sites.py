@@ -102,9 +102,9 @@ def _numbering(
     ]
     component, states = map(np.array, zip(*number, strict=True))
     limit(len(kinds), _MOST_KINDS, "the number of kinds of face", "use fewer patch labels or types")
-    return _Numbering(
-        *map(read_only, (component, states, np.array(turned))), *zip(*kinds, strict=True)
-    )
+    labels, owners = zip(*kinds, strict=True)
+    tables = read_only(component), read_only(states), read_only(np.array(turned))
+    return _Numbering(*tables, labels, owners)
 
 
 @lru_cache(maxsize=64)
