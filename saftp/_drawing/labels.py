@@ -66,7 +66,8 @@ def _covered(taken: Array, size: tuple[int, int]) -> Array:
 def _pieces(ax: Axes, strips: Sequence[Strip]) -> Iterator[tuple[str, Array]]:
     "The name and the pixels of each connected region."
     centres = (np.c_[np.zeros(_ROWS), np.arange(_ROWS)] + 0.5) / [_COLUMNS, _ROWS]
-    levels, masks = (ax.transAxes - ax.transData).transform(centres)[:, 1], {}
+    levels = (ax.transAxes - ax.transData).transform(centres)[:, 1]
+    masks: dict[tuple[str, ...], Array] = {}
     for at, left, right, _, orders in strips:
         mask = masks.setdefault(orders, np.zeros((_ROWS, _COLUMNS), bool))
         for row in np.flatnonzero((at[0] <= levels) & (levels <= at[-1])):
@@ -117,7 +118,7 @@ def name_regions(ax: Axes, strips: Sequence[Strip]) -> None:
     ax.autoscale_view()
     taken, pieces = _taken(ax), sorted(_pieces(ax, strips), key=lambda pair: -pair[1].sum())
     _place_legend(ax, taken, [piece for _, piece in pieces])
-    if engine := ax.figure.get_layout_engine():  # type: ignore[union-attr]
+    if engine := ax.figure.get_layout_engine():
         engine.execute(ax.figure)  # type: ignore[arg-type]
     look: dict[str, Any] = {
         "size": 9,

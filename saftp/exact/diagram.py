@@ -275,7 +275,7 @@ class PhaseDiagram(results.PhaseDiagram):
         if in_patch or value in self.missing or not len(self.values):
             return unknown
         edges = band_edges(self._outlines, self.values)
-        above = min(np.searchsorted(edges, value, "right"), len(edges) - 1)
+        above = min(int(np.searchsorted(edges, value, "right")), len(edges) - 1)
         band, nearest = edges[[max(above - 1, 0), above]], np.abs(self.values - value).argmin()
         found = strips(self._outlines, np.array([value]), band[0], band[1], self._full[nearest])
         _, (left,), (right,), (error,), orders = next(s for s in found if phi <= s.right[0])

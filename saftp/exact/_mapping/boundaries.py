@@ -198,8 +198,8 @@ class BoundaryMap:
                 )
             if not halved:
                 return
-            jobs = [link.rows for link in halved]
-            for row in self._each(partial(_row_between, self.family), jobs, "isotherms"):
+            pairs = [link.rows for link in halved]
+            for row in self._each(partial(_row_between, self.family), pairs, "isotherms"):
                 self.add(row)
 
     @property
