@@ -475,6 +475,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                     'saftp/exact/_mapping/mu_sweep.py'),
                                                'saftp.exact._mapping.mu_sweep.MuSweep._divide': ( '5_exact/mapping/mu_sweep.html#musweep._divide',
                                                                                                   'saftp/exact/_mapping/mu_sweep.py'),
+                                               'saftp.exact._mapping.mu_sweep.MuSweep._firm': ( '5_exact/mapping/mu_sweep.html#musweep._firm',
+                                                                                                'saftp/exact/_mapping/mu_sweep.py'),
                                                'saftp.exact._mapping.mu_sweep.MuSweep._is_plain': ( '5_exact/mapping/mu_sweep.html#musweep._is_plain',
                                                                                                     'saftp/exact/_mapping/mu_sweep.py'),
                                                'saftp.exact._mapping.mu_sweep.MuSweep._jump_across': ( '5_exact/mapping/mu_sweep.html#musweep._jump_across',

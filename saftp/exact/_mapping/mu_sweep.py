@@ -41,7 +41,7 @@ _MOST_POINTS, _MOST_HOLES = 120, 6  # in a sweep, and in one interval: they boun
 _TANGENT_RISE = 0.02  # over a smaller rise, errors decide where the tangents cross
 _SHARES = (0.02, 0.98)  # keep a new point off the ends of its interval
 _STEP_ASIDE = 0.2  # kT: the slow zone around a transition is narrower than this
-_REFEREE_WIDTH = 0.05  # kT: in a narrower interval a transition is near, which blurs a simulation
+_REFEREE_WIDTH, _REFEREE_RISE = 0.05, 0.15  # in kT and density: within less, a transition is near
 
 
 class OutOfTime(Exception):
@@ -96,7 +96,7 @@ class MuSweep:
         self.onset_accuracy = _SCREENING if jumps_only else accuracy
         low, high = ends or (line.low, line.high)
         inner = sorted(shift for shift in {*line.ordered_shifts(), *hints} if low < shift < high)
-        first = [self._solve(shift, [], np.inf)[0] for shift in (low, *inner, high)]
+        first = [self._solve(shift, [], may_simulate=True)[0] for shift in (low, *inner, high)]
         self.points = [first[0], *(point for point in first[1:-1] if point.is_solved), first[-1]]
         whole = _Span(
             first[0], first[-1], True, 0, tuple(p.shift for p in first if not p.is_solved)
@@ -112,14 +112,16 @@ class MuSweep:
             names = (group.name for group in c.groups)
             log.info("%s to %s at shift %.6g ± %.1g: %s", *names, c.shift, c.error, c.kind)
 
-    def _solve(self, shift: float, near: list[Point], width: float) -> tuple[Point, StablePhase]:
-        "The stable phase at a shift, in an interval of this width."
+    def _solve(
+        self, shift: float, near: list[Point], may_simulate: bool
+    ) -> tuple[Point, StablePhase]:
+        "The stable phase at a shift, started from those near it."
         check_time(self.deadline)
         ground_states = self.line.ground_states
         outcome = stable_phase(ground_states, self.line.mu(shift), ROUGH, [p.phase for p in near])
         if NO_CELL not in outcome.flags and is_solved(outcome.winner):
             return Point(shift, outcome.winner), outcome
-        if width > _REFEREE_WIDTH and (phase := referee(ground_states, outcome)) is not None:
+        if may_simulate and (phase := referee(ground_states, outcome)) is not None:
             return Point(shift, phase), outcome
         log.info("a hole at shift %.6g", shift)
         return Point(shift, outcome.winner, is_solved=False), outcome
@@ -162,7 +164,9 @@ class MuSweep:
         finest = _FINEST if a.group == b.group else finest
         if span.width < finest or len(self.points) > _MOST_POINTS or len(span.holes) >= _MOST_HOLES:
             return self._conclude(span)
-        middle, outcome = self._solve(self._next_shift(span), [a, b], span.width)
+        # Near a transition, a finite cell shows order that the infinite lattice lacks.
+        is_clear = span.width > _REFEREE_WIDTH and not (orders and rise < _REFEREE_RISE)
+        middle, outcome = self._solve(self._next_shift(span), [a, b], is_clear)
         if change := jump_to_rival(self.line, outcome, a.shift, b.shift, self.accuracy):
             return self._around(change, span, middle)
         if not middle.is_solved:
@@ -196,6 +200,12 @@ class MuSweep:
         fresh = span._replace(tries=0, holes=())  # holes beside a jump are its metastable phases
         return [fresh.part(p, q, False) for p, q in pairwise(points) if p is not below]
 
+    def _firm(self, point: Point, way: int) -> Point:
+        "A point, or if it was simulated, the next of its phase that corner matrices have solved."
+        beyond = (p for p in self.points if p.group == point.group and p.phase.sound)
+        beyond = (p for p in beyond if (p.shift - point.shift) * way >= 0)
+        return min(beyond, key=lambda p: abs(p.shift - point.shift), default=point)
+
     def _conclude(self, span: _Span) -> list[_Span]:
         "Say what can be said of a span that cannot be narrowed."
         (a, b), rise = span[:2], self._rise(span)
@@ -204,6 +214,10 @@ class MuSweep:
             return self._around(change, span, None)
         if a.group == b.group != UNKNOWN and rise < (_SMALL_RISE if span.holes else _SMOOTH_RISE):
             return []
+        if a.group != b.group:
+            a, b = self._firm(a, -1), self._firm(b, 1)
+            span = span._replace(low=a, high=b)
+            middle, rise = (a.shift + b.shift) / 2, self._rise(span)
         x, error = np.array([a.phase.x, b.phase.x]), max(a.phase.error, b.phase.error)
         if UNKNOWN not in groups and a.group != b.group and rise < _UNDETERMINED_RISE:
             where = (middle, span.width / 2, np.array([x.mean(axis=0)] * 2), error + abs(rise) / 2)
