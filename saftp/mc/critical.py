@@ -25,6 +25,7 @@ from .._drawing.style import axes, coupling_label, flagged_style, legend, mark_f
 from ..errors import ModelError
 from ._samplers.ensemble import checked_system
 from ._searches.critical_search import SWEEPS, approach_by_sizes, checked_sweeps, measure
+from ._searches.size_limit import size_limit
 from .ising import ising_reference
 from .matching import Match
 from ..model._compositions import chemical_potentials
@@ -253,12 +254,5 @@ def extrapolate(
         exponent = 1 / 0.630 + 0.83
     exponent = number(exponent, "exponent", positive=True)
     sizes, values, errors = np.array([(p.size, p.value, p.error) for p in points]).T
-    (slope, value), covariance = np.polyfit(
-        sizes**-exponent, values, 1, w=1 / errors, cov="unscaled"
-    )
-    scatter = np.sum(((value + slope * sizes**-exponent - values) / errors) ** 2) / max(
-        1, len(sizes) - 2
-    )
-    slower = np.polyfit(sizes ** (-exponent / 2), values, 1, w=1 / errors)[1]
-    error = np.sqrt(covariance[1, 1] * max(1, scatter) + (slower - value) ** 2)
-    return Extrapolation(float(value), float(error), (), points, exponent, float(slope))
+    value, error, slope = size_limit(sizes, values, errors, exponent)
+    return Extrapolation(value, error, (), points, exponent, slope)

@@ -18,7 +18,7 @@ from .._base.jobs import shows_progress, workers
 from .._base.types import PerType, Seed
 from ..errors import ModelError
 from ._samplers.ensemble import checked_system
-from ._searches.percolation import ThresholdSearch
+from ._searches.percolation import Runs, ThresholdSearch
 from ..model._scales import Scale
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
@@ -84,10 +84,11 @@ def gel_point(
     if len(systems) < 2:
         raise ModelError(f"a crossing needs two or more different sizes, not {sizes!r}")
     sweeps, seed = whole(sweeps, "sweeps", 100), whole_seed(seed)
-    with workers(executor) as pool:
-        search = ThresholdSearch(shares, link, sweeps, seed, pool)
-        total, error, flags = search.crossing(systems)
-    table = np.array([row[:4] for row in search.rows])
+    with workers(None) as threads:
+        runs = Runs(shares, link, sweeps, seed, threads if executor is None else None)
+        search = ThresholdSearch(runs, executor)
+        total, error, flags = search.gel_point(systems)
+    table = np.array([row[:4] for found in search.thresholds for row in found.rows])
     return GelPoint(
         total * shares, error, "Monte Carlo", link, mixture, table, made_from=Flags(*flags)
     )
