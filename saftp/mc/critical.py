@@ -254,5 +254,5 @@ def extrapolate(
         exponent = 1 / 0.630 + 0.83
     exponent = number(exponent, "exponent", positive=True)
     sizes, values, errors = np.array([(p.size, p.value, p.error) for p in points]).T
-    value, error, slope = size_limit(sizes, values, errors, exponent)
+    value, error, slope = size_limit(sizes, values, errors, exponent, exponent / 2)
     return Extrapolation(value, error, (), points, exponent, slope)

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize_scalar
 
 from .._base.checks import number
 from .._base.types import Array, Axes, PerType
 from .._drawing.style import axes, flagged_style, legend, style
 from ..errors import ModelError
+from ._analysis.density_of_states import least_between
 from saftp.mc._analysis.ising_fit import (
     compare_shapes,
     density_and_energy,
@@ -131,7 +131,7 @@ def mixed_field(
 
     if s is None:
         most = largest_mixing(rho, u, there.weights)
-        s = minimize_scalar(mismatch, bounds=(-most, most), method="bounded").x
+        s = least_between(mismatch, -most, most)
     s = number(s, "s")
     distances = compare_shapes(shape(rho - s * u, there.weights), ising)
     return Match(s=s, ess=there.ess, **distances, made_from=samples)

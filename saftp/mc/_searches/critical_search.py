@@ -8,17 +8,18 @@ __all__ = ['SWEEPS', 'approach', 'approach_by_sizes', 'checked_sweeps', 'Measure
 # %% ../../../nbs/4_mc/searches/50_critical_search.ipynb #f4c6657a
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ..._base.checks import UsualSize, whole
-from ..._base.jobs import track
+from ..._base.jobs import log, tick
 from ..._base.types import Array
 from ...errors import NoCriticalPoint
-from .._analysis.density_of_states import DensityOfStates, widest
-from .._analysis.ising_fit import Fit, Tuning, compare_shapes, ising_shapes
+from .._analysis.density_of_states import DensityOfStates, tilted, widest
+from .._analysis.ising_fit import Fit, Tuning, compare_shapes, ising_shapes, shape
 from saftp.mc._analysis.time_series import (
     Trace,
     analyse,
@@ -27,40 +28,87 @@ from saftp.mc._analysis.time_series import (
     too_few_trips,
 )
 from .._samplers.ensemble import System
-from .._samplers.flat_histogram import flatten
-from .._samplers.replicas import REPLICAS, both_starts, sample
+from .._samplers.flat_histogram import learn_bias, learning_limit
+from .._samplers.heat_bath import fits_tables
+from .._samplers.replicas import REPLICAS, both_starts, hamiltonian_of, sample
 from ..ising import IsingReference
 from ..matching import Match
 from ...model._scales import Scale, lattice_gas_estimate
 
+# %% ../../../nbs/4_mc/searches/50_critical_search.ipynb #aacaa54e
+def _check_branches(system: System, scale: Scale) -> None:
+    "Refuse particles that form nothing but chains, however strong the coupling."
+    strongest = scale.value(scale.limits[int(scale.stronger > 0)])
+    sites = system.changed(None, {scale.name: strongest}).sites
+    most = int((sites.gain > 0).any(axis=1)[sites.faces].sum(axis=1).max())
+    if most < 3 and (len(system.mu) == 1 or sites.gain.min() >= 0):
+        raise NoCriticalPoint(
+            f"no critical point at any {scale.name}: a liquid needs branches, but no particle here "
+            f"attracts with more than {most} of its faces. An attractive contact would add the rest"
+        )
+
 # %% ../../../nbs/4_mc/searches/50_critical_search.ipynb #5a47c060
-def approach(system: System, scale: Scale, key: tuple[int, ...], pool: Executor) -> System:
-    "Move the coupling and μ until the moment ratio on this lattice is about Ising's."
-    lattice, size = system.lattice, system.size
+_DEEP = {2: 4.0, 3: 2.0}  # ln(peak/valley), by dimension. Ising's is about 2.7 and 0.85
+_LEAST_PEAK = 0.1  # the height of the lower peak, as a share of the higher
+_ATTEMPTS = 30
+_ALLOWANCE = 40  # for runs and learning on one size, in runs. Three-patch cubes need about 25
+_SLOWDOWN = 8  # once the energies outgrow the heat bath's tables, and Metropolis takes over
+
+
+def _valley(distribution: Array) -> float:
+    "ln(peak/valley) of the smoothed distribution, or 0 if it has one peak."
+    smooth = shape(np.arange(len(distribution)), distribution) + 1e-300
+    rims = np.minimum(np.maximum.accumulate(smooth), np.maximum.accumulate(smooth[::-1])[::-1])
+    return float(np.log(rims / smooth)[rims > _LEAST_PEAK * smooth.max()].max())
+
+
+def _balanced(samples: DensityOfStates, scale: Scale, position: float) -> tuple[System, float]:
+    "The system at the μ of the widest distribution, and how far it is short of critical."
+    there = samples.system.changed(None, {scale.name: scale.value(position)})
+    lattice, distribution = there.lattice, np.bincount(samples.order, samples.weights(there))
+    shift, ratio = widest(distribution)
     # A small cell has a lower ratio than a large one, and in three dimensions that fades slowly.
-    lower = 0.35 / system.volume if lattice.dimension == 2 else 0.27 * size**-0.83
-    target, reach = lattice.moment_ratio - lower, 3.2 / (system.volume * lattice.faces) ** 0.5
-    sweeps = 100 * size**2
-    for attempt in range(30):
-        flat, lattices = flatten(system, REPLICAS, (*key, attempt, 0), pool, sweeps)
+    lower = 0.35 / there.volume if lattice.dimension == 2 else 0.27 * there.size**-0.83
+    short = ratio - (lattice.moment_ratio - lower)
+    is_past = _valley(tilted(distribution, shift)) > _DEEP[lattice.dimension]
+    return replace(there, mu=there.mu + shift), -abs(short) if is_past else short
+
+
+def _start(system: System, scale: Scale) -> System:
+    "The system at the critical point of a plain lattice gas with its mean contact."
+    scale = Scale(system.mixture, scale.name)
+    position, mu = lattice_gas_estimate(scale, system.mu)
+    return replace(system, mixture=scale.mixture_at(position), mu=mu)
+
+
+def approach(system: System, scale: Scale, key: tuple[int, ...], pool: Executor) -> System:
+    "Move the coupling and μ until the distribution on this lattice is about Ising's."
+    _check_branches(system, scale)
+    reach, sweeps = 3.2 / (system.volume * system.lattice.faces) ** 0.5, 100 * system.size**2
+    left, reason = _ALLOWANCE * sweeps, ""
+    price = _SLOWDOWN if fits_tables(hamiltonian_of(_start(system, scale))) else 1
+    for attempt in range(_ATTEMPTS):
+        value = system.mixture.couplings[scale.name]
+        log.info("critical search, size %d: trying %s = %.4g", system.size, scale.name, value)
+        most = min(left, learning_limit(system, REPLICAS, sweeps))
+        flat, lattices, spent = learn_bias(system, REPLICAS, (*key, attempt, 0), pool, most, price)
+        if spent > left:
+            reason = ", where the runs become too slow to cross between dilute and dense"
+            break
         sampled = sample(flat, lattices, sweeps, (*key, attempt, 1), pool)
-        samples = DensityOfStates([analyse(flat, sampled)])
-
-        def at(position: float, samples: DensityOfStates = samples) -> tuple[System, float]:
-            there = samples.system.changed(None, {scale.name: scale.value(position)})
-            shift, ratio = widest(np.bincount(samples.order, samples.weights(there)))
-            return replace(there, mu=there.mu + shift), ratio - target
-
-        here = scale.position(system.mixture.couplings[scale.name])
+        left -= spent + sweeps * (price if sampled.sampler == "metropolis" else 1)
+        at = partial(_balanced, DensityOfStates([analyse(flat, sampled)]), scale)
+        here = scale.position(value)
         (low, below), (high, above) = at(here - reach), at(here + reach)
+        tick()
         if below * above < 0:
-            return at(brentq(lambda p: at(p)[1], here - reach, here + reach, xtol=1e-4))[0]
+            return at(brentq(lambda p, at=at: at(p)[1], here - reach, here + reach, xtol=1e-4))[0]
         system = high if (above > 0) == (scale.stronger > 0) else low
         if not scale.limits[0] < here < scale.limits[1]:
             break
     raise NoCriticalPoint(
         f"no critical point on a lattice of size {system.size}: the density's distribution never "
-        f"took the Ising shape, as far as {scale.name} = {system.mixture.couplings[scale.name]:.4g}"
+        f"took the Ising shape, as far as {scale.name} = {value:.4g}{reason}"
     )
 
 
@@ -72,9 +120,8 @@ def approach_by_sizes(system: System, scale: Scale, key: tuple[int, ...], pool: 
         sizes.append(system.size)
     wanted = system.size
     scale = Scale(system.mixture, scale.name)
-    position, mu = lattice_gas_estimate(scale, system.mu)
-    system = replace(system, mixture=scale.mixture_at(position), mu=mu)
-    for size in track(sizes, "approaching"):
+    system = _start(system, scale)
+    for size in sizes:
         system = approach(replace(system, size=size), scale, (*key, size), pool)
     return replace(system, size=wanted)
 

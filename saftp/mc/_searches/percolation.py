@@ -157,7 +157,7 @@ def _threshold(rows: list[Row], critical: float) -> Threshold | None:
     return None
 
 # %% ../../../nbs/4_mc/searches/51_percolation.ipynb #0e5cf55b
-_BIAS_POWER = 2.0
+_BIAS_POWERS = 2.0, 1.4  # the one that is fitted, and a slower one
 _LEAST_SPLIT = 2.0  # an S that is smaller shows no droplet, however it grows
 _LARGEST_ERROR = 0.2
 
@@ -165,7 +165,7 @@ _LARGEST_ERROR = 0.2
 def _limit(thresholds: list[Threshold]) -> tuple[float, float]:
     "The threshold of an infinite cell, and its error."
     size, phi, error = np.array([(t.size, t.phi, t.error) for t in thresholds]).T
-    return size_limit(size, phi, error, _BIAS_POWER)[:2]
+    return size_limit(size, phi, error, *_BIAS_POWERS)[:2]
 
 
 def _has_split(thresholds: list[Threshold], growth: float) -> bool:

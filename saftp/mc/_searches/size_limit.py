@@ -12,12 +12,12 @@ from ..._base.types import Array
 
 # %% ../../../nbs/4_mc/searches/53_size_limit.ipynb #cd0218c3
 def size_limit(
-    sizes: Array, values: Array, errors: Array, power: float
+    sizes: Array, values: Array, errors: Array, power: float, slower: float
 ) -> tuple[float, float, float]:
     "The limit, its error and the slope, in the fit of limit + slope × size^(−power)."
     (slope, limit), covariance = np.polyfit(sizes**-power, values, 1, w=1 / errors, cov="unscaled")
     residuals = (limit + slope * sizes**-power - values) / errors
     scatter = np.sum(residuals**2) / max(1, len(sizes) - 2)
-    slower = np.polyfit(sizes ** (-power / 2), values, 1, w=1 / errors)[1]
-    error = np.sqrt(covariance[1, 1] * max(1, scatter) + (slower - limit) ** 2)
+    other = np.polyfit(sizes**-slower, values, 1, w=1 / errors)[1]
+    error = np.sqrt(covariance[1, 1] * max(1, scatter) + (other - limit) ** 2)
     return float(limit), float(error), float(slope)
