@@ -46,9 +46,12 @@ from ..results._answer import Plane
 from ..results._base import Row, in_order, placed
 
 # %% ../../nbs/4_mc/08_coexistence.ipynb #018f3f98
+_SMOOTHING = 0.015  # the width of the Gaussian, as a share of the range of counts
+
+
 def _peaks(distribution: Array) -> tuple[Array, int, float]:
     "The two peaks around the deepest valley, the valley, and its depth in ln P."
-    smooth = gaussian_filter1d(distribution, 0.015 * len(distribution), mode="reflect")
+    smooth = gaussian_filter1d(distribution, _SMOOTHING * len(distribution), mode="reflect")
     log_p = np.log(smooth + 1e-300)
     rims = np.minimum(np.maximum.accumulate(log_p), np.maximum.accumulate(log_p[::-1])[::-1])
     depth = np.where(rims > log_p.max() - 12, rims - log_p, 0)  # a peak must carry some weight
@@ -146,21 +149,20 @@ def _tie_line(trace: Trace, equal_weight: bool) -> TieLine | str:
             shift = _balance(samples.marginals(system)[0])
             system = system.changed(system.mu + shift * system.ordering)
     copies = samples.marginals(system)
-    _, valley, depth = _peaks(copies[0])
+    peaks, valley, depth = _peaks(copies[0])
     if not depth:
         return "one phase"
-    rows = []
+    # Within a few counts or smoothing widths of a pure phase, a peak merges with the range's end.
+    at_end = np.minimum(peaks, system.most - peaks) < 3 * max(1, _SMOOTHING * len(count))
+    rows, by_mean = [], at_end | (system.particles is None)
     for copy in copies:
         shift = equal_weight_shift(copy, count < valley, count > valley) if equal_weight else 0.0
         p = tilted(copy, shift)
         places, _, depth = _peaks(p)
-        if system.particles is None:
-            places = np.array(
-                [
-                    np.average(count[side], weights=p[side])
-                    for side in (count < valley, count > valley)
-                ]
-            )
+        means = [
+            np.average(count[side], weights=p[side]) for side in (count < valley, count > valley)
+        ]
+        places = np.where(by_mean, means, places)
         rows.append([*places, shift, depth])
     (low, high, _, barrier), errors = rows[0], jackknife_error(np.array(rows[1:]))
     if barrier < 0.02 + 3 * errors[3] and barrier < 1:
