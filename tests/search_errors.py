@@ -20,7 +20,8 @@ from saftp.model._lattice import LATTICES
 
 RANDOM_SITES = {"square": 0.592746, "triangular": 0.5, "honeycomb": 0.697040, "cubic": 0.311608}
 PATCHY = {"square": "AAA.", "triangular": "AAAA..", "honeycomb": "AAA", "cubic": "AAAA.."}
-WRONG = 4.5  # errors. One from 16 groups follows Student's t, which gets there once in 2,400
+# An error from 16 groups gives Student's t, which passes 6 by chance in one sweep of about 60.
+WRONG = 6
 
 
 class Number(NamedTuple):
@@ -116,7 +117,9 @@ def demixing(lattice, seed, rng):
     tie = only_tie(mc.binodal(mixture, 0, lattice.largest(8), seed, sweeps=8000))
     yield Number("mu", tie.mu[0], tie.mu_error, 0)
     for side in (0, 1):
-        yield Number("phi", tie.phi[side, side], tie.phi_error[side, side], vapour(lattice, contact))
+        yield Number(
+            "phi", tie.phi[side, side], tie.phi_error[side, side], vapour(lattice, contact)
+        )
 
 
 def critical(lattice, seed, rng):

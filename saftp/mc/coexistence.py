@@ -142,7 +142,7 @@ def _tie_line(trace: Trace, equal_weight: bool) -> TieLine | str:
     "The two phases in a run, or why there are not two."
     system, samples = trace.system, DensityOfStates([trace])
     if system.bias is not None and not samples.is_complete:
-        return "the flat histogram missed some compositions. Run longer"
+        return "the flat histogram missed some compositions. Run longer, smaller or warmer"
     count = np.arange(system.most + 1)
     if equal_weight:
         for _ in range(2):  # the second time from close by, where no weight underflows

@@ -138,7 +138,7 @@ def critical_point(
     Raises
     ------
     NoCriticalPoint
-        If the fluid does not condense at any value that was tried.
+        If the particles can only form chains, or do not condense at any value that can be sampled.
     SamplingError
         If the samples do not support a match.
     ModelError

@@ -49,9 +49,9 @@ def gel_point(
         What joins two neighbours: an attractive "bond", or any "contact".
     sizes
         Two or more sides of the periodic cell, each at least 6. By default three, up to about
-        2,500 sites. The error allows for the bias of the smallest.
+        2,500 sites. The error allows for the extrapolation from them.
     sweeps
-        For each run. Strong bonds need more, and the result is flagged until they get them.
+        For each run. One that has not equilibrated goes on, for up to 31 times as long in all.
     seed, executor
         As for `simulate`.
     progress
@@ -59,15 +59,15 @@ def gel_point(
 
     Returns
     -------
-    A `GelPoint`, with `.phi` and `.error`. It is flagged if the runs are, if the curves do not
-    fit one scaling form, or if the fluid has split into phases.
+    A `GelPoint`, with `.phi` and `.error`. It is flagged if the runs are, or if the fluid has
+    split into phases.
 
     Raises
     ------
     NoGelPoint
         If the particles cannot branch, or a full lattice is not wrapped.
     SamplingError
-        If the curves do not cross.
+        If a size has no clear threshold, or the thresholds have no limit.
 
     Examples
     --------
@@ -87,10 +87,10 @@ def gel_point(
     with workers(None) as threads:
         runs = Runs(shares, link, sweeps, seed, threads if executor is None else None)
         search = ThresholdSearch(runs, executor)
-        total, error, flags = search.gel_point(systems)
+        total, error = search.gel_point(systems)
     table = np.array([row[:4] for found in search.thresholds for row in found.rows])
     return GelPoint(
-        total * shares, error, "Monte Carlo", link, mixture, table, made_from=Flags(*flags)
+        total * shares, error, "Monte Carlo", link, mixture, table, made_from=Flags(*search.flags)
     )
 
 

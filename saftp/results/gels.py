@@ -43,7 +43,8 @@ class GelPoint(Answer):
         What joins two neighbours: "bond" or "contact".
     wrapping
         For a simulation, a row for each run: its size, its total fraction, the chance that a
-        cluster wraps the box along a given axis, and that chance's error.
+        cluster wraps the box along a given axis, and that chance's error. In the plane a band
+        counts half, whatever its direction.
 
     Examples
     --------
@@ -90,7 +91,7 @@ class GelPoint(Answer):
         return None if self.wrapping is None else "the chance of wrapping"
 
     def _draw_detail(self, ax: Axes | None) -> Axes:
-        "A simulation's crossing curves."
+        "A simulation's curve for each size."
         assert self.wrapping is not None
         ax, sizes = axes(ax, r"$\phi$", "chance of wrapping"), np.unique(self.wrapping[:, 0])
         for size, shade in zip(sizes, np.linspace(0.7, 0, len(sizes)), strict=True):

@@ -42,6 +42,15 @@ _STARTS = np.repeat([0, 1], 16)  # of each replica: scattered, or in a droplet
 _FRAMES, _ROOM = 48, 2**25  # the frames that a replica keeps, and the most sites in all of them
 _DOUBLINGS = 4  # of a flagged run
 _ROUGH_SWEEPS, _BISECTIONS = 100, 7
+_INTACT = 0.75  # the share of its S that a droplet keeps. At a critical point it is about half
+_LEAST_SPLIT = 2.0  # a smaller S shows no droplet
+_SPLIT = "not stable: the fluid has split into phases, and a droplet wraps the box"
+
+
+def _longest_waves(system: System, frames: Array) -> float:
+    "S of (replicas, frames, sites) states, at the least wave number."
+    held = frames != len(system.sites.faces) - 1
+    return float(structure_in(system.sites, system.size, held)[1][0])
 
 
 class Row(NamedTuple):
@@ -75,18 +84,21 @@ class Runs:
         system = with_numbers(system, np.clip(total, self.least(system), 1) * self.shares)
         key, sites, size = (self.seed, system.size, number), system.sites, system.size
         lattices = first_lattices(system, _STARTS, key)
+        intact = max(_LEAST_SPLIT, _INTACT * _longest_waves(system, lattices[-2:, None]))
         with ThreadPoolExecutor(1) as own:
             for stage in range(doublings + 1):
                 pool, length = self.threads or own, sweeps * 2**stage
                 sampled = sample(system, lattices, length, (*key, stage), pool, _FRAMES, _ROOM)
                 lattices, flags = sampled.lattices, analyse(system, sampled).flags
-                if not flags:
+                scattered, droplets = (
+                    _longest_waves(system, half[:, ::-8]) for half in np.split(sampled.frames, 2)
+                )
+                flags = (_SPLIT,) * (droplets > intact) + flags
+                if not flags or _SPLIT in flags:
                     break
         graph = graph_of(sites, size, self.link)
         chance = wrapping_of(winding_scores(graph, sampled.frames, system.lattice.dimension))
-        held = sampled.frames[:, ::-8] != len(sites.faces) - 1
-        _, (structure, *_), _ = structure_in(sites, size, held)
-        return Row(size, system.most / system.volume, *chance, structure, flags)
+        return Row(size, system.most / system.volume, *chance, (scattered + droplets) / 2, flags)
 
     def bisect(self, system: System) -> list[Row]:
         "Short runs that close in on the threshold of one cell."
@@ -158,7 +170,6 @@ def _threshold(rows: list[Row], critical: float) -> Threshold | None:
 
 # %% ../../../nbs/4_mc/searches/51_percolation.ipynb #0e5cf55b
 _BIAS_POWERS = 2.0, 1.4  # the one that is fitted, and a slower one
-_LEAST_SPLIT = 2.0  # an S that is smaller shows no droplet, however it grows
 _LARGEST_ERROR = 0.2
 
 
@@ -175,19 +186,26 @@ def _has_split(thresholds: list[Threshold], growth: float) -> bool:
     return bool(large > max(_LEAST_SPLIT, small * (last.size / first.size) ** growth))
 
 
+def _failure(reason: str, flags: list[str]) -> SamplingError:
+    "The error of a search, with its flags as the likely cause."
+    causes = dict.fromkeys(flags or ["try larger sizes, or more sweeps"])
+    return SamplingError("; ".join([reason, *causes]))
+
+
 class ThresholdSearch:
     "One search, whose runs go to an executor or, without one, are made from this thread."
 
     def __init__(self, runs: Runs, executor: Executor | None) -> None:
         self.runs, self.executor = runs, executor
         self.thresholds: list[Threshold] = []
+        self.flags: list[str] = []
 
     def _measure(self, system: System, centre: float, width: float, doublings: int) -> Threshold:
         critical, least = _UNIVERSAL[system.lattice.dimension].chance, self.runs.least(system)
-        run = partial(self.runs.run, system, self.runs.sweeps, doublings)
         for placing in range(_PLACINGS):
             width = max(width, 2 / system.volume)  # so that the runs differ by whole particles
             totals = min(max(centre, least + width), 1 - width) + width * _PLACES
+            run = partial(self.runs.run, system, self.runs.sweeps, doublings)
             jobs = enumerate(totals, _BISECTIONS + placing * len(totals))
             rows = run_jobs(run, jobs, self.executor, f"size {system.size}")
             if found := _threshold(rows, critical):
@@ -199,36 +217,26 @@ class ThresholdSearch:
                     f"{rows[-1].chance:.0%} of the time, and a network takes {critical:.0%}"
                 )
             centre, width = _aim(rows, critical, width)
-        raise SamplingError(
-            "; ".join(
-                [
-                    f"the chance of wrapping a cell of size {system.size} does not rise smoothly: try larger sizes, or more sweeps",
-                    *dict.fromkeys(flag for row in rows for flag in row.flags),
-                ]
-            )
-        )
+            doublings = 0 if any(row.flags for row in rows) else doublings
+        reason = f"on a cell of size {system.size} the chance of wrapping does not rise smoothly"
+        raise _failure(reason, [*self.flags, *(flag for row in rows for flag in row.flags)])
 
-    def gel_point(self, systems: list[System]) -> tuple[float, float, list[str]]:
-        "The total fraction at which an infinite lattice gels, its error, and any flags."
-        universal, last, split = _UNIVERSAL[systems[0].lattice.dimension], systems[0].size, False
+    def gel_point(self, systems: list[System]) -> tuple[float, float]:
+        "The total fraction at which an infinite lattice gels, and its error."
+        universal, last = _UNIVERSAL[systems[0].lattice.dimension], systems[0].size
         (rough,) = run_jobs(self.runs.bisect, systems[:1], self.executor, "bisection")
         centre, width = _aim(rough, universal.chance, _WIDEST / 4)
         for system in track(systems, "sizes"):
             width, last = width * (last / system.size) ** (1 / universal.nu), system.size
-            found = self._measure(system, centre, width, 0 if split else _DOUBLINGS)
+            # Once a flag stands, longer runs on the larger cells cannot remove it.
+            found = self._measure(system, centre, width, 0 if self.flags else _DOUBLINGS)
             self.thresholds.append(found)
+            self.flags += [_SPLIT] * _has_split(self.thresholds, universal.growth)
+            self.flags += [flag for row in found.rows for flag in row.flags]
             centre, width = found.phi, min(found.width, _WIDEST)
-            split = _has_split(self.thresholds, universal.growth)
         total, error = _limit(self.thresholds)
         if total > 1 + 2 * error:
             raise NoGelPoint("even on a full lattice, a large cell is wrapped too seldom")
-        flags = [flag for found in self.thresholds for row in found.rows for flag in row.flags]
-        if split:
-            flags.append("not stable: the fluid has split into phases, and a droplet wraps the box")
         if not (0 < total and error < _LARGEST_ERROR):
-            raise SamplingError(
-                "; ".join(
-                    ["the sizes' thresholds have no limit: try larger sizes", *dict.fromkeys(flags)]
-                )
-            )
-        return min(total, 1.0), error, flags
+            raise _failure("the thresholds of these sizes have no limit", self.flags)
+        return min(total, 1.0), error
