@@ -17,7 +17,8 @@ STARS = Mixture({"a": "AAAAAA"}, {"A-A": 1}, lattice="triangular")
 
 
 @pytest.mark.parametrize(
-    ("question", "seeds"), [("ising", range(4)), ("binodal", [0]), ("critical", [0]), ("gel", [1])]
+    ("question", "seeds"),
+    [("ising", range(4)), ("binodal", range(4)), ("critical", [0]), ("gel", [1])],
 )
 def test_a_slice_of_the_hunt(question, seeds):
     scores, wrong, _ = hunt(seeds, [question])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.special import expit, logit
+from scipy.special import logit
 
 from ..._base.jobs import log, run_jobs, track
 from ..._base.types import Array
@@ -84,7 +84,7 @@ class Runs:
         system = with_numbers(system, np.clip(total, self.least(system), 1) * self.shares)
         key, sites, size = (self.seed, system.size, number), system.sites, system.size
         lattices = first_lattices(system, _STARTS, key)
-        intact = max(_LEAST_SPLIT, _INTACT * _longest_waves(system, lattices[-2:, None]))
+        intact = max(_LEAST_SPLIT, _INTACT * _longest_waves(system, lattices[_STARTS > 0, None]))
         with ThreadPoolExecutor(1) as own:
             for stage in range(doublings + 1):
                 pool, length = self.threads or own, sweeps * 2**stage
