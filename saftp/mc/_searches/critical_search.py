@@ -40,7 +40,7 @@ def _check_branches(system: System, scale: Scale) -> None:
     "Refuse particles that form nothing but chains, however strong the coupling."
     strongest = scale.value(scale.limits[int(scale.stronger > 0)])
     sites = system.changed(None, {scale.name: strongest}).sites
-    most = int((sites.gain > 0).any(axis=1)[sites.faces].sum(axis=1).max())
+    most = int((sites.gain.max(axis=1) > 0)[sites.faces].sum(axis=1).max())
     if most < 3 and (len(system.mu) == 1 or sites.gain.min() >= 0):
         raise NoCriticalPoint(
             f"no critical point at any {scale.name}: a liquid needs branches, but no particle here "

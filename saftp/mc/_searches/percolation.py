@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from scipy.optimize import brentq
 from scipy.special import logit
 
 from ..._base.jobs import log, run_jobs, track
@@ -111,6 +112,8 @@ class Runs:
 # %% ../../../nbs/4_mc/searches/51_percolation.ipynb #240c7a08
 _PLACES = np.linspace(-1, 1, 5)  # the excess at which the runs are aimed
 _PLACINGS = 5
+_CLEAR_RISE = 4  # errors, by which the excess must differ to give a slope
+_CHANCE_MISFIT = 2  # a mean square residual that five runs often reach by chance
 _SATURATED = 0.01  # a chance so near to 0 or 1 says only on which side the threshold lies
 _WIDEST = 0.2  # the most density for one unit of excess
 
@@ -132,7 +135,7 @@ def _excess(rows: list[Row], critical: float) -> tuple[Array, Array, Array]:
     "The density, excess and its error, of the runs that are not saturated."
     usable = [row[1:4] for row in rows if _SATURATED < row.chance < 1 - _SATURATED]
     phi, chance, error = np.reshape(usable, (-1, 3)).T
-    return phi, logit(chance) - logit(critical), error / (chance * (1 - chance))
+    return phi, np.asarray(logit(chance) - logit(critical)), error / (chance * (1 - chance))
 
 
 def _aim(rows: list[Row], critical: float, width: float) -> tuple[float, float]:
@@ -141,7 +144,7 @@ def _aim(rows: list[Row], critical: float, width: float) -> tuple[float, float]:
     nearest = min(
         rows, key=lambda row: (abs(row.chance - critical), -row.phi * (row.chance < critical))
     )
-    if len(set(phi)) > 1 and np.ptp(excess) > 4 * error.min():
+    if len(set(phi)) > 1 and np.ptp(excess) > _CLEAR_RISE * error.min():
         slope, offset = np.polyfit(phi, excess, 1, w=1 / error)
         if slope > 0:
             return float(np.clip(-offset / slope, 0, 1)), float(min(1 / slope, _WIDEST))
@@ -156,17 +159,17 @@ def _threshold(rows: list[Row], critical: float) -> Threshold | None:
     if len(set(phi)) < 4:
         return None
     parabola = Polynomial.fit(phi, excess, 2)
-    slope, margin = parabola.deriv(), np.ptp(phi) / 2 * (phi.max() == 1)
-    for zero in parabola.roots():
-        inside = not zero.imag and phi.min() <= zero.real <= phi.max() + margin
-        if inside and slope(zero.real) * np.ptp(phi) > 4 * error.mean():
-            # The parabola's value there is a weighted sum of the excesses.
-            weights = np.linalg.pinv(np.vander(phi - zero.real, 3))[-1]
-            misfit = np.sum(((parabola(phi) - excess) / error) ** 2) / (len(phi) - 3)
-            spread = np.linalg.norm(weights * error) * max(1, misfit / 2) ** 0.5
-            width = 1 / float(slope(zero.real))
-            return Threshold(float(zero.real), float(spread) * width, width, rows)
-    return None
+    low, high = phi.min(), phi.max() + np.ptp(phi) / 2 * (phi.max() == 1)
+    rise = parabola(high) - parabola(low)
+    if not parabola(low) < 0 < parabola(high) or rise < _CLEAR_RISE * error.mean():
+        return None
+    zero = brentq(parabola, low, high)
+    # The parabola's value there is a weighted sum of the excesses.
+    weights = np.linalg.pinv(np.vander(phi - zero, 3))[-1]
+    misfit = np.sum(((parabola(phi) - excess) / error) ** 2) / (len(phi) - 3)
+    spread = np.linalg.norm(weights * error) * max(1, misfit / _CHANCE_MISFIT) ** 0.5
+    width = 1 / float(parabola.deriv()(zero))
+    return Threshold(zero, float(spread) * width, width, rows)
 
 # %% ../../../nbs/4_mc/searches/51_percolation.ipynb #0e5cf55b
 _BIAS_POWERS = 2.0, 1.4  # the one that is fitted, and a slower one
