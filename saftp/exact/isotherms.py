@@ -26,8 +26,8 @@ from ._mapping.mu_sweep import MuLine, MuSweep, PhaseChange
 from ._options import checked_accuracy, line_of
 from ._stable_phases.candidates import Accuracy, Candidate
 from ._stable_phases.equilibrium import Tie
+from ._stable_phases.interfaces import tension
 from ._stable_phases.search import stable_phase
-from ._stable_phases.spectra import tension
 from .phase import Phase, _phase
 from ..model.mixture import Mixture
 from ..results._answer import derived

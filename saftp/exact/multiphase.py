@@ -39,8 +39,8 @@ class Flash(results.Flash):
         The name of each phase's order, and the `Phase`s themselves.
     mu, pressure
         What the phases share, in kT. Without solvent, mu is measured from the last type present.
-    error
-        An estimate of the error in `phi`.
+    error, mu_error
+        Estimates of the errors in `phi` and `mu`. That of the pressure is at most their sum.
 
     Examples
     --------
@@ -55,6 +55,7 @@ class Flash(results.Flash):
     pressure: float
     error: float
     phases: tuple[Phase, ...] = field(repr=False)
+    mu_error: float | None = field(default=None, repr=False)
     method = "corner matrices"
 
     @derived
@@ -123,5 +124,6 @@ def flash(
         phases[0].pressure,
         float(found.error),
         tuple(phases),
+        found.mu_error,
         made_from=Flags(*found.flags),
     )

@@ -6,6 +6,8 @@
 __all__ = ['Split', 'split']
 
 # %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #aeff38b2
+from bisect import bisect_left
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +18,11 @@ from .._corners.blocks import TINY
 from .._corners.site_tensor import TensorModel
 from .candidates import ROUGH, Accuracy, Candidate, Conditions, converge
 from .ground_states import GroundStates
+from .plateaus import settle
 from .search import NO_CELL, StablePhase, shortfall, stable_phase
 
 # %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #d59c55b8
-_PIVOTS = 20  # for each plane: only cycling would need more
+_PIVOTS = 20  # for each plane: far more than are needed
 _RIDGE, _LEAST_RIDGE = 1e-12, 1e-30  # relative and absolute: nearly equal planes are singular
 _REFINEMENTS = 3  # each takes out most of the ridge's own pull
 _OPTIMAL = 1e-14  # a plane that gains less is rounding
@@ -28,7 +31,7 @@ _OPTIMAL = 1e-14  # a plane that gains less is rounding
 def _shares(gram: Array, heights: Array) -> Array:
     "The shares λ ≥ 0, summing to 1, that minimise λ·gram·λ/2 − λ·heights, by an active set."
     used, shares = [int((np.diag(gram) / 2 - heights).argmin())], np.zeros(len(heights))
-    shares[used] = 1
+    shares[used], seen = 1, set[frozenset[int]]()
     for _ in range(_PIVOTS * len(heights)):
         # Measure from the first plane in use, which takes what the others leave.
         (first, *rest), best = used, np.zeros(len(heights))
@@ -49,8 +52,9 @@ def _shares(gram: Array, heights: Array) -> Array:
             used.remove(first)
             continue
         shares, slopes = best, gram @ best - heights
-        if slopes.min() > slopes[used].min() - _OPTIMAL:
+        if slopes.min() > slopes[used].min() - _OPTIMAL or frozenset(used) in seen:
             break
+        seen.add(frozenset(used))  # only rounding can lead back here
         used.append(int(slopes.argmin()))
     return np.maximum(shares, 0)
 
@@ -85,10 +89,12 @@ class Split(NamedTuple):
     shares: Array
     error: float
     flags: tuple[str, ...]
+    mu_error: float = 0.0
 
 # %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #020538d6
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 2.0, 0.5, 16  # kT: φ changes as e^μ, so a few at most
-_STIFFENINGS = (0, *10.0 ** np.arange(-6, 3, 0.5))  # added curvatures, until a step fits the radius
+# Added curvatures. The least with which a step fits gives over half the radius, so that it can grow.
+_STIFFENINGS = (0, *10.0 ** np.arange(-6, 3, 0.25))
 _LEAST_CURVATURE = 1e-9  # of an ideal mixture's, so that an incompressible crystal has some
 _RIVALS = 1e-4  # kT: phases this close in pressure may share the composition, and are refined too
 _OLD_PLANES = 40  # that are kept: older ones lie far below
@@ -101,6 +107,7 @@ _PATIENCE, _LONG_PATIENCE = 5, 40  # steps without progress: where errors explai
 _NEAR_NOISE = 100  # within so many times the phases' errors, those explain a lack of progress
 _MARGIN = 3  # the distance goes so far below the tolerance, to leave room for the phases' errors
 _NEW_PATTERNS = 2  # kT: after so long a move, other ground states may matter
+_VAGUE_MU = 0.01  # kT: a larger error in μ is flagged, unless the tolerance is as loose
 _ROUGH_CHI = 12  # the rough descent has only to find which phases there are
 _STEP_EFFORT = 3  # the accurate one takes several steps, so each gets so many times less effort
 
@@ -156,14 +163,23 @@ class _CuttingPlanes:
             - (p not in here) * (p.pressure_error + p.error * np.abs(self.mu - p.at.mu).sum())
             for p in planes
         ]
+        above, scale = np.array(heights) - self.outcome.winner.pressure, np.sqrt(self.x[:-1])
+
+        def solve(curvature: Array, stiffening: float) -> tuple[Array, Array]:
+            matrix = curvature / scale / scale[:, None] + stiffening * np.eye(len(scale))
+            pulls = np.linalg.solve(matrix, (excess / scale).T).T / scale
+            shares = _shares(excess @ pulls.T, above)
+            return shares, -shares @ pulls
+
+        def fits(curvature: Array, stiffening: float) -> bool:
+            return bool(np.abs(solve(curvature, stiffening)[1]).max() < self.radius)
+
         for _ in range(2):
-            curvature, scale = self._curvature(), np.sqrt(self.x[:-1])
-            for stiffening in _STIFFENINGS:
-                matrix = curvature / scale / scale[:, None] + stiffening * np.eye(len(scale))
-                pulls = np.linalg.solve(matrix, (excess / scale).T).T / scale
-                shares = _shares(excess @ pulls.T, np.array(heights) - self.outcome.winner.pressure)
-                if np.abs(step := -shares @ pulls).max() < self.radius:
-                    break
+            curvature = self._curvature()
+            least = 0
+            if not fits(curvature, 0):
+                least = bisect_left(_STIFFENINGS[:-1], True, 1, key=partial(fits, curvature))
+            shares, step = solve(curvature, _STIFFENINGS[least])
             self.active = {p: share for p, share in zip(planes, shares, strict=True) if share > 0}
         return step
 
@@ -241,10 +257,20 @@ def split(ground_states: GroundStates, x: Array, accuracy: Accuracy) -> Split:
         descent = _CuttingPlanes(ground_states.around(mu), x, mu, stage, warm)
         _descend(descent)
         mu, warm = descent.mu, list(descent.active)
-    phases, shares = descent.merged()
-    error = max(phase.error for phase in phases) + descent.distance()
-    doubts = [flag for flag in descent.outcome.flags if flag == NO_CELL]
-    doubts = doubts or [flag for phase in phases for flag in shortfall(phase, accuracy)]
-    if descent.distance() > accuracy.tolerance and not doubts:
+    (phases, shares), distance = descent.merged(), descent.distance()
+    if NO_CELL in descent.outcome.flags:
+        return Split(phases, shares, max(p.error for p in phases) + distance, (NO_CELL,), np.inf)
+    settled = settle(ground_states, x, descent.mu, phases, shares, descent.accuracy)
+    if settled.moved:
+        phases, shares = settled.phases, settled.shares
+        distance = float(np.abs(shares @ [phase.x for phase in phases] - x).max())
+    error = max(phase.error for phase in phases) + distance
+    doubts = [flag for phase in phases for flag in shortfall(phase, accuracy)]
+    if distance > accuracy.tolerance and not doubts:
         doubts = [f"not converged: the phases make up the composition only to {error:.1g}"]
-    return Split(phases, shares, error, tuple(doubts))
+    if not settled.mu_error < max(_VAGUE_MU, _RARE * accuracy.tolerance) and not doubts:
+        doubts = [
+            "mu not resolved: the composition hardly depends on it, so mu and the pressure are "
+            f"known only to {settled.mu_error:.1g}"
+        ]
+    return Split(phases, shares, error, tuple(doubts), settled.mu_error)
