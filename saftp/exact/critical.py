@@ -13,10 +13,10 @@ import numpy as np
 
 from .. import results
 from .._base.checks import UsualWord, choice, whole
-from .._base.jobs import shows_progress, track
+from .._base.jobs import log, shows_progress, track
 from .._base.types import Array, Axes
 from .._drawing.style import axes, coupling_label, flagged_style, legend, whole_ticks
-from ..errors import ModelError
+from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ._mapping.critical_search import find_critical_point
 from ._options import checked_accuracy
 from ._stable_phases.candidates import Accuracy
@@ -118,7 +118,8 @@ def critical_point(
     method
         "strips", or "corners" for the infinite lattice. The corners are faster and more precise,
         and they also find the tricritical point of a liquid that is ordered. Strips need the
-        square lattice, and on the others the corners are the default.
+        square lattice. If neither `method` nor `width` is given, they are tried first there, and
+        the corners take over unless they find an Ising-like point.
     tolerance
         For corners: the error to aim at, in kT or relative to the temperature.
 
@@ -139,27 +140,35 @@ def critical_point(
     >>> round(saftp.exact.critical_point(saftp.bent(1.8), "contact", method="corners").value, 3)
     1.399
     """
-    if isinstance(method, UsualWord) and check_mixture(mixture).lattice is not SQUARE:
-        method = "corners"
-    if choice(method, "method", ("strips", "corners")) == "corners":
-        if width is not None:
-            raise ModelError('width belongs to method="strips"')
-        if len(check_mixture(mixture).names) != 1:
-            raise ModelError(
-                f"this needs one particle type, not {len(mixture.names)}; saftp.mc takes any number"
-            )
-        goal = checked_accuracy(tolerance, None).tolerance
-        family = _family(mixture, vary, None, None, Accuracy(min(goal, 1e-3), effort=0.3))
-        return _special_point(family.scale, find_critical_point(family, goal))
-    return _from_strips(mixture, vary, width)
-
-
-def _from_strips(mixture: Mixture, vary: str, width: int | None) -> CriticalPoint:
-    scale = scale_of(mixture, vary)
+    usual, lattice = isinstance(method, UsualWord), check_mixture(mixture).lattice
+    by_corners = choice(method, "method", ("strips", "corners")) == "corners"
     if len(mixture.names) != 1:
         raise ModelError(
             f"this needs one particle type, not {len(mixture.names)}; saftp.mc takes any number"
         )
+    goal = checked_accuracy(tolerance, None).tolerance
+    if by_corners or (usual and lattice is not SQUARE):
+        if width is not None:
+            raise ModelError('width belongs to method="strips"')
+        return _from_corners(mixture, vary, goal)
+    if not usual or width is not None:
+        return _from_strips(mixture, vary, width)
+    try:
+        if not (point := _from_strips(mixture, vary, None)).flags:
+            return point
+        log.info("going on with corners, since the strips' point is flagged: %s", point.flags)
+    except (NoCriticalPoint, ConvergenceError) as error:
+        log.info("going on with corners: %s", error)
+    return _from_corners(mixture, vary, goal)
+
+
+def _from_corners(mixture: Mixture, vary: str, goal: float) -> SpecialPoint:
+    family = _family(mixture, vary, None, None, Accuracy(min(goal, 1e-3), effort=0.3))
+    return _special_point(family.scale, find_critical_point(family, goal))
+
+
+def _from_strips(mixture: Mixture, vary: str, width: int | None) -> CriticalPoint:
+    scale = scale_of(mixture, vary)
     position, (mu,) = lattice_gas_estimate(scale, np.zeros(1))
     kinds = TransferMatrix(scale.mixture_at(position), np.zeros(1), 2).kinds
     if width is None:

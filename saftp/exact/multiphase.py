@@ -96,7 +96,8 @@ def flash(
 
     Returns
     -------
-    A `Flash`, with the `.phi`, `.fractions` and `.phases` of one or more phases.
+    A `Flash`, with the `.phi`, `.fractions` and `.phases` of one or more phases. It is flagged
+    if the tolerance was not met, or if the composition does not fix `mu`.
 
     Raises
     ------

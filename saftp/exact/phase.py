@@ -109,7 +109,10 @@ class Phase(Table):
 
     @cached_property
     def correlation_length(self) -> float:
-        "The longest along an axis, in unit cells, to a few per cent. NaN if it is not found."
+        """The longest along an axis, in unit cells, to a few per cent. NaN if it is not found.
+
+        It is 0 for independent sites. Below 0.04, rounding can make it 0 too.
+        """
         model = tensor_model(self.mixture, self._present)
         at = Conditions(model, np.append(self.mu, 0)[model.present][:-1])
         copies = turned_copies(model, self._tiled(int(np.lcm(*self.cell))))

@@ -46,7 +46,8 @@ class Strip(Result):
     phi
         (types,): the fraction of sites that each type takes.
     correlation_length
-        Along the strip, in sites. It is infinite if the gap is below rounding.
+        Along the strip, in sites. It is infinite if the gap is below rounding, and 0 if the sites
+        are independent to rounding.
 
     Examples
     --------

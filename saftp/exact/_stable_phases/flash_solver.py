@@ -103,6 +103,7 @@ _RARE = 100  # a component below one part in so many must be matched relative to
 _SOFTNESS, _MOST_SOFTNESS = 1000, 30  # turn a gap in pressure into one in φ: less if nearly pure
 _ROUNDING = 1e-13  # of μ·φ, relative to μ
 _MOST_STEPS, _PROGRESS = 150, 0.8  # a step counts as progress if it cuts the distance to this share
+_DOWNHILL = 0.01  # kT: and so does one that lowers P − μ·φ by this much
 _PATIENCE, _LONG_PATIENCE = 5, 40  # steps without progress: where errors explain that, and anywhere
 _NEAR_NOISE = 100  # within so many times the phases' errors, those explain a lack of progress
 _MARGIN = 3  # the distance goes so far below the tolerance, to leave room for the phases' errors
@@ -202,8 +203,8 @@ class _CuttingPlanes:
         softness = np.clip(_SOFTNESS * max(1 - p.x.max() for p in phases), 1, _MOST_SOFTNESS)
         return float(max(miss.max(), softness * gap, stale))
 
-    def take(self, step: Array) -> None:
-        "Try a step, and keep it unless it is clearly worse."
+    def take(self, step: Array) -> float:
+        "Try a step, and keep it unless it is clearly worse. Return how much it surely gains."
         old = self.outcome.winner
         outcome = self._visit(self.mu + step, list(self.active))
         rounding = _ROUNDING * np.abs(self.mu).sum()
@@ -214,6 +215,7 @@ class _CuttingPlanes:
         else:
             log.debug("flash: the step %s is refused, since it raises P − μ·φ", step)
             self.radius = max(self.radius / 2, _LEAST_RADIUS)
+        return self._cost(old) - self._cost(outcome.winner) - slack
 
 
 def _first_guess(model: TensorModel, x: Array) -> Array:
@@ -238,7 +240,8 @@ def _descend(descent: _CuttingPlanes) -> None:
         rough = NO_CELL in descent.outcome.flags or distance < _NEAR_NOISE * noise
         if distance < noise or (stalled > _PATIENCE and rough) or stalled > _LONG_PATIENCE:
             return
-        descent.take(step)
+        if descent.take(step) > _DOWNHILL:  # across a plateau, the distance does not shrink
+            stalled = 0
         if np.abs(descent.mu - searched).max() > _NEW_PATTERNS:
             descent.ground_states.around(searched := descent.mu)
         tick()
@@ -260,17 +263,17 @@ def split(ground_states: GroundStates, x: Array, accuracy: Accuracy) -> Split:
     (phases, shares), distance = descent.merged(), descent.distance()
     if NO_CELL in descent.outcome.flags:
         return Split(phases, shares, max(p.error for p in phases) + distance, (NO_CELL,), np.inf)
-    settled = settle(ground_states, x, descent.mu, phases, shares, descent.accuracy)
-    if settled.moved:
-        phases, shares = settled.phases, settled.shares
+    mu_error = np.inf
+    if settled := settle(ground_states, x, descent.mu, phases, shares, descent.accuracy):
+        phases, shares, mu_error = settled
         distance = float(np.abs(shares @ [phase.x for phase in phases] - x).max())
     error = max(phase.error for phase in phases) + distance
     doubts = [flag for phase in phases for flag in shortfall(phase, accuracy)]
     if distance > accuracy.tolerance and not doubts:
         doubts = [f"not converged: the phases make up the composition only to {error:.1g}"]
-    if not settled.mu_error < max(_VAGUE_MU, _RARE * accuracy.tolerance) and not doubts:
+    if not mu_error < max(_VAGUE_MU, _RARE * accuracy.tolerance) and not doubts:
         doubts = [
             "mu not resolved: the composition hardly depends on it, so mu and the pressure are "
-            f"known only to {settled.mu_error:.1g}"
+            f"known only to {mu_error:.1g}"
         ]
-    return Split(phases, shares, error, tuple(doubts), settled.mu_error)
+    return Split(phases, shares, error, tuple(doubts), mu_error)

@@ -89,7 +89,6 @@ class Settled(NamedTuple):
     phases: list[Candidate]
     shares: Array
     mu_error: float
-    moved: bool  # or else those that were given will do
 
 
 def _newcomer(ground_states: GroundStates, phases: list[Candidate]) -> Candidate | None:
@@ -116,24 +115,23 @@ def settle(
     phases: list[Candidate],
     shares: Array,
     accuracy: Accuracy,
-) -> Settled:
-    "From phases that make up the fractions `x` within the tolerance. The error is inf if it fails."
-    given, start, searched = Settled(phases, shares, np.inf, False), mu, mu
-    phases, last, stalled, changed = _at(mu, phases, accuracy), np.inf, 0, False
+) -> Settled | None:
+    "From phases that make up the fractions `x` within the tolerance. None if they cannot be followed."
+    phases, searched, last, stalled = _at(mu, phases, accuracy), mu, np.inf, 0
     reach, before = _LONGEST_STEP, 0 * mu
     for _ in range(_MOST_STEPS):
         if not all(phase.sound for phase in phases):
-            return given
+            return None
         newton = _Newton(phases, shares, x, accuracy)
         step, more = newton.step()
         size = float(np.abs(step).max())
         log.debug("flash: at mu = %s with shares %s, the defects ask for %s", mu, shares, step)
         if not np.isfinite(size + more.sum()):
-            return given
+            return None
         if (shares + more < 0).any():
             gone = np.argmin((shares + more) / np.maximum(shares, _ROUNDING * np.abs(more).max()))
             phases, shares = [*phases[:gone], *phases[gone + 1 :]], np.delete(shares, gone)
-            shares, changed = shares / shares.sum(), True
+            shares = shares / shares.sum()
             continue
         last, stalled = size, stalled + (last / 2 < size < _NOISY_STEP)
         steady = (np.abs(more) <= np.minimum(_SHARE_STEP * shares, accuracy.tolerance / 2)).all()
@@ -148,12 +146,11 @@ def settle(
             if new:
                 chi = max(new.chi, *(phase.chi for phase in phases))
                 phases = [*phases, converge(phases[0].at, new.start, chi, accuracy)]
-                shares, changed = np.append(shares, 0), True
+                shares = np.append(shares, 0)
         tick()
     else:
-        return given
+        return None
     compared, others = zip(*(_compared(phase, accuracy) for phase in phases), strict=True)
     truncation = np.abs(newton.step(others)[0] - step).max()
     error = float(size + 2 * truncation + _ROUNDING * (1 + np.abs(mu).sum()))
-    moved = changed or np.abs(mu - start).max() > 0
-    return Settled(list(compared), shares, error, bool(moved))
+    return Settled(list(compared), shares + more, error)

@@ -94,7 +94,7 @@ def first_point(scale: Scale, position: float, mu: float) -> tuple[float, float]
         position, step = ahead, min(_STEP_GROWTH * step, scale.stride)
     raise NoCriticalPoint(
         f"the strips show no critical point in {scale.name}: the gap has no Ising-like minimum "
-        "where the density jumps. Either the fluid does not condense, or its liquid is ordered"
+        'where the density jumps. The fluid may still condense: try method="corners"'
     )
 
 

@@ -68,9 +68,10 @@ class RowMap(Protocol):
 # %% ../../../nbs/5_exact/transfer/50_matrix.ipynb #6aceb210
 _UNDERFLOW = 1e-290  # a weight this small is about to lose its digits
 _ADMIXTURE = 1e-9  # of every entry in a start, so that no eigenvector is missed
-_ROUNDING = 1e-14  # relative to λ₀: its tolerance, and the least λ₁ that can be seen
+_ROUNDING = 1e-14  # relative to λ₀: its tolerance. A difference that cancels further is zero
 _SECOND_TOLERANCE = 1e-13  # for λ₁, which inherits the error of the first eigenvector
-_NO_SECOND = 1e-26  # relative to λ₀²: if two products leave less, ARPACK has nothing to find
+_WIDE_GAP, _WIDE_TOLERANCE = 1e-7, 1e-6  # a smaller λ₁/λ₀ drowns in that error; its own tolerance
+_POWERS = 6  # products, each of which gives the first eigenvector's small entries seven digits more
 
 
 class Perron:
@@ -102,7 +103,7 @@ class Perron:
         return self._backwards(np.abs(vector)) / self.scale
 
     def gap(self) -> float:
-        "ln(λ₀/|λ₁|), which is infinite if λ₁ is lost in the rounding of λ₀."
+        "ln(λ₀/|λ₁|), which is infinite if λ₁ is zero to rounding."
         unit = self.vector / np.linalg.norm(self.vector)
 
         def without_first(v: Array) -> Array:
@@ -110,11 +111,31 @@ class Perron:
             return v - unit * (unit @ v)
 
         start = np.random.default_rng(0).normal(size=len(unit))
-        if np.linalg.norm(without_first(without_first(start))) < _NO_SECOND * self.value**2:
-            return np.inf
-        (second,), _ = eigenpairs(without_first, start, 1, _SECOND_TOLERANCE)
-        ratio = abs(second) / self.value
-        return max(0.0, -np.log(ratio)) if ratio > _ROUNDING else np.inf
+        if np.linalg.norm(without_first(without_first(start))) > (_WIDE_GAP * self.value) ** 2:
+            (second,), _ = eigenpairs(without_first, start, 1, _SECOND_TOLERANCE)
+            if abs(second) > _WIDE_GAP * self.value:
+                return max(0.0, -np.log(abs(second) / self.value))
+        return self._wide_gap(start)
+
+    def _wide_gap(self, start: Array) -> float:
+        "The same by Wielandt's deflation, in which small entries keep their digits."
+        first, pivot = np.abs(self.vector), np.abs(self.vector).argmax()
+        for _ in range(_POWERS):
+            first = (last := self._forwards(first)) / last[pivot]
+
+        def without_first(v: Array) -> Array:
+            image = self._forwards(np.where(np.arange(len(v)) == pivot, 0, v))
+            rest = image - image[pivot] * first
+            return np.where(np.abs(rest) > _ROUNDING * self._forwards(np.abs(v)), rest, 0)
+
+        for _ in range(2):
+            start[pivot] = 0
+            start = without_first(start)
+            if not (size := np.abs(start).max()) > _UNDERFLOW:
+                return np.inf
+            start /= size
+        (second,), _ = eigenpairs(lambda v: without_first(v) / size, start, 1, _WIDE_TOLERANCE)
+        return float(-np.log(abs(second) * size / self.value)) if second else np.inf
 
 # %% ../../../nbs/5_exact/transfer/50_matrix.ipynb #18a2ec08
 _MOST_NUMBERS = 2e7  # in one work array, which is 160 MB
