@@ -22,7 +22,7 @@ CRITICAL = {
     "triangular": np.log(3),
     "honeycomb": 2 * np.log(2 + np.sqrt(3)),
 }
-LENGTH_SHARE = 0.05  # a correlation length is promised to a few per cent
+LENGTH_SHARE, SHORTEST_LENGTH = 0.05, 0.04  # ξ is promised to a few per cent, or as 0 if so short
 
 
 class Check(NamedTuple):
@@ -99,7 +99,9 @@ def thermodynamics(phase, truth, error, *sources):
 
 
 def length(phase, truth):
-    return check("correlation length", phase.correlation_length, truth, LENGTH_SHARE * truth, phase)
+    found = phase.correlation_length
+    error = LENGTH_SHARE * truth if found else SHORTEST_LENGTH * (truth > 0)
+    return check("correlation length", found, truth, error, phase)
 
 
 def one_phase(lattice, contact, tolerance):
@@ -178,6 +180,9 @@ def thirds(repulsion):
     """The triangular lattice's two crystals are each other's holes."""
     a, b = (exact.flash(plain("triangular", -repulsion), phi) for phi in (1 / 3, 2 / 3))
     yield check("plateau: mu", a.mu + b.mu, 6 * repulsion, a.mu_error + b.mu_error, a, b)
+    # A vacancy balances an interstitial. The next order has two of one beside one of the other.
+    series = (3 * repulsion - np.log(2)) / 2 + 0.75 * np.exp(-repulsion)
+    yield check("plateau: mu", a.mu, series, a.mu_error + 10 * np.exp(-1.5 * repulsion), a)
 
 
 def compound(lattice, layout, bond, each):
@@ -197,7 +202,8 @@ def cold_rods(lattice, bond, contact):
     layout = "A".ljust(FACES[lattice] // 2, ".") * 2
     (tie,) = exact.binodal(Mixture({"a": layout}, {"A-A": bond}, contact, lattice=lattice))
     kink, flat = np.exp(-(bond + contact) / 2), contact * (FACES[lattice] - 2) / 4
-    yield check("tension", tie.tension, flat - 2 * kink, tie.tension_error + 10 * kink**2, tie)
+    neglected = 10 * kink * (kink + np.exp(-bond))  # a second kink, or a rod that turns at one
+    yield check("tension", tie.tension, flat - 2 * kink, tie.tension_error + neglected, tie)
 
 
 def chains(bond):
@@ -255,7 +261,7 @@ def checkerboard_top(lattice):
 
 
 def _contacts(lattice, ratios, more=()):
-    return [*(round(ratio * CRITICAL[lattice], 4) for ratio in ratios), *more]
+    return [*(round(float(ratio * CRITICAL[lattice]), 4) for ratio in ratios), *more]
 
 
 BIPARTITE, COLD = ("square", "honeycomb"), (7, 10, 14, 20, 30, 60)
@@ -264,7 +270,7 @@ CASES = {
         *(
             (lattice, contact, tolerance)
             for lattice, tolerance in product(FACES, (1e-3, 1e-6, 1e-9))
-            for contact in _contacts(lattice, (0, 1e-4, 0.1, 0.5, 0.8, 0.95))
+            for contact in _contacts(lattice, (0, 1e-4, 0.1, 0.5, 0.8, 0.95, 0.98))
         ),
         *(
             (lattice, -contact, tolerance)
@@ -281,7 +287,7 @@ CASES = {
     tighter: list(product(FACES, range(12))),
     round_trip: list(product(FACES, range(100, 108))),
     half_full: list(product(BIPARTITE, (1, 4, 8, 12, 20, 30), (0, 2**-10, 2**-24, 2**-40))),
-    thirds: [(repulsion,) for repulsion in (5, 7, 8.7, 10, 12, 20, 30)],
+    thirds: [(repulsion,) for repulsion in (5, 7, 8.7, 10, 11.5, 14, 20, 30)],
     compound: [
         *product(FACES, ("A",), (3, 12, 30, 60), (1e-4, 0.1)),
         *((lattice, "A" * FACES[lattice], *rest) for lattice in BIPARTITE for rest in product((4, 12, 30), (0.2,))),

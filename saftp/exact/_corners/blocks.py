@@ -126,7 +126,6 @@ def trace(a: Array, b: Array) -> float:
 
 # %% ../../../nbs/5_exact/corners/50_blocks.ipynb #b10b6e01
 _CANCELLED = 1e-8  # a row left with less of its squared length has lost half of its digits
-_ROUNDING = 1e-13  # and one left with less of its length has next to none
 
 
 @lean
@@ -143,7 +142,6 @@ def orthonormalise(rows: Array, partners: Array, lengths: Array, least: float) -
     for k in range(len(rows)):
         row = rows[k]
         square = _dot(row, row)
-        floor = max(least * lengths[0], _ROUNDING * np.sqrt(square)) if k else 0.0
         for _ in range(2):
             before = square
             for j in range(k):
@@ -156,7 +154,7 @@ def orthonormalise(rows: Array, partners: Array, lengths: Array, least: float) -
             if square > _CANCELLED * before:
                 break
         length = np.sqrt(square)
-        lengths[k] = length if k == 0 or length > floor else 0.0
+        lengths[k] = length if k == 0 or length > least * lengths[0] else 0.0
         factor = 1 / length if lengths[k] > 0 else 0.0
         for i in range(len(row)):
             row[i] *= factor

@@ -116,8 +116,9 @@ def _transpose(x: Array) -> None:
                 x[k, i, a], x[k, a, i] = x[k, a, i], x[k, i, a]
 
 # %% ../../../nbs/5_exact/corners/54_renormalisation.ipynb #73dd3acb
-_LEAST_WEIGHT = 1e-17  # of a state, below which rounding decides its direction
-_LEAST_LENGTH = 1e-25  # the same halfway, for U: far lower, so that V decides what is dropped
+_LEAST_LENGTH = (
+    1e-25  # of a row of U: far below the least weight, so that V decides what is dropped
+)
 _STIRRING = 1e-13  # the noise on a state in use: just above rounding. An empty one is all noise
 
 
@@ -150,7 +151,7 @@ def _project(
     _apply_right(y, third, pairs, bond, spare)
     _apply_right(y, fourth, pairs, root, spare)
     _unstack(rows, y)
-    orthonormalise(rows, partners, weights, _LEAST_WEIGHT)  # V
+    orthonormalise(rows, partners, weights, network.least_weight)  # V
     for i in range(len(rows)):
         factor = 1 / np.sqrt(weights[i]) if weights[i] > 0 else 0.0
         for j in range(rows.shape[1]):

@@ -91,6 +91,10 @@ ISING_EXPONENT, _POTTS_EXPONENT = 1 / 8, 1 / 9  # β of an order with two copies
 _LEAST_NOISE, _ROUNDING = 1e-13, 2e-15  # what rounding leaves in a chance, and in a logarithm
 _FIRST_CHANGE, _FIRST_PRESSURE, _ORDER_TAIL = 50, 10, 5  # errors for each unit of the last weight
 _SHORT_DECAY = 4  # rounds: beyond this, the truncation's error grows as the decay time squared
+_LAG, _MOST_LAG = (
+    40,
+    200,
+)  # the least change for each unit of that weight: by round of decay, in all
 _GROWING_GAIN = 3  # the most by which a χ that is not yet filled can improve on the one before
 
 
@@ -159,6 +163,8 @@ class Candidate:
             change = max(
                 np.abs(self.values - earlier.values).max(), abs(self.entropy - earlier.entropy)
             )
+            lag = min(_LAG * (earlier.run.decay_time - 1), _MOST_LAG)
+            change = max(change, lag * earlier.start.boundary.weights[:, -1].max())
             moved = abs(self.pressure - earlier.pressure)
             self.pressure_error = 2 * moved + MISMATCH_BIAS * self.mismatch
             self.order_error = 2 * abs(self.order_parameter - earlier.order_parameter)

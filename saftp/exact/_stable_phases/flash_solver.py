@@ -106,6 +106,7 @@ _MOST_STEPS, _PROGRESS = 150, 0.8  # a step counts as progress if it cuts the di
 _DOWNHILL = 0.01  # kT: and so does one that lowers P − μ·φ by this much
 _PATIENCE, _LONG_PATIENCE = 5, 40  # steps without progress: where errors explain that, and anywhere
 _NEAR_NOISE = 100  # within so many times the phases' errors, those explain a lack of progress
+_MOST_NOISE = 1e-3  # a larger error may only belong to a critical point on the way
 _MARGIN = 3  # the distance goes so far below the tolerance, to leave room for the phases' errors
 _NEW_PATTERNS = 2  # kT: after so long a move, other ground states may matter
 _VAGUE_MU = 0.01  # kT: a larger error in μ is flagged, unless the tolerance is as loose
@@ -238,7 +239,11 @@ def _descend(descent: _CuttingPlanes) -> None:
         log.debug("flash: at mu = %s the distance is %.1e", descent.mu, distance)
         least, stalled = min(least, distance), 0 if distance < _PROGRESS * least else stalled + 1
         rough = NO_CELL in descent.outcome.flags or distance < _NEAR_NOISE * noise
-        if distance < noise or (stalled > _PATIENCE and rough) or stalled > _LONG_PATIENCE:
+        if (
+            distance < min(noise, _MOST_NOISE)
+            or (stalled > _PATIENCE and rough)
+            or stalled > _LONG_PATIENCE
+        ):
             return
         if descent.take(step) > _DOWNHILL:  # across a plateau, the distance does not shrink
             stalled = 0
@@ -263,11 +268,11 @@ def split(ground_states: GroundStates, x: Array, accuracy: Accuracy) -> Split:
     (phases, shares), distance = descent.merged(), descent.distance()
     if NO_CELL in descent.outcome.flags:
         return Split(phases, shares, max(p.error for p in phases) + distance, (NO_CELL,), np.inf)
-    mu_error = np.inf
+    mu_error, x_error = np.inf, 0.0
     if settled := settle(ground_states, x, descent.mu, phases, shares, descent.accuracy):
-        phases, shares, mu_error = settled
+        phases, shares, mu_error, x_error = settled
         distance = float(np.abs(shares @ [phase.x for phase in phases] - x).max())
-    error = max(phase.error for phase in phases) + distance
+    error = max(phase.error for phase in phases) + max(distance, x_error)
     doubts = [flag for phase in phases for flag in shortfall(phase, accuracy)]
     if distance > accuracy.tolerance and not doubts:
         doubts = [f"not converged: the phases make up the composition only to {error:.1g}"]

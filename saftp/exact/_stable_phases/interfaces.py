@@ -108,7 +108,8 @@ def _widened(bulk: _Bulk, site: Array) -> _Bulk:
 _DENSE, _ARNOLDI_STEPS = 40, 30  # up to this size all eigenvalues are quicker than the first
 _UNSEEN = 1e-10  # a state with less of the overlap is one that the other half plane lacks
 _FIELD_TOLERANCE = 1e-4  # of the range of h: the minimum is then good to its square
-_SAME_WALL = 1e-3  # in ln λ: after a smaller change, the best h has hardly moved
+_FLAT = 1e-11  # a cold wall whose ln λ changes less over a step has no kinks to speak of
+_FIELD_STEP = 0.005  # of that range: within it, ln λ is a parabola
 
 
 def _log_radius(matrix: Array) -> float:
@@ -194,13 +195,17 @@ class _Wall:
         period = reduce(np.matmul, (rows / scale[:, None, None])[::-1])
         return _log_radius(period) / len(rows) + float(np.log(scale).mean())
 
-    def upright(self, rough: _Tilt | None) -> _Tilt:
-        "The minimum over h, given that of a rougher wall. NaN if the series diverge at any h."
-        if not self.low < self.high:
+    def upright(self, near: float) -> _Tilt:
+        "The minimum over h, which may be `near` that of a rougher wall. NaN if no h is in range."
+        if not (step := _FIELD_STEP * (self.high - self.low)) > 0:
             return _Tilt(np.nan, np.nan)
-        if rough and self.low < rough.field < self.high:
-            if abs((gain := self.gain(rough.field)) - rough.gain) < _SAME_WALL:
-                return _Tilt(rough.field, gain)
+        if self.low + step < near < self.high - step:
+            low, middle, high = (self.gain(near + k * step) for k in (-1, 0, 1))
+            slope, curvature = (high - low) / 2, low - 2 * middle + high
+            if abs(slope) + abs(curvature) < _FLAT:
+                return _Tilt(near, middle)
+            if abs(slope) < curvature:
+                return _Tilt(near - step * slope / curvature, middle - slope**2 / curvature / 2)
         options = {"xatol": _FIELD_TOLERANCE * (self.high - self.low)}
         found = minimize_scalar(self.gain, bounds=(self.low, self.high), options=options)
         return _Tilt(found.x, found.fun)
@@ -242,7 +247,7 @@ class _Slab:
         self.site = np.tensordot(network.bond, np.einsum("xk,ukyd->uxyd", network.bond, site), 1)
         self.bulks: dict[int, list[_Bulk]] = {}
         self.known: dict[tuple[int, int], float] = {}
-        self.tilts: list[_Tilt | None] = [None, None]
+        self.fields = [np.nan, np.nan]
 
     def _least(self, phase: Candidate, states: int) -> float:
         dropped = phase.start.boundary.weights[:, states:].max(initial=0)
@@ -265,12 +270,12 @@ class _Slab:
                 for phase, grid in zip(self.phases, self.grids, strict=True)
             ]
             tilts = []
-            for (one, other), rough in zip((bulks, bulks[::-1]), self.tilts, strict=True):
+            for (one, other), near in zip((bulks, bulks[::-1]), self.fields, strict=True):
                 for _ in range(wider):
                     other = _widened(other, self.site)
-                tilts.append(_Wall(one, other, self.site).upright(rough))
+                tilts.append(_Wall(one, other, self.site).upright(near))
             self.known[states, wider] = -(tilts[0].gain + tilts[1].gain) / 2
-            self.tilts = [*tilts]
+            self.fields = [tilt.field for tilt in tilts]
         return self.known[states, wider]
 
     def estimate(self, largest: int) -> _Estimate:

@@ -28,7 +28,7 @@ from .search import NO_CELL, stable_phase
 
 # %% ../../../nbs/5_exact/stable_phases/58_plateaus.ipynb #349c9c41
 _MU_STEP, _STEP_TOLERANCE = 1e-3, 1e-8  # of a finite difference, whose function is nearly linear
-_ROUNDING = 1e-14  # of a logarithm or a pressure, relative to μ
+_ROUNDING = 1e-14  # keeps a scale off zero
 
 
 def _at(mu: Array, phases: Sequence[Candidate], accuracy: Accuracy) -> list[Candidate]:
@@ -45,12 +45,15 @@ class _Newton:
         self.shares, self.balances, self.mu = shares, balances(phases, shares, x), phases[0].at.mu
         sides, types = self.balances.sides(phases), len(self.mu)
         self.residual, totals = self._residual(phases), (sides @ shares)[..., None]
+        self.rarest = float(totals.min())
         moved = [_at(self.mu + h, phases, accuracy) for h in _MU_STEP * np.eye(types)]
         growth = np.log(np.stack([self.balances.sides(m) @ shares for m in moved], 2) / totals)
         by_mu, net = np.subtract(*growth), np.subtract(*(growth * totals / totals.sum(axis=0)))
         # Far from the balance, its lesser side may only be part of larger defects of the other kind.
         by_mu = np.where(((by_mu - net / 2) * net).sum(axis=1)[:, None] < 0, net, by_mu) / _MU_STEP
         slopes = np.array([phase.x[:-1] for phase in phases])
+        rises = np.array([[phase.x[:-1] for phase in each] for each in moved]) - slopes
+        self.susceptibility = float(np.abs(rises).sum(axis=0).max() / _MU_STEP)
         by_share = np.subtract(*(sides / totals))
         others = len(phases) - 1
         self.jacobian = np.block(
@@ -80,6 +83,11 @@ _MOST_STEPS = 80  # enough to cross a plateau of hard particles
 _LONGEST_STEP = 10.0  # kT: a boundary follows that far in one go
 _LOOK_AROUND = 1e-3  # kT: after a longer move, another phase may have become the stable one
 _SHARE_STEP = 1e-3  # a share that changes by less, relative to itself, has settled
+_LEAST_ERROR = 1e-9  # kT: a rare defect's chance has no more digits
+_UNSEEN, _UNSEEN_POWER = (
+    100,
+    0.4,
+)  # of a dropped weight: bounds on its effect, absolute and relative
 _NOISY_STEP, _PATIENCE = 0.1, 3  # kT: so many shorter steps that fail to halve are noise
 
 
@@ -89,6 +97,7 @@ class Settled(NamedTuple):
     phases: list[Candidate]
     shares: Array
     mu_error: float
+    x_error: float  # what that does to the phases' compositions
 
 
 def _newcomer(ground_states: GroundStates, phases: list[Candidate]) -> Candidate | None:
@@ -152,5 +161,8 @@ def settle(
         return None
     compared, others = zip(*(_compared(phase, accuracy) for phase in phases), strict=True)
     truncation = np.abs(newton.step(others)[0] - step).max()
-    error = float(size + 2 * truncation + _ROUNDING * (1 + np.abs(mu).sum()))
-    return Settled(list(compared), shares + more, error)
+    remaining = max(size, np.abs(before).max() * (stalled > _PATIENCE))
+    least = phases[0].at.network.least_weight  # no χ shows what the states below it contribute
+    unseen = min(_UNSEEN * least / newton.rarest, least**_UNSEEN_POWER)
+    error = float(2 * (remaining + truncation) + unseen + _LEAST_ERROR)
+    return Settled(list(compared), shares + more, error, error * newton.susceptibility)
