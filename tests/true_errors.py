@@ -290,7 +290,11 @@ CASES = {
     thirds: [(repulsion,) for repulsion in (5, 7, 8.7, 10, 11.5, 14, 20, 30)],
     compound: [
         *product(FACES, ("A",), (3, 12, 30, 60), (1e-4, 0.1)),
-        *((lattice, "A" * FACES[lattice], *rest) for lattice in BIPARTITE for rest in product((4, 12, 30), (0.2,))),
+        *(
+            (lattice, "A" * FACES[lattice], *rest)
+            for lattice in BIPARTITE
+            for rest in product((4, 12, 30), (0.2,))
+        ),
     ],
     cold_rods: list(product(("square", "triangular"), (6, 12, 30), (4, 10))),
     chains: [(bond,) for bond in (1e-6, 0.1, 1, 4, 8, 12)],

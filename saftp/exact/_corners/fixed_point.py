@@ -211,6 +211,7 @@ def _gained_symmetry(model: TensorModel, cell: Cell, chances: Array) -> bool:
 _BATCH, _WINDOW = 4, 12  # rounds: between two decisions, and over which a run is judged
 _MANY_DARTS = 8  # from here on a round costs so much that every batch checks for a smaller cell
 _WARM_UP, _LONGEST_WARM_UP = 3, 60  # new states gain weight for a third of a decay time, in rounds
+_FILLING, _FELT = 7, 0.01  # and for so many, if the last old state has this share of the tolerance
 _INHERITED = 0.7  # the least share of its start's decay time that a run is taken to have
 _SLOWEST_RATE = 0.02  # a lower rate of decay cannot be read from the ratio of two moves
 _LONGEST_DECAY = 3000  # rounds: the cap on Anderson's estimate, which diverges as changes vanish
@@ -239,6 +240,8 @@ def relax(
     first_tolerance = tolerance / max(1, start.decay_time / FASTEST_DECAY)
     out = run.advance(_BATCH if large else _WINDOW, first_tolerance)
     least = min(start.decay_time / _WARM_UP, _LONGEST_WARM_UP)
+    if (weights := start.boundary.weights).shape[1] < chi:
+        least = max(least, _FILLING * (weights[:, -1].max() > _FELT * tolerance))
     seen, pressures, moves = [*out.chances], [*out.pressures], [*out.moves]
     growth = 1.0  # of the last states' weight, in one round
     while True:

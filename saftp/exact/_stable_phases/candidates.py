@@ -91,10 +91,7 @@ ISING_EXPONENT, _POTTS_EXPONENT = 1 / 8, 1 / 9  # β of an order with two copies
 _LEAST_NOISE, _ROUNDING = 1e-13, 2e-15  # what rounding leaves in a chance, and in a logarithm
 _FIRST_CHANGE, _FIRST_PRESSURE, _ORDER_TAIL = 50, 10, 5  # errors for each unit of the last weight
 _SHORT_DECAY = 4  # rounds: beyond this, the truncation's error grows as the decay time squared
-_LAG, _MOST_LAG = (
-    40,
-    200,
-)  # the least change for each unit of that weight: by round of decay, in all
+_LAG, _MOST_LAG = 50, 400  # the least change over that weight: by round of decay, and at most
 _GROWING_GAIN = 3  # the most by which a χ that is not yet filled can improve on the one before
 
 

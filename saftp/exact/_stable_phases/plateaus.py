@@ -82,12 +82,10 @@ class _Newton:
 _MOST_STEPS = 80  # enough to cross a plateau of hard particles
 _LONGEST_STEP = 10.0  # kT: a boundary follows that far in one go
 _LOOK_AROUND = 1e-3  # kT: after a longer move, another phase may have become the stable one
+_MARGIN = 3  # what the remaining step does to φ stays so far below the tolerance
 _SHARE_STEP = 1e-3  # a share that changes by less, relative to itself, has settled
 _LEAST_ERROR = 1e-9  # kT: a rare defect's chance has no more digits
-_UNSEEN, _UNSEEN_POWER = (
-    100,
-    0.4,
-)  # of a dropped weight: bounds on its effect, absolute and relative
+_UNSEEN, _UNSEEN_POWER = 100, 0.4  # bound a dropped state's effect: on a chance, and on its log
 _NOISY_STEP, _PATIENCE = 0.1, 3  # kT: so many shorter steps that fail to halve are noise
 
 
@@ -110,42 +108,55 @@ def _newcomer(ground_states: GroundStates, phases: list[Candidate]) -> Candidate
     return winner if ahead and not known and NO_CELL not in outcome.flags else None
 
 
-def _compared(phase: Candidate, accuracy: Accuracy) -> tuple[Candidate, Candidate]:
-    "A phase with its errors, and the same at the χ before, or for the least χ at the next."
-    chi = CHI_VALUES[abs(CHI_VALUES.index(phase.chi) - 1)]
-    other = converge(phase.at, phase.start, chi, accuracy)
-    return Candidate(phase.at, phase.run, other if other.sound else None), other
+def _with_errors(
+    newton: _Newton, phases: list[Candidate], remaining: float, accuracy: Accuracy
+) -> Settled:
+    "Compare each phase with the χ before, or for the least χ with the next."
+    chis = [CHI_VALUES[abs(CHI_VALUES.index(phase.chi) - 1)] for phase in phases]
+    others = [converge(p.at, p.start, chi, accuracy) for p, chi in zip(phases, chis, strict=True)]
+    compared = [
+        Candidate(phase.at, phase.run, other if other.sound else None)
+        for phase, other in zip(phases, others, strict=True)
+    ]
+    step, more = newton.step()
+    truncation = np.abs(newton.step(others)[0] - step).max()
+    least = phases[0].at.network.least_weight  # no χ shows what the states below it contribute
+    unseen = min(_UNSEEN * least / newton.rarest, least**_UNSEEN_POWER)
+    error = float(2 * (remaining + truncation) + unseen + _LEAST_ERROR)
+    return Settled(compared, newton.shares + more, error, error * newton.susceptibility)
 
 
-def settle(
+def _solved(
     ground_states: GroundStates,
     x: Array,
-    mu: Array,
     phases: list[Candidate],
     shares: Array,
     accuracy: Accuracy,
 ) -> Settled | None:
-    "From phases that make up the fractions `x` within the tolerance. None if they cannot be followed."
-    phases, searched, last, stalled = _at(mu, phases, accuracy), mu, np.inf, 0
-    reach, before = _LONGEST_STEP, 0 * mu
+    "Newton's method, with each phase at its χ."
+    searched = mu = phases[0].at.mu
+    reach, before, last, stalled = _LONGEST_STEP, 0 * mu, np.inf, 0
     for _ in range(_MOST_STEPS):
         if not all(phase.sound for phase in phases):
-            return None
+            break
         newton = _Newton(phases, shares, x, accuracy)
         step, more = newton.step()
         size = float(np.abs(step).max())
         log.debug("flash: at mu = %s with shares %s, the defects ask for %s", mu, shares, step)
         if not np.isfinite(size + more.sum()):
-            return None
+            break
         if (shares + more < 0).any():
             gone = np.argmin((shares + more) / np.maximum(shares, _ROUNDING * np.abs(more).max()))
             phases, shares = [*phases[:gone], *phases[gone + 1 :]], np.delete(shares, gone)
             shares = shares / shares.sum()
             continue
-        last, stalled = size, stalled + (last / 2 < size < _NOISY_STEP)
+        noisy, last = max(size, last), size
+        stalled += noisy / 2 < size < _NOISY_STEP
         steady = (np.abs(more) <= np.minimum(_SHARE_STEP * shares, accuracy.tolerance / 2)).all()
-        if (size < accuracy.tolerance and steady) or stalled > _PATIENCE:
-            break
+        if size * max(1, _MARGIN * newton.susceptibility) < accuracy.tolerance and steady:
+            return _with_errors(newton, phases, size, accuracy)
+        if stalled > _PATIENCE:
+            return _with_errors(newton, phases, noisy, accuracy)
         reach /= 2 if size > reach and step @ before < 0 else 1
         part, before = reach / max(size, reach), step
         mu, shares = mu + part * step, shares + part * more
@@ -157,12 +168,33 @@ def settle(
                 phases = [*phases, converge(phases[0].at, new.start, chi, accuracy)]
                 shares = np.append(shares, 0)
         tick()
-    else:
-        return None
-    compared, others = zip(*(_compared(phase, accuracy) for phase in phases), strict=True)
-    truncation = np.abs(newton.step(others)[0] - step).max()
-    remaining = max(size, np.abs(before).max() * (stalled > _PATIENCE))
-    least = phases[0].at.network.least_weight  # no χ shows what the states below it contribute
-    unseen = min(_UNSEEN * least / newton.rarest, least**_UNSEEN_POWER)
-    error = float(2 * (remaining + truncation) + unseen + _LEAST_ERROR)
-    return Settled(list(compared), shares + more, error, error * newton.susceptibility)
+    log.debug("flash: the phases could not be followed beyond mu = %s", mu)
+    return None
+
+
+def _refined(phase: Candidate, accuracy: Accuracy) -> Candidate:
+    "The phase at the next χ, if it needs that and gains by it."
+    chi = next((chi for chi in CHI_VALUES if chi > phase.chi), 0)
+    if phase.meets(accuracy) or not (
+        chi and accuracy.allows(phase.at.model, phase.start.cell, chi)
+    ):
+        return phase
+    higher = converge(phase.at, phase.start, chi, accuracy, phase)
+    return higher if higher.sound and higher.error < phase.error else phase
+
+
+def settle(
+    ground_states: GroundStates,
+    x: Array,
+    mu: Array,
+    phases: list[Candidate],
+    shares: Array,
+    accuracy: Accuracy,
+) -> Settled | None:
+    "From phases that make up the fractions `x` within the tolerance. None if they are lost."
+    found = _solved(ground_states, x, _at(mu, phases, accuracy), shares, accuracy)
+    while found and (refined := [_refined(p, accuracy) for p in found.phases]) != found.phases:
+        if (better := _solved(ground_states, x, refined, found.shares, accuracy)) is None:
+            break
+        found = better
+    return found
