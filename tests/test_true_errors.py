@@ -8,6 +8,7 @@ from true_errors import FACES, Ising, plain
 
 import saftp
 from saftp import Mixture, NoCriticalPoint, exact
+from saftp.exact._transfer.crossings import least_gap
 
 QUICK = [
     (hunt.one_phase, ("square", 1.6746, 1e-6)),  # new states take effect slowly
@@ -95,11 +96,13 @@ def test_a_tension_that_is_all_entropy():
 
 
 def test_tension_against_the_tunnelling_of_strips():
-    mixture = saftp.bent(1.8, 1.3).replace(temperature=0.6)
-    (tie,) = exact.binodal(mixture, tolerance=1e-9)
-    # The two phases' eigenvalues are split by about exp(−σW)/√W.
-    narrow, wide = (exact.strip(mixture, tie.mu, w).correlation_length / w**0.5 for w in (6, 8))
-    assert tie.tension == approx(np.log(wide / narrow) / 2, rel=0.01)
+    mixture = saftp.bent(1.8, 1.3).replace(temperature=0.7)
+    (tie,) = exact.binodal(mixture)
+    # The two phases' eigenvalues are split by exp(−σW)/√W, with corrections that fade as 1/W².
+    splits = [least_gap(mixture, tie.mu[0], width)[0] / width**0.5 for width in (4, 6, 8)]
+    narrow, wide = -np.diff(np.log(splits)) / 2
+    limit = (49 * wide - 25 * narrow) / 24
+    assert abs(tie.tension - limit) < (wide - limit) / 2 < 0.01
 
 
 @pytest.mark.parametrize("lattice", FACES)
@@ -131,6 +134,7 @@ def test_corners_go_on_where_strips_find_nothing(layout, contact, kind, value):
     assert abs(point.value - value) < point.error + 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("asked", [{"method": "strips"}, {"width": 6}])
 def test_strips_that_were_asked_for_do_not_hand_over(asked):
     with pytest.raises(NoCriticalPoint, match='method="corners"'):

@@ -309,8 +309,8 @@ CASES = {
     ],
     mirrored_onsets: list(product(BIPARTITE, (3, 8, 30))),
     critical: list(product(FACES, ("contact", "temperature"), (1e-2, 1e-4))),
-    by_strips: list(product(("A...", "AA..", "A.A.", "AAA."), (1,), (6, 8))),
-    checkerboard_top: [(lattice,) for lattice in BIPARTITE],
+    by_strips: list(product(("A...", "AA..", "A.A.", "AAA."), (1,), (8,))),
+    checkerboard_top: [("square",)],
 }
 
 

@@ -48,6 +48,7 @@ class TieLine(results.TieLine):
         The name of each phase's order, and the two as `Phase`s.
     tension
         The free energy of their interface along an axis, in kT for each unit cell of its length.
+        It is NaN if it is not found.
     error, mu_error, tension_error
         Estimates of the errors in `phi`, `mu` and `tension`.
 

@@ -93,7 +93,7 @@ class Split(NamedTuple):
 
 # %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #020538d6
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 2.0, 0.5, 16  # kT: φ changes as e^μ, so a few at most
-# Added curvatures. The least with which a step fits gives over half the radius, so that it can grow.
+# Added curvatures. The least that makes a step fit leaves it over half the radius, which can grow.
 _STIFFENINGS = (0, *10.0 ** np.arange(-16, 3, 0.25))
 _LEAST_CURVATURE = 1e-9  # of an ideal mixture's, so that an incompressible crystal has some
 _RIVALS = 1e-4  # kT: phases this close in pressure may share the composition, and are refined too
@@ -269,7 +269,7 @@ def split(ground_states: GroundStates, x: Array, accuracy: Accuracy) -> Split:
     if NO_CELL in descent.outcome.flags:
         return Split(phases, shares, max(p.error for p in phases) + distance, (NO_CELL,), np.inf)
     mu_error, x_error = np.inf, 0.0
-    if settled := settle(ground_states, x, descent.mu, phases, shares, accuracy):
+    if settled := settle(ground_states, x, descent.mu, phases, shares, descent.accuracy):
         phases, shares, mu_error, x_error = settled
         distance = float(np.abs(shares @ [phase.x for phase in phases] - x).max())
     error = max(phase.error for phase in phases) + max(distance, x_error)

@@ -206,8 +206,10 @@ class _Wall:
                 return _Tilt(near, middle)
             if abs(slope) < curvature:
                 return _Tilt(near - step * slope / curvature, middle - slope**2 / curvature / 2)
-        options = {"xatol": _FIELD_TOLERANCE * (self.high - self.low)}
-        found = minimize_scalar(self.gain, bounds=(self.low, self.high), options=options)
+        tolerance = _FIELD_TOLERANCE * (self.high - self.low)
+        found = minimize_scalar(
+            self.gain, bounds=(self.low, self.high), method="bounded", options={"xatol": tolerance}
+        )
         return _Tilt(found.x, found.fun)
 
 # %% ../../../nbs/5_exact/stable_phases/56_interfaces.ipynb #9e4ea503

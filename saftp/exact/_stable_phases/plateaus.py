@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._base.jobs import log, tick
 from ..._base.types import Array
+from .._corners.blocks import TINY
 from .balance import balances
 from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,
@@ -49,7 +50,7 @@ class _Newton:
         moved = [_at(self.mu + h, phases, accuracy) for h in _MU_STEP * np.eye(types)]
         growth = np.log(np.stack([self.balances.sides(m) @ shares for m in moved], 2) / totals)
         by_mu, net = np.subtract(*growth), np.subtract(*(growth * totals / totals.sum(axis=0)))
-        # Far from the balance, its lesser side may only be part of larger defects of the other kind.
+        # Far from a balance, its lesser side may be only part of the other side's larger defects.
         by_mu = np.where(((by_mu - net / 2) * net).sum(axis=1)[:, None] < 0, net, by_mu) / _MU_STEP
         slopes = np.array([phase.x[:-1] for phase in phases])
         rises = np.array([[phase.x[:-1] for phase in each] for each in moved]) - slopes
@@ -83,6 +84,7 @@ _MOST_STEPS = 80  # enough to cross a plateau of hard particles
 _LONGEST_STEP = 10.0  # kT: a boundary follows that far in one go
 _LOOK_AROUND = 1e-3  # kT: after a longer move, another phase may have become the stable one
 _MARGIN = 3  # what the remaining step does to φ stays so far below the tolerance
+_VANISHING = 30  # a share falls in its logarithm, and leaves if that would fall by more
 _SHARE_STEP = 1e-3  # a share that changes by less, relative to itself, has settled
 _LEAST_ERROR = 1e-9  # kT: a rare defect's chance has no more digits
 _UNSEEN, _UNSEEN_POWER = 100, 0.4  # bound a dropped state's effect: on a chance, and on its log
@@ -145,8 +147,8 @@ def _solved(
         log.debug("flash: at mu = %s with shares %s, the defects ask for %s", mu, shares, step)
         if not np.isfinite(size + more.sum()):
             break
-        if (shares + more < 0).any():
-            gone = np.argmin((shares + more) / np.maximum(shares, _ROUNDING * np.abs(more).max()))
+        if (growth := more / (shares + TINY)).min() < -_VANISHING:
+            gone = int(growth.argmin())
             phases, shares = [*phases[:gone], *phases[gone + 1 :]], np.delete(shares, gone)
             shares = shares / shares.sum()
             continue
@@ -159,7 +161,8 @@ def _solved(
             return _with_errors(newton, phases, noisy, accuracy)
         reach /= 2 if size > reach and step @ before < 0 else 1
         part, before = reach / max(size, reach), step
-        mu, shares = mu + part * step, shares + part * more
+        shares = shares * np.exp(part * np.minimum(growth, 0)) + part * np.maximum(more, 0)
+        mu, shares = mu + part * step, shares / shares.sum()
         phases = _at(mu, phases, accuracy)
         if np.abs(mu - searched).max() > _LOOK_AROUND and len(phases) <= len(mu):
             searched, new = mu, _newcomer(ground_states, phases)

@@ -94,7 +94,8 @@ def first_point(scale: Scale, position: float, mu: float) -> tuple[float, float]
         position, step = ahead, min(_STEP_GROWTH * step, scale.stride)
     raise NoCriticalPoint(
         f"the strips show no critical point in {scale.name}: the gap has no Ising-like minimum "
-        'where the density jumps. The fluid may still condense: try method="corners"'
+        "where the density jumps. The fluid may not condense, or its liquid may be ordered or too "
+        'open for a strip: try method="corners"'
     )
 
 
