@@ -19,7 +19,7 @@ from .._base.types import Array, Axes, PerType
 from .._drawing.configurations import draw_occupancy
 from .._drawing.style import axes, mark_flags
 from ._corners.fixed_point import restart
-from ._corners.site_tensor import tensor_model
+from ._corners.site_tensor import FINEST_WEIGHT, tensor_model
 from ._corners.symmetry import turned_copies
 from ._options import checked_accuracy, checked_cell, checked_model, checked_mu
 from saftp.exact._stable_phases.candidates import (
@@ -115,6 +115,7 @@ class Phase(Table):
         """
         model = tensor_model(self.mixture, self._present)
         at = Conditions(model, np.append(self.mu, 0)[model.present][:-1])
+        at.network = at.network._replace(least_weight=FINEST_WEIGHT)  # each state adds levels
         copies = turned_copies(model, self._tiled(int(np.lcm(*self.cell))))
         return float(np.max([self._length(at, occupancy) for occupancy in copies]))
 

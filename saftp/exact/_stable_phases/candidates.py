@@ -92,6 +92,7 @@ _LEAST_NOISE, _ROUNDING = 1e-13, 2e-15  # what rounding leaves in a chance, and 
 _FIRST_CHANGE, _FIRST_PRESSURE, _ORDER_TAIL = 50, 10, 5  # errors for each unit of the last weight
 _SHORT_DECAY = 4  # rounds: beyond this, the truncation's error grows as the decay time squared
 _LAG, _MOST_LAG = 50, 400  # the least change over that weight: by round of decay, and at most
+_DROPPED = 5  # what no χ keeps weighs as much as so many states of the least weight
 _GROWING_GAIN = 3  # the most by which a χ that is not yet filled can improve on the one before
 
 
@@ -161,7 +162,8 @@ class Candidate:
                 np.abs(self.values - earlier.values).max(), abs(self.entropy - earlier.entropy)
             )
             lag = min(_LAG * (earlier.run.decay_time - 1), _MOST_LAG)
-            change = max(change, lag * earlier.start.boundary.weights[:, -1].max())
+            dropped = _DROPPED * self.at.network.least_weight
+            change = max(change, lag * max(earlier.start.boundary.weights[:, -1].max(), dropped))
             moved = abs(self.pressure - earlier.pressure)
             self.pressure_error = 2 * moved + MISMATCH_BIAS * self.mismatch
             self.order_error = 2 * abs(self.order_parameter - earlier.order_parameter)
