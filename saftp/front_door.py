@@ -374,7 +374,7 @@ def gel_point(
     NoGelPoint
         If the particles cannot branch, or do not branch enough even on a full lattice.
     ConvergenceError, SamplingError
-        If a theory has no solution on the way, or the simulation finds no crossing.
+        If a theory has no solution on the way, or the simulation finds no threshold.
 
     Examples
     --------
