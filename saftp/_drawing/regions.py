@@ -121,6 +121,7 @@ def strips(
     crossing.sort(key=lambda pair: pair[1].mean())
     edge, blur, order, found = np.zeros(len(at)), np.zeros(len(at)), plain, []
     for line, (left, right) in crossing:
+        left, right = np.maximum(left, edge), np.maximum(right, edge)  # patches may overlap lines
         error, both = line.error(at), UNSOLVED if line.kind == "unresolved" else line.orders
         found += [Strip(at, edge, left, np.maximum(blur, error), line.orders[:1])]
         found += [Strip(at, left, right, error, both)] * (line.kind not in _DASHES)

@@ -24,7 +24,6 @@ from .._base.jobs import shows_progress
 from .._base.types import Array, Axes, PerType
 from .._drawing import regions as drawing
 from saftp._drawing.regions import (
-    HATCHED,
     UNSOLVED,
     Outline,
     Strip,
@@ -204,6 +203,7 @@ class PhaseDiagram(results.PhaseDiagram):
     mixture: Mixture = field(repr=False)
     _full: tuple[str, ...] = field(repr=False)  # the order of the full lattice at each value
     patches: Array | None = field(default=None, repr=False)
+    _beside: tuple[tuple[str, ...], ...] = field(default=(), repr=False)  # each patch's neighbours
     method = "corner matrices"
 
     @property
@@ -246,33 +246,32 @@ class PhaseDiagram(results.PhaseDiagram):
 
     @property
     def _outlines(self) -> list[Outline]:
-        return [line._outline for line in self.lines]
-
-    @property
-    def _patches(self) -> Array:
-        "Files of format 2 know only the ranges of the coupling."
-        whole = np.reshape([(*span, 0, 1) for span in self.unresolved], (-1, 4))
-        return whole if self.patches is None else self.patches
+        "Its lines, and each patch as an unresolved line with straight sides."
+        patches = self.patches
+        if patches is None:  # files of format 2 know only the ranges of the coupling
+            patches = np.reshape([(*span, 0, 1) for span in self.unresolved], (-1, 4))
+        beside = self._beside or [UNSOLVED * 2] * len(patches)
+        return [line._outline for line in self.lines] + [
+            outline("unresolved", orders, patch[:2], np.tile(patch[2:], (2, 1)), np.zeros(2), 1)
+            for patch, orders in zip(patches, beside, strict=True)
+        ]
 
     def _unsolved_area(self) -> float:
         if len(self.values) < 2:
             return sum(np.ptp(line.phi) for line in self.lines if line.kind == "unresolved")
-        area = 0.0
-        for at, left, right, _, orders in drawing.regions(self._outlines, self.values, self._full):
-            if any(at[0] < value < at[-1] for value in self.missing):
-                continue
-            lost = (right - left) * (orders == UNSOLVED)
-            for low, high, start, end in self._patches:
-                if low <= at[0] and at[-1] <= high and orders != UNSOLVED:
-                    lost = lost + np.maximum(np.minimum(right, end) - np.maximum(left, start), 0)
-            area += trapezoid(np.maximum(lost, 0), at)
+        found = drawing.regions(self._outlines, self.values, self._full)
+        area = sum(
+            trapezoid(np.maximum(strip.right - strip.left, 0), strip.at)
+            for strip in found
+            if strip.orders == UNSOLVED
+            and not any(strip.at[0] < v < strip.at[-1] for v in self.missing)
+        )
         return area / np.ptp([*self.values, *self.missing])
 
     def _at(self, phi: float, value: float) -> results.Equilibrium:
         alone = (np.array([[phi]]), np.ones(1))
         unknown = results.Equilibrium(*alone, UNSOLVED, 0.0, made_from=Flags("not solved here"))
-        in_patch = any(a < value < b and c <= phi <= d for a, b, c, d in self._patches)
-        if in_patch or value in self.missing or not len(self.values):
+        if value in self.missing or not len(self.values):
             return unknown
         edges = band_edges(self._outlines, self.values)
         above = min(int(np.searchsorted(edges, value, "right")), len(edges) - 1)
@@ -294,9 +293,9 @@ class PhaseDiagram(results.PhaseDiagram):
         return drawing.regions(self._outlines, self.values, self._full) if is_shaded else []
 
     def _draw_lines(self, ax: Axes, plane: Plane, **options: Any) -> bool:
-        shade(ax, self._named(**options))
-        for low, high, left, right in self._patches:
-            ax.fill([left, right, right, left], [low, low, high, high], **HATCHED)
+        if len(self.values) > 1:
+            found = drawing.regions(self._outlines, self.values, self._full)
+            shade(ax, [strip for strip in found if options["regions"] or strip.orders == UNSOLVED])
         draw_lines(ax, self._outlines, **line_style(self.method))
         ax.margins(y=0)
         return bool(self.lines)
@@ -356,7 +355,9 @@ def _diagram(
     scale, solved = chart.family.scale, [row for row in chart.rows if row.full]
     values = [value(row.position) for row in solved]
     doubts = [Flags(*(flag for change in row.changes for flag in change.flags)) for row in solved]
-    patches = [(value(low), value(high), left, right) for low, high, left, right in chart.patches]
+    patches = [
+        (value(low), value(high), left, right) for low, high, left, right, _ in chart.patches
+    ]
     lost = [
         f"not joined: a line is lost between {scale.name} = {low:.5g} and {high:.5g}, "
         f"at phi from {left:.3f} to {right:.3f}"
@@ -372,6 +373,7 @@ def _diagram(
         mixture,
         tuple(row.densest.group.name for row in solved),
         np.reshape(patches, (-1, 4)),
+        tuple(patch.orders for patch in chart.patches),
         made_from=[
             Flags(*filter(None, [stopped])),
             placed(scale.name, values, doubts),

@@ -18,7 +18,7 @@ from .._base.jobs import shows_progress, workers
 from .._base.types import PerType, Seed
 from ..errors import ModelError
 from ._samplers.ensemble import checked_system
-from ._searches.percolation import ThresholdSearch
+from ._searches.percolation import Runs, ThresholdSearch
 from ..model._scales import Scale
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
@@ -49,9 +49,9 @@ def gel_point(
         What joins two neighbours: an attractive "bond", or any "contact".
     sizes
         Two or more sides of the periodic cell, each at least 6. By default three, up to about
-        2,500 sites. The error allows for the bias of the smallest.
+        2,500 sites. The error allows for the extrapolation from them.
     sweeps
-        For each run. Strong bonds need more, and the result is flagged until they get them.
+        For each run. One that has not equilibrated goes on, for up to 31 times as long in all.
     seed, executor
         As for `simulate`.
     progress
@@ -59,15 +59,15 @@ def gel_point(
 
     Returns
     -------
-    A `GelPoint`, with `.phi` and `.error`. It is flagged if the runs are, if the curves do not
-    fit one scaling form, or if the fluid has split into phases.
+    A `GelPoint`, with `.phi` and `.error`. It is flagged if the runs are, or if the fluid has
+    split into phases.
 
     Raises
     ------
     NoGelPoint
         If the particles cannot branch, or a full lattice is not wrapped.
     SamplingError
-        If the curves do not cross.
+        If a size has no clear threshold, or the thresholds have no limit.
 
     Examples
     --------
@@ -84,12 +84,13 @@ def gel_point(
     if len(systems) < 2:
         raise ModelError(f"a crossing needs two or more different sizes, not {sizes!r}")
     sweeps, seed = whole(sweeps, "sweeps", 100), whole_seed(seed)
-    with workers(executor) as pool:
-        search = ThresholdSearch(shares, link, sweeps, seed, pool)
-        total, error, flags = search.crossing(systems)
-    table = np.array([row[:4] for row in search.rows])
+    with workers(None) as threads:
+        runs = Runs(shares, link, sweeps, seed, threads if executor is None else None)
+        search = ThresholdSearch(runs, executor)
+        total, error = search.gel_point(systems)
+    table = np.array([row[:4] for found in search.thresholds for row in found.rows])
     return GelPoint(
-        total * shares, error, "Monte Carlo", link, mixture, table, made_from=Flags(*flags)
+        total * shares, error, "Monte Carlo", link, mixture, table, made_from=Flags(*search.flags)
     )
 
 

@@ -41,6 +41,7 @@ class Patch(NamedTuple):
     high: float
     left: float  # densities
     right: float
+    orders: tuple[str, str]  # beside it
 
 
 class Track:
@@ -93,7 +94,7 @@ class _Link:
     def patches(self) -> Iterator[Patch]:
         low, high = self.rows
         if low.failure or high.failure:
-            yield Patch(low.position, high.position, 0, 1)
+            yield Patch(low.position, high.position, 0, 1, ("unknown", "unknown"))
         for is_open, run in groupby(range(len(self.steps)), self.is_open):
             places = list(run)
             if is_open:
@@ -104,9 +105,13 @@ class _Link:
                     places[-1] == len(self.steps) - 1 and low.densest.group != high.densest.group
                 )
                 right = 1 if differ else min(density.max() + _PATCH_MARGIN, 1)
-                yield Patch(
-                    low.position, high.position, max(density.min() - _PATCH_MARGIN, 0), right
+                left = max(density.min() - _PATCH_MARGIN, 0)
+                first, last = (
+                    min(lost, key=lambda c: -c.x[0, -1]),
+                    min(lost, key=lambda c: c.x[1, -1]),
                 )
+                orders = first.groups[0].name, last.groups[1].name
+                yield Patch(low.position, high.position, left, right, orders)
 
 # %% ../../../nbs/5_exact/mapping/57_boundaries.ipynb #8089453d
 def _row_between(family: CouplingFamily, rows: tuple[Row, Row]) -> Row:

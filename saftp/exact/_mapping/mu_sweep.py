@@ -33,6 +33,7 @@ _SMOOTH_RISE, _SUSPECT_RISE = 0.15, 0.015  # in density between points: if smoot
 _LOPSIDED = 0.2  # of the rise: a middle further from half of it shows that it is not smooth
 _SMALL_RISE, _NARROW = 0.05, 0.01  # below either, a change of symmetry may be continuous
 _UNDETERMINED_RISE = 0.04  # a bracket this narrow in density places a transition of either order
+_STEEPEST = 0.12  # a larger rise within such a bracket may hide a wide two-phase region
 _SATURATED = 0.005  # of the rise, which is all that a hole at the end of the line may hide
 _MOST_TRIES = 2  # at a continuous transition in one interval, since each is a whole extrapolation
 # The narrowest intervals in μ: within one symmetry, at a steep change of it, and at a gentle one.
@@ -41,7 +42,7 @@ _MOST_POINTS, _MOST_HOLES = 120, 6  # in a sweep, and in one interval: they boun
 _TANGENT_RISE = 0.02  # over a smaller rise, errors decide where the tangents cross
 _SHARES = (0.02, 0.98)  # keep a new point off the ends of its interval
 _STEP_ASIDE = 0.2  # kT: the slow zone around a transition is narrower than this
-_REFEREE_WIDTH, _REFEREE_RISE = 0.05, 0.15  # in kT and density: within less, a transition is near
+_REFEREE_WIDTH = 0.05  # kT: in a narrower interval a transition is near, which blurs a simulation
 
 
 class OutOfTime(Exception):
@@ -164,8 +165,7 @@ class MuSweep:
         finest = _FINEST if a.group == b.group else finest
         if span.width < finest or len(self.points) > _MOST_POINTS or len(span.holes) >= _MOST_HOLES:
             return self._conclude(span)
-        # Near a transition, a finite cell shows order that the infinite lattice lacks.
-        is_clear = span.width > _REFEREE_WIDTH and not (orders and rise < _REFEREE_RISE)
+        is_clear = span.width > _REFEREE_WIDTH
         middle, outcome = self._solve(self._next_shift(span), [a, b], is_clear)
         if change := jump_to_rival(self.line, outcome, a.shift, b.shift, self.accuracy):
             return self._around(change, span, middle)
@@ -214,12 +214,14 @@ class MuSweep:
             return self._around(change, span, None)
         if a.group == b.group != UNKNOWN and rise < (_SMALL_RISE if span.holes else _SMOOTH_RISE):
             return []
-        if a.group != b.group:
+        # A bracket that is narrow in μ holds one transition, however steep.
+        is_narrow = (span.width < _REFEREE_WIDTH and rise < _STEEPEST) or rise < _UNDETERMINED_RISE
+        if a.group != b.group:  # near it, a finite cell shows order that the infinite lattice lacks
             a, b = self._firm(a, -1), self._firm(b, 1)
             span = span._replace(low=a, high=b)
             middle, rise = (a.shift + b.shift) / 2, self._rise(span)
         x, error = np.array([a.phase.x, b.phase.x]), max(a.phase.error, b.phase.error)
-        if UNKNOWN not in groups and a.group != b.group and rise < _UNDETERMINED_RISE:
+        if UNKNOWN not in groups and a.group != b.group and is_narrow:
             where = (middle, span.width / 2, np.array([x.mean(axis=0)] * 2), error + abs(rise) / 2)
             self.changes.append(PhaseChange("undetermined", *where, groups, (a.phase, b.phase)))
             return []

@@ -254,6 +254,7 @@ def _triple(
 _EDGE_ORDER = 0.005  # the tolerance of the full lattice's order parameter
 _TIP_SLACK = 10  # times the goal: each sample of a tip is a sweep
 _SHARPER = 3  # a transition's stated error is about this many times its usual miss
+_SHRUNK = 0.8  # of its first width: a phase that ends at a tip is seen to narrow on the way
 _TIP_REACH = 0.3  # kT beyond the phase's own width, to which those sweeps go
 
 
@@ -313,7 +314,9 @@ def _tip(
     first = [sample(inside.position, step.more)]
     found = extrapolate_to_zero(measure, first, outside.position, 1 / 2, _TIP_SLACK * goal)
     pair = found.samples[-1].state
-    if pair[0].x[1, -1] - pair[1].x[0, -1] > _NEARLY_CLOSED / 2:
+    if (
+        not found.samples[-1].size < _SHRUNK * first[0].size
+    ):  # it was lost, rather than seen to close
         return None
     x, mu = (pair[0].x[1] + pair[1].x[0]) / 2, family.origin + (pair[0].shift + pair[1].shift) / 2
     error = np.abs(pair[0].x[1] - pair[1].x[0]).max() / 4 + pair[0].x_error
