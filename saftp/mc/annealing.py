@@ -135,5 +135,5 @@ def anneal(
         for stage, there in track(enumerate(systems), "stages"):
             sampled = sample(there, lattices, sweeps, (seed, stage), pool, *kept)
             lattices = sampled.lattices
-            runs.append(Run(**run_fields(there, sampled, sweeps, seed)))
+            runs.append(Run(**run_fields(there, sampled, sweeps, (seed, stage), pool)))
     return Annealing(schedule, tuple(runs))

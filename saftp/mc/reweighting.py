@@ -24,7 +24,15 @@ from .._drawing.style import axes, mark_flags, style
 from .._format import KINDS, described, kind_of
 from ..errors import ModelError
 from ._analysis.density_of_states import DensityOfStates, equal_weight_shift
-from ._analysis.time_series import averages_frame, bounded, jackknife_error, trace_of
+from saftp.mc._analysis.time_series import (
+    averages_frame,
+    bounded,
+    event_sizes,
+    jackknife_error,
+    skew_error,
+    trace_of,
+)
+from ._samplers.ensemble import System
 from .simulation import Estimate, Run
 from ..model._lattice import SQUARE
 from ..results._base import Table
@@ -45,6 +53,21 @@ def _check_runs(runs: Run | Sequence[Run]) -> list[Run]:
     if len(kinds) > 1:
         raise ModelError("runs to combine must share their size, ensemble, particles and couplings")
     return listed
+
+
+def _error(copies: Array) -> float:
+    "The error of an estimate from its jackknife copies, even if a few events make their scatter."
+    return max(float(jackknife_error(copies)), (len(copies) - 1) * skew_error(copies))
+
+
+def _boost(runs: list[Run], counts: Array, target: System) -> float:
+    "How many times more an event beyond the records `counts` can weigh in `target` than in a run."
+    is_type = np.arange(counts.shape[1]) < len(target.mu)
+    per_event = np.where(is_type, 1, target.lattice.faces / 2)
+    most = np.where(is_type, target.most, per_event * target.volume)
+    shifts = target.fields - np.array([trace_of(run).system.fields for run in runs])
+    has_room = np.where(shifts > 0, counts.max(axis=0) < most, counts.min(axis=0) > 0)
+    return float(np.exp(min((np.abs(shifts) * has_room @ per_event).min(), 100)))
 
 # %% ../../nbs/4_mc/04_reweighting.ipynb #be601c88
 @dataclass(frozen=True, eq=False, repr=False)
@@ -161,8 +184,9 @@ class Reweighting(Flagged, Saved):
         system = density.target(mu, changes)
         ess, weights = density.checked_ess(system), density.weights(system)
         copies = system.observables(density.means(weights))
-        found = {name: (float(c[0]), float(jackknife_error(c[1:]))) for name, c in copies.items()}
-        found = bounded(found, system, ess, density.is_flat)
+        found = {name: (float(c[0]), _error(c[1:])) for name, c in copies.items()}
+        worth = ess if density.is_flat else ess / _boost(self.runs, density.counts, system)
+        found = bounded(found, event_sizes(system, density.counts), worth, density.is_flat)
         averages = {name: Estimate(*mean, made_from=self) for name, mean in found.items()}
         phi, error = np.array(list(averages.values())[: len(system.mu)]).T
         samples = density.distribution(weights), density.counts, weights
@@ -214,7 +238,7 @@ class Reweighting(Flagged, Saved):
             )
             system = system.changed(system.mu + shift * system.ordering)
         self._density.checked_ess(system)
-        error = float(jackknife_error(np.array(copies)))
+        error = _error(np.array(copies))
         return Estimate(float(system.mu[0]), error, made_from=self)
 
 

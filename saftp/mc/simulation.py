@@ -18,17 +18,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._base.checks import choice, whole, whole_seed
+from .._base.checks import UsualPower, choice, whole, whole_seed
 from .._base.files import replacing
+from .._base.flags import Flags
 from .._base.jobs import shows_progress, workers
 from .._base.types import Array, Axes, FilePath, PerType, Seed
 from .._drawing.configurations import cluster_colours, draw_lattice, xyz_of
 from .._drawing.style import axes, colour, legend, mark_flags
 from ..errors import ModelError, SamplingWarning
 from ._analysis.cluster_labelling import clusters_in, graph_of, labels_of
-from ._analysis.order_parameters import orders_in, structure_in
+from ._analysis.order_parameters import long_range_in, orders_in, structure_in
 from ._analysis.run_summary import run_fields
 from ._analysis.time_series import averages_frame, trace_of
+from ._samplers.best_crystal import best_crystal
 from ._samplers.ensemble import checked_system, coupling_columns, with_numbers
 from ._samplers.flat_histogram import flatten
 from saftp.mc._samplers.replicas import (
@@ -60,7 +62,7 @@ class Run(Table):
     numbers
         At fixed `phi`: the particles of each type, after rounding to whole sites.
     mu, mu_error
-        The chemical potentials in kT: as given, or at fixed `phi` as measured by insertion.
+        The chemical potentials in kT: as given, or at fixed `phi` that of one more particle.
     averages, heat_capacity
         Means for each site, with their errors.
     updates, burn_in, tau
@@ -146,6 +148,13 @@ class Run(Table):
             raise ModelError("a flat histogram's configurations are biased: simulate without it")
         return trace_of(self).system.sites, self.size, self.frames
 
+    def _sources(self, seen: bool = True) -> tuple[Run, Flags]:
+        "What a mean over the particles in the frames is made from: this run, and a flag if none."
+        sites, _, frames = self._frames()
+        if seen and (frames < len(sites.faces) - 1).any():
+            return self, Flags()
+        return self, Flags("no particles: the frames hold none to average over. Keep more frames")
+
     def clusters(self, link: str = "bond", most: int = 8) -> Clusters:
         """The clusters of linked particles.
 
@@ -165,26 +174,52 @@ class Run(Table):
         ModelError
             If the run used a flat histogram.
         """
-        return clusters_in(*self._frames(), link, whole(most, "most", 0, 30), self)
+        return clusters_in(*self._frames(), link, whole(most, "most", 0, 30), self._sources())
 
     def order(self) -> dict[str, Estimate]:
         """An order parameter, from 0 to 1, for each order that `saftp.exact` names.
 
         A fluid's are not 0, but fall with the square root of the number of particles: with 30
-        of them, "crystal" is about 0.45 in an ideal gas. So compare two sizes. An order
+        of them, "crystal" is about 0.45 in an ideal gas. `long_range_order` is 0 there. An order
         that this lattice or this size cannot hold is left out.
         """
         found = orders_in(*self._frames())
         if self.numbers is not None:
             found.pop("demixed", None)
-        return {name: Estimate(*mean, made_from=self) for name, mean in found.items()}
+        return {name: Estimate(*mean, made_from=self._sources()) for name, mean in found.items()}
+
+    def long_range_order(self) -> dict[str, Estimate]:
+        """For each order but "demixed", a measure that is 0 in a fluid, within its error.
+
+        It is the correlation between sites half a cell apart: up to 1, and for the orientation of
+        one type the square of `order`. Noise can make it negative. A crystal counts only if its
+        period fits the cell at least twice.
+
+        Raises
+        ------
+        ModelError
+            If the size is below 4, or the run used a flat histogram.
+
+        Examples
+        --------
+        >>> run = saftp.mc.simulate(saftp.stick(0, 0), phi=0.3, sweeps=2000)
+        >>> value, error = run.long_range_order()["crystal"]
+        >>> abs(value) < 3 * error
+        True
+        """
+        if self.size < 4:
+            raise ModelError(f"long-range order needs a size of at least 4, not {self.size}")
+        found = long_range_in(*self._frames())
+        return {name: Estimate(*mean, made_from=self._sources()) for name, mean in found.items()}
 
     def structure_factor(self, name: str | None = None) -> StructureFactor:
         "S(k) of all particles, or of the type with this `name`."
         (sites, size, frames), names = self._frames(), self.mixture.names
         types = range(len(names)) if name is None else [names.index(choice(name, "name", names))]
         held = np.isin(sites.component, types)[frames]
-        return StructureFactor(*structure_in(sites, size, held), made_from=self)
+        return StructureFactor(
+            *structure_in(sites, size, held), made_from=self._sources(held.any())
+        )
 
     def to_xyz(self, path: FilePath, every: bool = False, link: str = "bond") -> None:
         """Write the final lattice as extended XYZ, for OVITO, ASE and the like.
@@ -234,10 +269,13 @@ class Run(Table):
         return mark_flags(ax, self.flags)
 
 # %% ../../nbs/4_mc/02_simulation.ipynb #7562039b
+_NO_MU = UsualPower(0.0)  # told apart from a 0 that was given
+
+
 @shows_progress
 def simulate(
     mixture: Mixture,
-    mu: PerType = 0.0,
+    mu: PerType = _NO_MU,
     size: int = 10,
     sweeps: int = 10_000,
     seed: Seed = 0,
@@ -273,8 +311,9 @@ def simulate(
     flat_histogram
         Learn a bias that lets a cold run cross between phases.
     start
-        "empty", "full", "both" for half of the replicas each, or a phase from `saftp.exact`. At
-        fixed `phi`, "empty" scatters the particles and "full" packs them into a droplet.
+        "empty", "full", "both" for half of the replicas each, "crystal" for the best periodic
+        pattern that a search finds, or a phase from `saftp.exact`. At fixed `phi`, "empty"
+        scatters the particles and "full" packs them into a droplet.
     replicas
         A multiple of 16. Each sixteen can use one core.
     executor
@@ -304,7 +343,7 @@ def simulate(
     """
     system = checked_system(mixture, mu, size, solvent, sampler)
     if phi is not None:
-        if system.mu.any() or solvent is not None or flat_histogram:
+        if not isinstance(mu, UsualPower) or solvent is not None or flat_histogram:
             raise ModelError("phi fixes every number, so it takes no mu, solvent or flat_histogram")
         system = with_numbers(system, phi)
     sweeps, key = whole(sweeps, "sweeps", 4), (whole_seed(seed),)
@@ -314,16 +353,17 @@ def simulate(
             "one type at fixed solvent has no composition for a flat histogram to vary"
         )
     shares = {"both": [0, 1], "empty": [0, 0], "full": [1, 1]}
-    if isinstance(start, str):
-        fill = np.repeat(shares[choice(start, "start", shares)], replicas // 2)
-        lattices = first_lattices(system, fill, key)
-    else:
+    if not isinstance(start, str):
         lattices = lattices_like(system, start, replicas, key)
+    elif choice(start, "start", [*shares, "crystal"]) == "crystal":
+        lattices = np.tile(best_crystal(system), (replicas, 1))
+    else:
+        lattices = first_lattices(system, np.repeat(shares[start], replicas // 2), key)
     with workers(executor) as pool:
         if flat_histogram:
             system, lattices = flatten(system, replicas, (*key, 1), pool, sweeps)
         sampled = sample(system, lattices, sweeps, (*key, 0), pool, kept)
-    run = Run(**run_fields(system, sampled, sweeps, key[0]))
+        run = Run(**run_fields(system, sampled, sweeps, (*key, 0), pool, start == "both"))
     for flag in run.flags:
         warnings.warn(flag, SamplingWarning, stacklevel=3)
     return run

@@ -162,10 +162,11 @@ def labels_of(graph: Graph, states: Array) -> Array:
     return label
 
 # %% ../../../nbs/4_mc/analysis/54_cluster_labelling.ipynb #a1a5c092
-def _shares(totals: Array, particles: Array, least: Array) -> tuple[Array, Array]:
-    "The mean and error of each column of (replicas, columns) counts of particles."
-    found = np.reshape([mean_and_error(column, particles) for column in totals.T], (-1, 2))
-    return found[:, 0], np.maximum(found[:, 1], least / particles.sum())
+def _shares(totals: Array, particles: Array, sizes: Array) -> tuple[Array, Array]:
+    "The mean and error of each column of (replicas, columns) particles in clusters of `sizes`."
+    found = [mean_and_error(c, particles, n) for c, n in zip(totals.T, sizes, strict=True)]
+    mean, error = np.reshape(found, (-1, 2)).T
+    return mean, error
 
 
 def _aggregates(
@@ -210,12 +211,15 @@ def clusters_in(
     sizes = np.flatnonzero(found.counts.any(axis=0))
     held = found.counts[:, sizes] * sizes
     particles = held.sum(axis=1) + 1e-300
+    mean_size = max(1, (held @ sizes).sum() / particles.sum())
     return Clusters(
         sizes,
         *_shares(held, particles, sizes),
-        Estimate(*mean_and_error(found.largest.sum(axis=1), particles), made_from=source),
+        Estimate(
+            *mean_and_error(found.largest.sum(axis=1), particles, mean_size), made_from=source
+        ),
         Estimate(*wrapping_of(found.wraps > 0), made_from=source),
-        Estimate(*mean_and_error(held @ sizes, particles), made_from=source),
+        Estimate(*mean_and_error(held @ sizes, particles, 2 * mean_size), made_from=source),
         _aggregates(graph, sites, frames, found, particles, source),
         link,
         made_from=source,

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['coupling_columns', 'System', 'checked_system', 'with_numbers']
+__all__ = ['coupling_columns', 'System', 'checked_system', 'apportioned', 'with_numbers']
 
 # %% ../../../nbs/4_mc/samplers/50_ensemble.ipynb #7df8261c
 from collections.abc import Mapping
@@ -95,19 +95,27 @@ class System:
             "energy": energy,
         }
 
-    def event_sizes(self) -> dict[str, float]:
-        "How much one rare event changes each observable: nothing, if the ensemble fixes it."
-        free, types = np.ones(len(self.fields)), len(self.mu)
-        free[:types] = self.particles is None or (types > 1 and self.numbers is None)
-        free[types] = self.particles != self.volume  # the count of all contacts
-        sizes = {name: abs(float(size)) for name, size in self.observables(free).items()}
-        bonded = bool(self.mixture.bonds) / self.volume
-        energy = self.mixture.temperature * np.abs(self.gains * free).max() / self.volume
-        return sizes | {
-            "specific": bonded,
-            "nonspecific": max(bonded, sizes["contact"]),
-            "energy": energy,
-        }
+    def event_sizes(self, neighbours: int) -> dict[str, float]:
+        "How much a site with so many neighbours can change each observable: nothing, if it is fixed."
+        sites, types, names = self.sites, len(self.mu), list(self.mixture.couplings)
+
+        def most(by_pair: Array) -> float:
+            "The most that a site's faces can collect from a table over pairs of kinds."
+            by_face = np.sort(by_pair.max(axis=1)[sites.faces], axis=1)
+            return float(by_face[:, -neighbours:].sum(axis=1).max())
+
+        acting, full = sites.acting, self.particles == self.volume
+        others = coupling_columns(self.mixture)[1:]
+        free = self.particles is None or (types > 1 and self.numbers is None)
+        sizes = {f"phi_{name}": float(free) for name in self.mixture.names}
+        sizes["contact"] = 0.0 if full else neighbours
+        sizes |= {name: most((acting == names.index(name)).any(axis=0)) for name in others}
+        sizes["specific"] = most(acting[1] >= 0)
+        sizes["nonspecific"] = max(sizes["specific"], sizes["contact"])
+        # On a full lattice, what every contact gains alike cannot change.
+        gain = sites.gain - full * sites.gain[np.ix_(sites.real, sites.real)].min()
+        sizes["energy"] = self.mixture.temperature * most(np.abs(gain) * sites.real)
+        return {name: size / self.volume for name, size in sizes.items()}
 
     def changed(self, mu: PerType | None, changes: Mapping[Any, float] | None = None) -> System:
         "The same cell and ensemble, without a bias, at other chemical potentials and couplings."
@@ -135,12 +143,19 @@ def checked_system(
     return System(mixture, chemical_potentials(mu, mixture.names), size, particles, None, sampler)
 
 # %% ../../../nbs/4_mc/samplers/50_ensemble.ipynb #148ed673
+def apportioned(shares: Array, sites: int) -> Array:
+    "Whole numbers that add up to `sites`, as near to these shares of them as can be."
+    wanted = shares * sites
+    numbers = np.floor(wanted).astype(int)
+    numbers[np.argsort(numbers - wanted, kind="stable")[: sites - numbers.sum()]] += 1
+    return numbers
+
+
 def with_numbers(system: System, phi: PerType) -> System:
     "The system with the number of each type fixed, as near to `phi` as whole sites allow."
     names = system.mixture.names
-    wanted = composition(phi, names) * system.volume
-    numbers = np.floor(wanted).astype(int)
-    numbers[np.argsort(numbers - wanted, kind="stable")[: system.volume - numbers.sum()]] += 1
+    wanted = composition(phi, names)
+    numbers = apportioned(wanted, system.volume)
     lost = [name for name, x, n in zip(names, wanted, numbers, strict=False) if x > 0 == n]
     if lost:
         raise ModelError(

@@ -204,9 +204,11 @@ def lattices_like(system: System, start: Any, replicas: int, key: tuple[int, ...
     "Lattices drawn site by site from the `occupancy` of a phase of the infinite lattice."
     occupancy, states = getattr(start, "occupancy", None), len(system.sites.component)
     if occupancy is None:
-        raise ModelError(f"start must be 'both', 'empty', 'full' or an exact phase, not {start!r}")
+        raise ModelError(
+            f"start must be 'both', 'empty', 'full', 'crystal' or an exact phase, not {start!r}"
+        )
     if system.numbers is not None:
-        raise ModelError("at fixed phi, start must be 'both', 'empty' or 'full'")
+        raise ModelError("at fixed phi, start must be 'both', 'empty', 'full' or 'crystal'")
     if start.mixture.particles != system.mixture.particles or occupancy.shape[-1] != states:
         raise ModelError("start must be a phase of the same particles, and with solvent")
     if any(system.size % side for side in start.cell):
