@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import saftp
@@ -28,6 +29,11 @@ CHIRAL = Mixture(
 
 def reference(file, table):
     return json.loads((DATA / f"{file}.json").read_text())[table]
+
+
+def slow_after(count, cases):
+    """The values of one parameter, with all but the first few left to `make test-slow`."""
+    return [*cases[:count], *(pytest.param(case, marks=pytest.mark.slow) for case in cases[count:])]
 
 
 def preset(row, eps_nd=None):

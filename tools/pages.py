@@ -33,6 +33,7 @@ FURTHER, INSIDE = 30, 50  # the sidebar folds away the notebooks from these numb
 _LINES = (NBS / "addresses.txt").read_text("utf-8").splitlines()[1:]
 ADDRESSES = {NBS / f"{path}.ipynb": names for path, *names in map(str.split, _LINES)}
 DIRECTIVE = re.compile(r"(?m)^#\| *([\w-]+):? *(.*)\n?")
+SLOW_MARK = re.compile(r"(?m)^#\| *slow\n")  # on a cell that only `make test-slow` runs
 Definition = ast.FunctionDef | ast.ClassDef
 
 
@@ -50,6 +51,11 @@ def module_of(notebook: Path) -> str:
     """The module that it exports, if any."""
     found = re.search(r'"#\| default_exp ([\w.]+)', notebook.read_text("utf-8"))
     return found[1] if found else ""
+
+
+def has_slow_cells(notebook: Path) -> bool:
+    cells = json.loads(notebook.read_text("utf-8"))["cells"]
+    return any(SLOW_MARK.search("".join(cell["source"])) for cell in cells)
 
 
 def is_private(module: str) -> bool:
@@ -110,11 +116,16 @@ def source_link(module: str, name: str) -> Any:
     return nbformat.v4.new_markdown_cell(f'<p class="source-link">{link}</p>')
 
 
+def is_exported(source: str) -> bool:
+    """Whether this code goes into the package."""
+    return bool(dict(DIRECTIVE.findall(source)).keys() & {"export", "exporti", "exports"})
+
+
 def is_example(source: str) -> bool:
     """Whether a chapter shows this code for the reader to copy."""
     directives = dict(DIRECTIVE.findall(source))
-    unseen = {"hide", "default_exp", "export", "exporti", "exports"}
-    return not directives.keys() & unseen and directives.get("echo") != "false"
+    unseen = is_exported(source) or directives.keys() & {"hide", "default_exp"}
+    return not unseen and directives.get("echo") != "false"
 
 
 def site_cells(cell: Any, module: str, inside: bool) -> Iterator[Any]:
@@ -122,10 +133,11 @@ def site_cells(cell: Any, module: str, inside: bool) -> Iterator[Any]:
     if cell.cell_type == "markdown":
         yield cell
         return
+    cell.source = SLOW_MARK.sub("", cell.source)
     directives, code = dict(DIRECTIVE.findall(cell.source)), DIRECTIVE.sub("", cell.source)
     if "default_exp" in directives or (directives.keys() & {"hide", "exporti"} and not inside):
         return
-    if not directives.keys() & {"export", "exporti", "exports", "hide"}:
+    if not is_exported(cell.source) and "hide" not in directives:
         if caption := directives.get("fig-cap"):  # it doubles as the text alternative
             alt = " ".join(json.loads(caption)) if caption.startswith("[") else json.loads(caption)
             cell.source = f"#| fig-alt: {json.dumps(alt, ensure_ascii=False)}\n{cell.source}"

@@ -185,18 +185,26 @@ class PhaseDiagram(_OfTheory, results.PhaseDiagram):
         return any(self.binodals)
 
     def plot(
-        self, ax: Axes | None = None, spinodal: bool = True, gel: bool | GelLine = False
+        self,
+        ax: Axes | None = None,
+        spinodal: bool = True,
+        gel: bool | GelLine = False,
+        *,
+        regions: bool = False,
+        color: Any = None,
+        label: str | None = None,
     ) -> Axes:
         """Draw the diagram. On a cut, the horizontal axis is the excess (φ₁ − φ₂)/(φ₁ + φ₂).
 
         `gel=True` adds the theory's own gel line. Any other `GelLine` can be given instead.
+        `color` and `label` replace the theory's. It has only fluids, so no `regions` are named.
         """
         if gel is not False and self.solvent is not None:
             raise ModelError("a gel line needs a diagram of one type")
         if gel is True:
             span = self._asked.min(), self._asked.max()
             gel = gel_line(self.theory, self.vary, np.unique(np.linspace(*span, 17)))
-        return self._with_gel(ax, gel, spinodal=spinodal)
+        return self._with_gel(ax, gel, spinodal=spinodal, color=color, label=label)
 
 # %% ../../nbs/3_phases/04_diagram.ipynb #dcccc1ec
 def _new_tops(
@@ -207,12 +215,8 @@ def _new_tops(
     if within and len(within) == abs(len(below.hull.gaps) - len(above.hull.gaps)):
         return []
     # A whole loop could lie between rows that are far apart.
-    stride = max(
-        0.8,
-        0.25
-        * min(abs(below.position), abs(above.position))
-        * (not conditions.scale.is_temperature),
-    )
+    is_energy = not conditions.scale.is_temperature
+    stride = max(0.8, 0.25 * min(abs(below.position), abs(above.position)) * is_energy)
     count = min(20, int((above.position - below.position) / stride))
     between = (
         view(conditions, p) for p in np.linspace(below.position, above.position, count + 2)[1:-1]
