@@ -181,7 +181,7 @@ def fixed_phi(seed):
         numbers = [rng.integers(1, 7), 1][: len(mixture.names)]
         more, states = int(sum(numbers)) + 1, len(sites_of(mixture).faces) - 1
         volumes = {size: mixture.lattice.sites(size) for size in range(2, 11)}
-        sizes = [s for s, v in volumes.items() if 0 < comb(v, more) * states**more <= 2 * MOST]
+        sizes = [s for s, v in volumes.items() if 0 < comb(v, more) * states**more * v <= 40 * MOST]
         if sizes:
             break
     size, phi = sizes[-1], np.divide(numbers, volumes[sizes[-1]])
@@ -189,10 +189,11 @@ def fixed_phi(seed):
     p = softmax(gains := listing.gains(mixture))
     truth = listing.averages(mixture, p) | listing.structure(p)
     truth["mu"] = logsumexp(gains) - logsumexp(after.gains(mixture))
+    options = {"size": size, "seed": seed, "sweeps": SWEEPS // 2, "replicas": 32}
     if seed % 5:
-        run = simulate(mixture, phi=phi, size=size, seed=seed)
+        run = simulate(mixture, phi=phi, **options)
     else:
-        run = mc.anneal(mixture, phi, stages=3, size=size, sweeps=SWEEPS, seed=seed)[-1]
+        run = mc.anneal(mixture, phi, stages=3, **options)[-1]
     return run.flags, z_scores(reported(run), truth)
 
 
