@@ -304,7 +304,7 @@ runs = [
 if OTHER_LATTICES:
     for lattice, layout in ("honeycomb", "AB."), ("cubic", "AA...."), ("cubic", "AB..C."):
         mixture = Mixture({"p": layout}, {"A-A": 1.5}, 0.3, lattice=lattice)
-        runs += [mc.simulate(mixture, mu, 4, 500, phi=phi) for mu, phi in ((-4, None), (0, 0.5))]
+        runs += [mc.simulate(mixture, size=4, sweeps=500, **k) for k in ({"mu": -4}, {"phi": 0.5})]
 print([hashlib.sha1(run.counts).hexdigest() for run in runs])
 """
 

@@ -16,7 +16,7 @@ from scipy.special import stdtrit
 from ..._base.flags import Flags
 from ..._base.types import Array
 from .time_series import Trace, inefficiency
-from .._samplers.best_crystal import best_crystal, tiled
+from .._samplers.best_crystal import best_crystal, leaves_a_seam, tiled
 from .._samplers.ensemble import System
 from .._samplers.replicas import Sampled, sample
 from .._samplers.simd import LANES
@@ -101,11 +101,11 @@ def _better_crystal(
 
 # %% ../../../nbs/4_mc/analysis/56_control_runs.ipynb #90556e6e
 _VOLUMES = range(100, 2**16 + 1)
-# The correlation across half of the cell that calls for a control. In a cell of a few hundred
-# sites, every dense liquid has some.
-_SPANNING, _SPANNING_IF_SMALL, _SMALL = 0.2, 2 / 3, 400
+_SMALL = 400  # sites, below which every dense liquid feels the size a little
+_SPANNING, _RIGID = 0.2, 2 / 3  # correlations across half of the cell
 _SWINGING = 0.2  # the variance of the cell's density over that of one site's
-_MATERIAL = 0.002  # the least shift of a count for each site that is worth a flag
+_SLIGHT = 0.002  # a shift of a count for each site
+_GROSS = 0.05  # a relative shift of the density or the energy
 
 
 def _spanning(system: System, lattices: Array) -> float:
@@ -135,8 +135,10 @@ def _cell_too_small(
 ) -> str | None:
     "The flag of a run whose correlations span its cell, and whose averages change in a larger one."
     system, copies = trace.system, 2**trace.system.lattice.dimension
-    least = _SPANNING_IF_SMALL if system.volume < _SMALL else _SPANNING
-    if system.volume not in _VOLUMES or _swings(trace) or _spanning(system, lattices) < least:
+    if system.volume not in _VOLUMES or _swings(trace):
+        return None
+    spanning, seam = _spanning(system, lattices), leaves_a_seam(system)
+    if spanning < _SPANNING and not seam:
         return None
     larger = replace(
         system,
@@ -145,16 +147,25 @@ def _cell_too_small(
         numbers=None if system.numbers is None else copies * system.numbers,
     )
     starts = tiled(larger, lattices[:: len(lattices) // LANES], system.size)
-    control = sample(larger, starts, max(sweeps // 4, min(sweeps, 100)), key, pool)
+    length = min(sweeps, max(sweeps // 4, round(10 * trace.tau), 100))
+    control = sample(larger, starts, length, key, pool)
     counts = control.counts[:, control.counts.shape[1] // 2 :].mean(axis=1) / copies
-    (there, scatter), (here, error) = _mean(counts), _mean(trace.kept.mean(axis=1))
+    # Each count, and then the number of particles and the gain.
+    is_type = np.arange(len(system.fields)) < len(system.mu)
+    sums = np.column_stack([np.eye(len(is_type)), is_type, system.gains])
+    (there, scatter), (here, error) = _mean(counts @ sums), _mean(trace.kept.mean(axis=1) @ sums)
     _log.debug("the counts are %s ± %s, and in twice the size %s ± %s", here, error, there, scatter)
-    shift = np.abs(there - here)
-    moved = _is_clear(shift, np.hypot(error, scatter), LANES) & (shift > _MATERIAL * system.volume)
-    if not moved.any() or (system.particles is not None and (there - here) @ system.fields > 0):
+    if system.particles is not None and there[-1] > here[-1]:
         return None
+    shift = np.abs(there - here)
+    clear = _is_clear(shift, np.hypot(error, scatter), LANES)
+    slight = (clear & (shift > _SLIGHT * system.volume))[:-2].any()
+    gross = (clear & (shift > _GROSS * np.abs(here)))[-2:].any()
+    if not (gross or (slight and (seam or spanning > _RIGID or system.volume >= _SMALL))):
+        return None
+    cause = "the best crystal does not fit it" if seam else "chains or order span it"
     return (
-        "cell too small: chains or order span it, and the averages change at twice the size. "
+        f"cell too small: {cause}, and the averages change at twice the size. "
         "Raise the size until they stop moving"
     )
 

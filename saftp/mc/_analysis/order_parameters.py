@@ -94,15 +94,21 @@ def _correlation(field: Array, shape: tuple[int, ...]) -> Array:
     return np.fft.ifftn((np.abs(modes) ** 2).sum(axis=(0, -1))).real
 
 
-def _distant_waves(correlation: Array, period: int) -> Array:
-    "The strength of each wave of this period in a correlation, from about half a cell away."
-    size, axes = len(correlation), correlation.ndim
-    width = period * max(1, size // (4 * period))
+def _frequencies(size: int) -> Array:
+    "Along one axis, in twelfths of a turn for each step: the waves that fit at least twice."
+    periods = [p for p in (1, 2, 3, 4) if size % p == 0 and size >= 2 * p]
+    return np.unique([12 // p * k for p in periods for k in range(p)])
+
+
+def _distant_waves(correlation: Array) -> Array:
+    "The strength of each wave in a correlation, fitted to the separations near half a cell."
+    size, frequencies = len(correlation), _frequencies(len(correlation))
+    width = max(len(frequencies), size // 3)
     apart = (size + 1 - width) // 2 + np.arange(width)
-    waves = np.exp(2j * np.pi * np.outer(apart, np.arange(period)) / period) / width
-    found = correlation[np.ix_(*[apart] * axes)]
-    for _ in range(axes):
-        found = np.tensordot(found, waves, (0, 0))
+    fit = np.linalg.pinv(np.exp(2j * np.pi * np.outer(frequencies, apart) / 12))
+    found = correlation[np.ix_(*[apart] * correlation.ndim)]
+    for _ in range(correlation.ndim):
+        found = np.tensordot(found, fit, (0, 0))
     return found.real
 
 
@@ -119,7 +125,7 @@ def _long_range(sites: Sites, size: int, frames: Array) -> dict[str, tuple[float
             own = directors * (sites.component == i)[:, None]
             if own.any():
                 total += _correlation((signs**rank * own[cells]).sum(axis=2), shape)
-        found[name] = _distant_waves(total, 1).sum(), pairs
+        found[name] = _distant_waves(total).flat[0], pairs
     total, between, variance = np.zeros(shape), np.zeros(shape), 0.0
     for state in np.unique(cells[held]):
         marks = cells == state
@@ -128,14 +134,13 @@ def _long_range(sites: Sites, size: int, frames: Array) -> dict[str, tuple[float
         if len(signs) == 2:
             between += _correlation(marks @ signs, shape) / 2
     if len(signs) == 2:
-        found["checkerboard"] = _distant_waves(between, 1).sum(), variance
-    periods = [p for p in (2, 3, 4) if size % p == 0 and size >= 2 * p]
-    for period in periods[1:] if 4 in periods else periods:  # 4 has the waves of 2
-        waves = _distant_waves(total, period)
-        if lattice.ring == 4 and period % 2 == 0:
-            corner = (period // 2,) * len(shape)
-            found["checkerboard"], waves[corner] = (waves[corner], variance), 0
-        found["crystal"] = waves.flat[1:].sum() + found.get("crystal", (0,))[0], variance
+        found["checkerboard"] = _distant_waves(between).flat[0], variance
+    waves = _distant_waves(total)
+    if lattice.ring == 4 and size % 2 == 0:
+        corner = (len(waves) // 2,) * len(shape)
+        found["checkerboard"], waves[corner] = (waves[corner], variance), 0
+    if waves.size > 1:
+        found["crystal"] = waves.flat[1:].sum(), variance
     return found
 
 

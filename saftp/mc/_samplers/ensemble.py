@@ -96,7 +96,7 @@ class System:
         }
 
     def event_sizes(self, neighbours: int) -> dict[str, float]:
-        "How much a site with so many neighbours can change each observable: nothing, if it is fixed."
+        "How much a site with so many neighbours can change each observable: 0 if it is fixed."
         sites, types, names = self.sites, len(self.mu), list(self.mixture.couplings)
 
         def most(by_pair: Array) -> float:
