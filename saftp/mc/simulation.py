@@ -218,7 +218,7 @@ class Run(Table):
         types = range(len(names)) if name is None else [names.index(choice(name, "name", names))]
         held = np.isin(sites.component, types)[frames]
         return StructureFactor(
-            *structure_in(sites, size, held), made_from=self._sources(held.any())
+            *structure_in(sites, size, held), made_from=self._sources(bool(held.any()))
         )
 
     def to_xyz(self, path: FilePath, every: bool = False, link: str = "bond") -> None:

@@ -129,7 +129,7 @@ def _measured_mu(
     mu, error, flags = np.full(types, -np.inf), np.zeros(types), []
     numbers = np.bincount(system.sites.component[sampled.lattices[0]], minlength=types)[:types]
     # With many types, the further runs together take about twice as long as the first.
-    length = max(sweeps // max(2, np.count_nonzero(numbers) // 2), min(sweeps, _SHORTEST))
+    length = max(sweeps // max(2, int(np.count_nonzero(numbers)) // 2), min(sweeps, _SHORTEST))
     for i in np.flatnonzero(numbers).tolist():
         holes = _terms(system, sampled.frames, i, types)
         if found := _by_insertion(system, holes, i, numbers[i]):
@@ -138,7 +138,7 @@ def _measured_mu(
         more, lattices = _with_one_more(
             system, sampled.lattices, i, np.random.default_rng([*key, i])
         )
-        after = sample(more, lattices, int(length), (*key, i), pool, holes.frames)
+        after = sample(more, lattices, length, (*key, i), pool, holes.frames)
         mu[i], error[i] = _by_both(holes, _terms(more, after.frames, i, i))
         if error[i] > _LINEAR or is_stuck(analyse(more, after)):
             flags.append(

@@ -62,7 +62,9 @@ def mean_and_error(totals: Array, norms: Array, event: float = 0.0) -> tuple[flo
     mean = totals.sum() / norms.sum()
     deviations = (totals - mean * norms) / norms.mean()
     unseen = UNSEEN * event / max(norms.sum(), 1)
-    return float(mean), float(max(_standard_error(deviations), skew_error(deviations), unseen))
+    return float(mean), max(
+        float(_standard_error(deviations)), skew_error(deviations), float(unseen)
+    )
 
 
 def inefficiency(series: Array) -> float:
