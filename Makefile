@@ -41,10 +41,16 @@ bench: .venv/.package  # for the rivals' rows: .venv/bin/pip install -e ".[bench
 limits: .venv/.package  # each size limit from just inside; needs Unix
 	$(BIN)/python benchmarks/limits.py $(ARGS)
 
-sweep: .venv/.package  # random mixtures, by the theories and by corner matrices
+sweep: .venv/.package  # random mixtures, by every method, and the tests of every error bar
 	OMP_NUM_THREADS=1 $(BIN)/python tests/sweep.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/answers.py
+	OMP_NUM_THREADS=1 $(BIN)/python tests/answers.py 0 300 honeycomb
+	OMP_NUM_THREADS=1 $(BIN)/python tests/answers.py 0 300 triangular
+	OMP_NUM_THREADS=1 $(BIN)/python tests/answers.py 300 600 cubic
 	OMP_NUM_THREADS=1 $(BIN)/python tests/phases.py
+	OMP_NUM_THREADS=1 $(BIN)/python tests/true_errors.py
+	OMP_NUM_THREADS=1 $(BIN)/python tests/run_errors.py
+	OMP_NUM_THREADS=1 $(BIN)/python tests/search_errors.py
 
 $(BIN)/python:
 	python3 -m venv .venv

@@ -17,7 +17,7 @@ POINT = ["temperature", "phi_ball", "mu_ball", "kind", "error_temperature", "err
 COLUMNS = {
     results.TieLine: ["temperature", *PAIR, "error_phi", "error_mu"],
     results.Binodal: ["temperature", *PAIR, "error_phi", "error_mu"],
-    results.Flash: ["temperature", "phi_ball", "mu_ball", "fraction", "error_phi"],
+    results.Flash: ["temperature", "phi_ball", "mu_ball", "fraction", "error_phi", "error_mu"],
     results.CriticalPoint: POINT,
     results.CriticalLine: ["contact", *POINT],
     results.PhaseDiagram: ["temperature", *PAIR, "kind", "error_temperature", "error_phi"],

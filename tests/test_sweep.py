@@ -21,6 +21,13 @@ def test_slice_of_the_answers(seed):
     assert not answers.is_fault(outcome), question
 
 
+@pytest.mark.parametrize("lattice", ["honeycomb", "triangular", "cubic"])
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_slice_of_the_answers_on_other_lattices(seed, lattice):
+    question, outcome = answers.check(seed, lattice)
+    assert not answers.is_fault(outcome), question
+
+
 def test_twenty_copies_of_one_type():
     bonds, phi = {"A-B": 2.0, "C-C": 1.0}, np.linspace(0.01, 0.04, 20)
     many = SAFTP(Mixture({f"p{i}": "ABC." for i in range(20)}, bonds, 0.5)).state(phi)

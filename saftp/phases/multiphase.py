@@ -82,7 +82,7 @@ class Flash(_OfTheory, results.Flash):
     distance: float
     states: tuple[State, ...] = field(repr=False)
     theory: Theory = field(repr=False)
-    error = 0.0  # a theory is solved to rounding
+    error = mu_error = 0.0  # a theory is solved to rounding
 
     @derived
     def solvent(self) -> Array:

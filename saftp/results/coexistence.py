@@ -136,7 +136,7 @@ class Flash(Answer):
         (phases,): the share of all sites that each phase takes, and its fraction of solvent.
     mu, pressure
         What the phases share: (types,) chemical potentials in kT, and the pressure in kT for each
-        site.
+        site. `mu_error` is the error of `mu`.
     method, mixture
         What found them, and for what.
 
@@ -148,6 +148,7 @@ class Flash(Answer):
 
     phi: Array
     error: float
+    mu_error: float | None
     fractions: Array
     solvent: Array
     mu: Array
@@ -157,10 +158,11 @@ class Flash(Answer):
         return len(self.fractions)
 
     def _columns(self) -> list[str]:
-        return ["temperature", *self._headings("phi", "mu"), "fraction", "error_phi"]
+        return ["temperature", *self._headings("phi", "mu"), "fraction", "error_phi", "error_mu"]
 
     def _rows(self) -> list[Row]:
         shared = columns("mu", self._names, self.mu) | {"error_phi": self.error}
+        shared["error_mu"] = np.nan if self.mu_error is None else self.mu_error
         shared["temperature"] = self._couplings["temperature"]
         return [
             shared | columns("phi", self._names, phi) | {"fraction": share, "solvent": solvent}
