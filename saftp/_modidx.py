@@ -631,6 +631,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                            'saftp/exact/_stable_phases/candidates.py'),
                                                        'saftp.exact._stable_phases.candidates.Accuracy.allows': ( '5_exact/stable_phases/candidates.html#accuracy.allows',
                                                                                                                   'saftp/exact/_stable_phases/candidates.py'),
+                                                       'saftp.exact._stable_phases.candidates.Accuracy.chis': ( '5_exact/stable_phases/candidates.html#accuracy.chis',
+                                                                                                                'saftp/exact/_stable_phases/candidates.py'),
                                                        'saftp.exact._stable_phases.candidates.Accuracy.order_tolerance': ( '5_exact/stable_phases/candidates.html#accuracy.order_tolerance',
                                                                                                                            'saftp/exact/_stable_phases/candidates.py'),
                                                        'saftp.exact._stable_phases.candidates.Accuracy.rounds': ( '5_exact/stable_phases/candidates.html#accuracy.rounds',

@@ -452,7 +452,8 @@ def phase_diagram(
     >>> round(saftp.exact.phase_diagram(gas, "contact", [1.7, 1.9]).critical.value, 3)
     1.763
     """
-    family = _family(mixture, vary, offsets, cell, checked_accuracy(tolerance, max_chi, 0.15))
+    accuracy = checked_accuracy(tolerance, max_chi, 0.15)._replace(composition_only=True)
+    family = _family(mixture, vary, offsets, cell, accuracy)
     scale, points = family.scale, whole(points, "points", 2, 1000)
     asked = (
         {} if values is None else {scale.position(v): v for v in numbers(values, "values").tolist()}

@@ -92,7 +92,9 @@ def _resized(start: Start, network: Network, chi: int) -> Boundary:
 class Iteration:
     "A boundary, and the room to advance it."
 
-    def __init__(self, model: TensorModel, network: Network, start: Start, chi: int) -> None:
+    def __init__(
+        self, model: TensorModel, network: Network, start: Start, chi: int, whole_ring: bool = True
+    ) -> None:
         if chi % 4:  # the kernels would write past their blocks
             raise ValueError(f"χ must be a multiple of 4, not {chi}")
         self.boundary, darts = _resized(start, network, chi), len(start.cell)
@@ -107,6 +109,7 @@ class Iteration:
             blocks=np.empty((2, pairs, chi, chi)),
             rows=np.empty((2, chi, kinds * chi)),
             noise=noise(kinds, chi, chi),
+            whole_ring=whole_ring,
         )
         self.pairs = np.empty((darts, len(faces.kind), len(faces.kind)))
         self.halves = np.empty((darts, len(faces.kind), chi, chi))
@@ -232,10 +235,17 @@ def _oscillates(seen: list[Array], moves: list[float]) -> bool:
 
 
 def relax(
-    model: TensorModel, network: Network, start: Start, chi: int, tolerance: float, most: int
+    model: TensorModel,
+    network: Network,
+    start: Start,
+    chi: int,
+    tolerance: float,
+    most: int,
+    whole_ring: bool = True,
 ) -> FixedPoint:
     "Iterate until the chances are within `tolerance`, go nowhere, or have had `most` rounds."
-    run, anderson, accelerate, checked = Iteration(model, network, start, chi), None, True, 0
+    run = Iteration(model, network, start, chi, whole_ring)
+    anderson, accelerate, checked = None, True, 0
     large, slowest = len(start.cell) >= _MANY_DARTS, 1.0
     first_tolerance = tolerance / max(1, start.decay_time / FASTEST_DECAY)
     out = run.advance(_BATCH if large else _WINDOW, first_tolerance)

@@ -45,6 +45,7 @@ class Workspace(NamedTuple):
     blocks: Array  # (2, pairs, χ, χ)
     rows: Array  # (2, χ, kinds χ)
     noise: Array  # (kinds, χ, χ): lets the subspace find states that it has never held
+    whole_ring: bool  # whether the projectors come from all four corners, or the nearest two
 
 # %% ../../../nbs/5_exact/corners/54_renormalisation.ipynb #f0f13b45
 @lean
@@ -137,21 +138,26 @@ def _project(
         for a in range(len(weights)):
             for i in range(len(weights)):
                 x[k, a, i] += work.noise[k, a, i] * (_STIRRING if weights[i] > 0 else 1.0)
-    _apply_left(x, second, pairs, bond, spare)
-    _apply_left(x, first, pairs, root, spare)
+    whole = work.whole_ring
+    _apply_left(x, second, pairs, bond if whole else root, spare)
+    if whole:
+        _apply_left(x, first, pairs, root, spare)
     _transpose(x)
     _unstack(rows, x)
     orthonormalise(rows, partners[:0], weights, _LEAST_LENGTH)
     _stack(spare, rows)  # U
 
     blend(y, root, spare)
-    _apply_right(y, first, pairs, bond, spare)
+    if whole:
+        _apply_right(y, first, pairs, bond, spare)
     _apply_right(y, second, pairs, bond, spare)
     _unstack(partners, y)
-    _apply_right(y, third, pairs, bond, spare)
-    _apply_right(y, fourth, pairs, root, spare)
+    _apply_right(y, third, pairs, bond if whole else root, spare)
+    if whole:
+        _apply_right(y, fourth, pairs, root, spare)
     _unstack(rows, y)
-    orthonormalise(rows, partners, weights, network.least_weight)  # V
+    power = 1 if whole else 2  # of a singular value, that is a state's weight in the ring
+    orthonormalise(rows, partners, weights, network.least_weight ** (1 / power))  # V
     for i in range(len(rows)):
         factor = 1 / np.sqrt(weights[i]) if weights[i] > 0 else 0.0
         for j in range(rows.shape[1]):
@@ -161,10 +167,11 @@ def _project(
     _stack(spare, rows)
     _transpose(spare)
     blend(x, root, spare)
-    _apply_left(x, fourth, pairs, bond, spare)
+    if whole:
+        _apply_left(x, fourth, pairs, bond, spare)
     _apply_left(x, third, pairs, bond, spare)
     for i in range(len(weights) - 1, -1, -1):
-        weights[i] /= weights[0]
+        weights[i] = (weights[i] / weights[0]) ** power
 
 # %% ../../../nbs/5_exact/corners/54_renormalisation.ipynb #bbddfab6
 @lean

@@ -24,7 +24,7 @@ from saftp.exact._mapping.transitions import (
     jump_to_rival,
     onset,
 )
-from .._stable_phases.candidates import ROUGH, Accuracy
+from .._stable_phases.candidates import SURVEY, Accuracy
 from .._stable_phases.search import NO_CELL, StablePhase, stable_phase
 
 # %% ../../../nbs/5_exact/mapping/53_mu_sweep.ipynb #55fb5134
@@ -119,7 +119,7 @@ class MuSweep:
         "The stable phase at a shift, started from those near it."
         check_time(self.deadline)
         ground_states = self.line.ground_states
-        outcome = stable_phase(ground_states, self.line.mu(shift), ROUGH, [p.phase for p in near])
+        outcome = stable_phase(ground_states, self.line.mu(shift), SURVEY, [p.phase for p in near])
         if NO_CELL not in outcome.flags and is_solved(outcome.winner):
             return Point(shift, outcome.winner), outcome
         if may_simulate and (phase := referee(ground_states, outcome)) is not None:

@@ -16,11 +16,12 @@ from ..._base.types import Array
 from .._corners.fixed_point import restart
 from .._corners.site_tensor import TensorModel
 from .._corners.symmetry import changes, moves, symmetry_in, within
-from .._stable_phases.candidates import ROUGH, Candidate, Conditions, Group, converge
+from .._stable_phases.candidates import SURVEY, Candidate, Conditions, Group, converge
 from .._stable_phases.ground_states import GroundStates
 from .._stable_phases.search import StablePhase
 from ...mc._samplers.ensemble import System
-from ...mc._samplers.replicas import sample
+from ...mc._samplers.heat_bath import fits_tables
+from ...mc._samplers.replicas import hamiltonian_of, sample
 
 # %% ../../../nbs/5_exact/mapping/52_referee.ipynb #4834f6c1
 _SIZE = 36  # holds every cell of 2, 3, 4 or 6 sites a side
@@ -107,6 +108,8 @@ def referee(ground_states: GroundStates, outcome: StablePhase) -> Candidate | Si
     model, mu = ground_states.model, outcome.winner.at.mu
     if not model.present.all() or ground_states.swaps:  # a simulation would mix what we keep apart
         return None
+    if not fits_tables(hamiltonian_of(System(model.mixture, mu, _SIZE))):  # too cold to move
+        return None
     rivals = [phase for phase in outcome.phases if phase.finite][:_MOST_RIVALS]
     crystal = np.eye(len(model.counts))[ground_states.best(mu).states]
     anything = np.ones((model.basis, len(model.counts)))
@@ -122,7 +125,7 @@ def referee(ground_states: GroundStates, outcome: StablePhase) -> Candidate | Si
         log.info("at mu = %s a simulation cannot decide", mu)
         return None
     again = converge(
-        Conditions(model, mu), restart(model, occupancy + 1e-6, "a simulation"), 8, ROUGH
+        Conditions(model, mu), restart(model, occupancy + 1e-6, "a simulation"), 8, SURVEY
     )
     if is_solved(again) and _is_near(ends, 0, again.x, again.energy, again.error):
         return again

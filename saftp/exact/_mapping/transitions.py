@@ -21,7 +21,7 @@ from saftp.exact._mapping.extrapolation import (
     extrapolate_to_zero,
     polynomial,
 )
-from .._stable_phases.candidates import ROUGH, SAME_PHASE, Accuracy, Candidate, Group
+from .._stable_phases.candidates import SAME_PHASE, SURVEY, Accuracy, Candidate, Group
 from .._stable_phases.equilibrium import Tie, apart, coexist
 from .._stable_phases.ground_states import EQUAL, GroundStates
 from .._stable_phases.search import StablePhase, stable_phase
@@ -87,10 +87,14 @@ class MuLine:
 
     def _ends(self) -> tuple[float, float]:
         "Shifts beyond which less than 1e-5 of the composition is left to change."
-        origin, direction = np.append(self.origin, 0), np.append(self.direction, 0)
-        up, down = (origin[direction == end].max() for end in (direction.max(), direction.min()))
-        reach = 2 * self.model.reach + _SATURATED
-        return (down - up - reach) / np.ptp(direction), (down - up + reach) / np.ptp(direction)
+        model, gains = self.model, self.model.gain[self.model.faces]  # [state, face, what it meets]
+        origin, direction = (model.counts @ np.append(v, 0) for v in (self.origin, self.direction))
+        best, worst = origin + gains.max(axis=2).sum(axis=1), origin + gains.min(axis=2).sum(axis=1)
+
+        def lead(favoured: Array) -> float:
+            return (best[~favoured].max() - worst[favoured].max() + _SATURATED) / np.ptp(direction)
+
+        return -lead(direction == direction.min()), lead(direction == direction.max())
 
     def mu(self, shift: float) -> Array:
         return self.origin + shift * self.direction
@@ -129,7 +133,7 @@ _LONGEST_STEP = 1  # kT: a tangent is not trusted further
 
 def more_stable_phase(ground_states: GroundStates, tie: Tie) -> StablePhase | None:
     "The search for the stable phase at a tie, if it finds a different one."
-    outcome = stable_phase(ground_states, tie.mu, ROUGH, tie.phases)
+    outcome = stable_phase(ground_states, tie.mu, SURVEY, tie.phases)
     winner, best = outcome.winner, max(p.pressure + p.pressure_error for p in tie.phases)
     known = any(winner.same_as(phase, SAME_PHASE + winner.error) for phase in tie.phases)
     return None if known or winner.pressure - winner.pressure_error < best else outcome
@@ -188,7 +192,7 @@ def onset(
     if not isinstance(inside.phase, Candidate):
         return None
     order = min(10 * accuracy.tolerance**0.75, 0.01)  # its eighth power forgives a larger error
-    for_order = Accuracy(ORDER_TOLERANCE, accuracy.max_chi, accuracy.effort / 2, order)
+    for_order = Accuracy(ORDER_TOLERANCE, accuracy.max_chi, accuracy.effort / 2, order, True)
 
     def measure(shift: float, samples: list[Sample[Candidate]]) -> Sample[Candidate] | None:
         phase = stable_phase(

@@ -28,12 +28,12 @@ from .._corners.symmetry import changes, within
 from .._corners.unit_cells import Cell
 
 # %% auto #0
-__all__ = ['CHI_VALUES', 'ROUGH', 'TIGHT', 'SOUND', 'SAME_PHASE', 'NOISE_MARGIN', 'MISMATCH_BIAS', 'ISING_EXPONENT', 'Conditions',
-           'Accuracy', 'Group', 'Candidate', 'converge', 'in_smallest_cell', 'first_chi']
+__all__ = ['CHI_VALUES', 'ROUGH', 'SURVEY', 'TIGHT', 'SOUND', 'SAME_PHASE', 'NOISE_MARGIN', 'MISMATCH_BIAS', 'ISING_EXPONENT',
+           'Conditions', 'Accuracy', 'Group', 'Candidate', 'converge', 'in_smallest_cell', 'first_chi']
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #493316ff
 CHI_VALUES = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128)  # the values that χ takes in turn
-_FREE_CHI, _DEFAULT_CHI = 8, 64  # without max_chi: always allowed, and the most that effort buys
+_DEFAULT_CHI = 64  # without max_chi, the most that effort buys
 _ROUND_WORK, _CHI_WORK = 1.5e4, 1e6  # µs for each unit of effort: of one round, and of one χ
 _FEWEST_ROUNDS, _MOST_ROUNDS = 48, 600  # enough to see an oscillation; more seldom helps
 _COPIES, _MOST_NUMBERS = 24, 4e7  # of the edges, with Anderson's history; in all 320 MB
@@ -59,6 +59,11 @@ class Accuracy(NamedTuple):
     max_chi: int | None = None  # by default, what the effort allows
     effort: float = 1.0  # about the seconds that one χ may take
     order: float | None = None  # for the order parameter
+    composition_only: bool = False  # whether errors leave out the energy and the entropy
+
+    def chis(self, model: TensorModel) -> tuple[int, ...]:
+        "The values of χ in turn. On the triangular lattice one leg already has about four states."
+        return CHI_VALUES[int(model.tensor.agrees and self.max_chi != CHI_VALUES[0]) :]
 
     @property
     def order_tolerance(self) -> float:
@@ -73,7 +78,7 @@ class Accuracy(NamedTuple):
         if self.max_chi:
             return chi <= self.max_chi
         affordable = _work(model, cell, chi) < _ROUND_WORK * self.effort
-        return chi <= _FREE_CHI or (chi <= _DEFAULT_CHI and affordable)
+        return chi <= self.chis(model)[1] or (chi <= _DEFAULT_CHI and affordable)
 
     def rounds(self, model: TensorModel, cell: Cell, chi: int) -> int:
         "The most rounds at one χ."
@@ -82,6 +87,7 @@ class Accuracy(NamedTuple):
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #3d496e9a
 ROUGH = Accuracy(2e-3, effort=0.03)  # enough to tell which phase is stable
+SURVEY = ROUGH._replace(composition_only=True)  # and where it lies in a diagram
 TIGHT = 1e-4  # a smaller tolerance needs a second χ to confirm what the first has shown
 SOUND = 0.01  # with more noise, a boundary is not a phase: its cell is wrong, or it has not settled
 SAME_PHASE = 0.01  # the difference in composition that two solutions for one phase may show
@@ -93,6 +99,7 @@ _FIRST_CHANGE, _FIRST_PRESSURE, _ORDER_TAIL = 50, 10, 5  # errors for each unit 
 _SHORT_DECAY = 4  # rounds: beyond this, the truncation's error grows as the decay time squared
 _LAG, _MOST_LAG = 50, 400  # the least change over that weight: by round of decay, and at most
 _DROPPED = 5  # what no χ keeps weighs as much as so many states of the least weight
+_MINORITY = 4  # times the fraction outside the main component: 1 from a quarter on
 _GROWING_GAIN = 3  # the most by which a χ that is not yet filled can improve on the one before
 
 
@@ -111,14 +118,20 @@ class Candidate:
 
     error: float
 
-    def __init__(self, at: Conditions, run: FixedPoint, earlier: Candidate | None = None) -> None:
+    def __init__(
+        self,
+        at: Conditions,
+        run: FixedPoint,
+        earlier: Candidate | None = None,
+        composition_only: bool = False,
+    ) -> None:
         self.at, self.run, self.start, self.pressure = at, run, run.start, run.pressure
         self.origin, self.chi = run.start.origin, run.start.boundary.weights.shape[1]
         self.finite = bool(np.isfinite(run.pressure + run.chances.sum()))
         with np.errstate(all="ignore"):
             self._measure()
             self._find_order()
-            self._estimate(earlier)
+            self._estimate(earlier, composition_only)
         self.setbacks = 0  # the larger χ that did not settle
 
     def _measure(self) -> None:
@@ -149,21 +162,24 @@ class Candidate:
         self.group = Group(index, self.demixing > 0, name, turns, max(self.cell.shape))
         self.values = np.append(x, self.energy)  # what copies of a phase share
 
-    def _estimate(self, earlier: Candidate | None) -> None:
+    def _estimate(self, earlier: Candidate | None, composition_only: bool) -> None:
         run, least = self.run, float(self.start.boundary.weights[:, -1].max())
         self.noise, self.compared = run.drift + self.mismatch + _LEAST_NOISE, earlier is not None
         self.sound = self.finite and self.noise + run.pressure_drift < SOUND
+        # What the truncation does to a small fraction is in proportion to that fraction.
+        share = min(_MINORITY * abs(1 - self.x.max()), 1) if composition_only else 1
         if earlier is None:
             change = _FIRST_CHANGE * least * run.decay_time * max(1, run.decay_time / _SHORT_DECAY)
             self.pressure_error = _FIRST_PRESSURE * (least + self.mismatch)
             self.order_error = 2 * change * (self.order_parameter > 0)
+            change *= share
         else:
-            change = max(
-                np.abs(self.values - earlier.values).max(), abs(self.entropy - earlier.entropy)
-            )
+            moves = np.abs([*(self.values - earlier.values), self.entropy - earlier.entropy])
+            change = moves[: len(self.x) if composition_only else None].max()
             lag = min(_LAG * (earlier.run.decay_time - 1), _MOST_LAG)
             dropped = _DROPPED * self.at.network.least_weight
-            change = max(change, lag * max(earlier.start.boundary.weights[:, -1].max(), dropped))
+            cut_off = max(earlier.start.boundary.weights[:, -1].max(), dropped)
+            change = max(change, share * lag * cut_off)
             moved = abs(self.pressure - earlier.pressure)
             self.pressure_error = 2 * moved + MISMATCH_BIAS * self.mismatch
             self.order_error = 2 * abs(self.order_parameter - earlier.order_parameter)
@@ -172,9 +188,8 @@ class Candidate:
                 self.order_error = max(self.order_error, earlier.order_error / _GROWING_GAIN)
         rounding = _ROUNDING * (4 + abs(self.at.network.log_scale))  # four logarithms and the scale
         self.pressure_error += run.pressure_drift + rounding
-        self.error = float(
-            max(2 * change + self.noise * (1 + abs(self.energy)), self.pressure_error)
-        )
+        size = 1 if composition_only else 1 + abs(self.energy)
+        self.error = float(max(2 * change + self.noise * size, self.pressure_error))
         ordered = self.order_parameter > 0
         self.order_error += (2 * self.noise + _ORDER_TAIL * least * run.decay_time**2) * ordered
 
@@ -242,9 +257,14 @@ def converge(
     "Relax a start at one χ."
     rounds = accuracy.rounds(at.model, start.cell, chi)
     drift = min(accuracy.tolerance / _DRIFT_MARGIN, _LOOSEST_DRIFT)
-    run = relax(at.model, at.network, start, chi, drift, rounds)
-    found = Candidate(at, run, earlier)
-    log.debug("%r %s after %d rounds, noise %.0e", found, run.ending, run.rounds, found.noise)
+    # The whole ring is more precise, and two corners more stable.
+    ways = [True, False][: 1 + (earlier is not None)]
+    for whole_ring in [False] if at.model.tensor.agrees and accuracy.tolerance >= TIGHT else ways:
+        run = relax(at.model, at.network, start, chi, drift, rounds, whole_ring)
+        found = Candidate(at, run, earlier, accuracy.composition_only)
+        log.debug("%r %s after %d rounds, noise %.0e", found, run.ending, run.rounds, found.noise)
+        if run.ending not in ("oscillating", "chaotic") or found.noise < accuracy.tolerance:
+            break
     return found
 
 
@@ -257,6 +277,7 @@ def in_smallest_cell(phase: Candidate, accuracy: Accuracy) -> Candidate:
     return phase
 
 
-def first_chi(phase: Candidate) -> int:
+def first_chi(phase: Candidate, accuracy: Accuracy) -> int:
     "The χ at which a phase starts under new conditions: two below the one that it needed."
-    return CHI_VALUES[max(0, bisect_left(CHI_VALUES, phase.chi) - 2)]
+    chis = accuracy.chis(phase.at.model)
+    return chis[max(0, bisect_left(chis, phase.chi) - 2)]

@@ -177,7 +177,7 @@ def coexist(
     "Where these phases coexist, moving μ along the rows of `free`. None if they do not."
     planes, tie, setbacks = _Planes(model, phases, free), None, 0
     at = Conditions(model, mu + predict * planes.step(mu), phases[0].at.swaps)
-    for chi in CHI_VALUES[CHI_VALUES.index(max(map(first_chi, phases))) :]:
+    for chi in CHI_VALUES[CHI_VALUES.index(max(first_chi(p, accuracy) for p in phases)) :]:
         if tie and not all(accuracy.allows(model, phase.start.cell, chi) for phase in tie.phases):
             break
         higher = _solve_at(chi, planes, at, accuracy, tie)

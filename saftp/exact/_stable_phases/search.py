@@ -38,7 +38,6 @@ _NEGLIGIBLE = 10  # a difference so many times below the tolerance does not make
 _UNCONFIRMED = 1e-3  # the least error of a phase that has settled at only one χ
 _MOST_SETBACKS = 2  # larger χ that did not settle, after which a phase stays as it is
 _TIE_SHARE, _LEAST_TIE = 1e-4, 1e-12  # rivals' pressures are resolved to this share of tolerance
-_SECOND_CHI = CHI_VALUES[1]  # what the least χ has shown is checked here, where it is still cheap
 _NEAR_LOSS, _VERIFIED = 0.05, 2  # kT behind the leader, and how many such losers are checked
 _PERTURBED_TOLERANCE = 1e-3  # a perturbed phase has only to show its symmetry
 _ORDERED_RIVAL = 0.1  # a rival this near with less symmetry is what a perturbation would find
@@ -46,7 +45,7 @@ _ONLY_SLOW = 1e-3  # a failure with less spread in its pressure was on its way t
 # How near a phase must be to account for a failure. The better the excuse, the further it reaches.
 _NEAR_LARGER_CELL, _NEAR_RUNNING, _NEAR_BEATEN = 0.25, 0.15, 0.08
 _RETRIED = 3  # failures at each χ: only the latest, to bound the time
-_RETRY_CHI, _MILD_RETRY_CHI = 12, 24  # up to which a failure is tried again, and a mild one
+_RETRIES, _MILD_RETRIES = 2, 4  # larger χ at which a failure is tried again, and a mild one
 
 # %% ../../../nbs/5_exact/stable_phases/53_search.ipynb #d0c30d4c
 class _Candidates:
@@ -289,17 +288,22 @@ def stable_phase(
     "The stable phase at μ, from the `warm` phases of other conditions and, if `fresh`, new starts."
     at = Conditions(ground_states.model, mu, ground_states.swaps)
     pool = _Candidates(accuracy, window)
-    starts = [(first_chi(c), c.start_in(at.model)._replace(origin="warm")) for c in warm if c.sound]
+    chis = accuracy.chis(at.model)  # what the least has shown is checked at the second, cheaply
+    starts = [
+        (first_chi(c, accuracy), c.start_in(at.model)._replace(origin="warm"))
+        for c in warm
+        if c.sound
+    ]
     if fresh or not starts:
-        starts += [(CHI_VALUES[0], start) for start in ground_states.starts(mu, at.network)]
+        starts += [(chis[0], start) for start in ground_states.starts(mu, at.network)]
     waiting = [(chi, s._replace(origin=f"{s.origin} {k}")) for k, (chi, s) in enumerate(starts, 1)]
     log.debug("searching at mu = %s from %d starts", mu, len(waiting))
-    for chi in CHI_VALUES:
+    for step, chi in enumerate(chis):
         failed = [
-            c for c in pool.unexplained() if chi <= (_MILD_RETRY_CHI if _is_mild(c) else _RETRY_CHI)
+            c for c in pool.unexplained() if step <= (_MILD_RETRIES if _is_mild(c) else _RETRIES)
         ]
         rising = [phase for phase in pool.running if pool.needs(phase, chi)]
-        doubtful = chi == _SECOND_CHI and bool(pool.failed and pool.beaten and pool.running)
+        doubtful = step == 1 and bool(pool.failed and pool.beaten and pool.running)
         if not (rising or failed or doubtful or any(first >= chi for first, _ in waiting)):
             break
         if doubtful:
@@ -317,8 +321,7 @@ def stable_phase(
                 if not (_is_ahead(failure, again) and again.distance(failure.x) > _NEAR_RUNNING):
                     pool.failed.remove(failure)
         pool.prune()
-        last_perturbed = _SECOND_CHI if accuracy.tolerance < TIGHT else CHI_VALUES[0]
-        if fresh and chi <= last_perturbed and not at.model.never_orders:
+        if fresh and step <= (accuracy.tolerance < TIGHT) and not at.model.never_orders:
             pool.perturb(chi)
     outcome = _outcome(pool, ground_states, at)
     log.debug("stable: %r, tied: %s, flags: %s", outcome.winner, outcome.tied, outcome.flags)
