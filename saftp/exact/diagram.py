@@ -352,7 +352,7 @@ def _diagram(
     chart: BoundaryMap, mixture: Mixture, value: Callable[[float], float], stopped: str
 ) -> PhaseDiagram:
     "The result that users see. `value` gives the coupling at a position."
-    scale, solved = chart.family.scale, [row for row in chart.rows if row.full]
+    scale, solved = chart.family.scale, [row for row in chart.linked_rows if row.full]
     values = [value(row.position) for row in solved]
     doubts = [Flags(*(flag for change in row.changes for flag in change.flags)) for row in solved]
     patches = [
@@ -452,7 +452,7 @@ def phase_diagram(
     >>> round(saftp.exact.phase_diagram(gas, "contact", [1.7, 1.9]).critical.value, 3)
     1.763
     """
-    accuracy = checked_accuracy(tolerance, max_chi, 0.15)._replace(composition_only=True)
+    accuracy = checked_accuracy(tolerance, max_chi, 0.3)._replace(composition_only=True)
     family = _family(mixture, vary, offsets, cell, accuracy)
     scale, points = family.scale, whole(points, "points", 2, 1000)
     asked = (

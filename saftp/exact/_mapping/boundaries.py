@@ -17,19 +17,16 @@ import numpy as np
 from ..._base.jobs import log, results_of
 from .continuation import CouplingFamily, Row, expected_shifts
 from .ranges import coldest, default_range, filling, walk
-from .special_points import Event, Node, explain, locate, node_of
+from .special_points import Event, Node, bracket, explain, locate, node_of
 from .transitions import PhaseChange
 
 # %% ../../../nbs/5_exact/mapping/57_boundaries.ipynb #f90f86d1
-_CLOSEST_ROWS, _CLOSEST_UNRESOLVED = (
-    0.012,
-    0.05,
-)  # are not halved again: 0.6% and 2.5% in temperature
+# Distances between rows, of which 0.02 is 1% in temperature. Closer rows get none between them:
+_CLOSEST_ROWS = 0.012  # to tell two events apart
+_CLOSEST_SLOW = 0.05  # where a search or a row has failed, or to smooth a steep line
 _NEAR_ROWS = 0.3  # between rows further apart, one event may hide several
-_SMOOTH_MOVE, _CLOSEST_STEEP = (
-    0.12,
-    0.05,
-)  # a line that moves further in density is drawn with a kink
+_SMOOTH_MOVE = 0.12  # a line that moves further in density is drawn with a kink
+_BESIDE = 0.05  # in density: an unsolved stretch this near a line is that line's slow zone
 _PATCH_MARGIN = 0.005  # in density, on either side of the lost transitions
 _TIPS = ("turning point", "congruent point")
 
@@ -60,12 +57,27 @@ class _Link:
         self.rows, self.width = (low, high), high.position - low.position
         self.steps = [] if low.failure or high.failure else explain(low, high)
         self.events: dict[int, Event | None] = {}  # by the step's place
+        self.is_explained = all(step.kind != "unexplained" for step in self.steps)
+        self.skipped = 0  # the rows between them that are not whole
 
     @property
     def is_final(self) -> bool:
-        "Whether to do without a row in between. Rows that are unresolved themselves are slow."
-        is_whole = all(row.is_whole for row in self.rows)
-        return self.width < (_CLOSEST_ROWS if is_whole else _CLOSEST_UNRESOLVED)
+        "Whether to do without a row in between."
+        is_slow = None in self.events.values() or not all(row.is_whole for row in self.rows)
+        return self.width < (_CLOSEST_SLOW * (1 + bool(self.skipped)) if is_slow else _CLOSEST_ROWS)
+
+    def accounts_for(self, row: Row) -> bool:
+        "Whether it can stand in for a row between its own, which was slow only beside its lines."
+        lines = [
+            np.concatenate([change.x[:, -1] for change in step.more + step.fewer])
+            for step in self.steps
+        ]
+        is_beside = all(
+            any(x.min() - _BESIDE < high and low < x.max() + _BESIDE for x in lines)
+            for high, low in (change.x[:, -1] for change in row.changes)
+        )
+        is_sound = self.is_explained and None not in self.events.values()
+        return is_sound and is_beside and self.width < _NEAR_ROWS and not row.failure
 
     def is_open(self, place: int) -> bool:
         return self.steps[place].kind != "same" and not self.events.get(place)
@@ -73,7 +85,7 @@ class _Link:
     def to_locate(self) -> list[int]:
         "The events that are worth a search: all differences are explained, and the rows near."
         kinds = [step.kind for step in self.steps]
-        if not self.is_final and ("unexplained" in kinds or self.width > _NEAR_ROWS):
+        if not self.is_final and (not self.is_explained or self.width > _NEAR_ROWS):
             return []
         return [
             k
@@ -88,8 +100,8 @@ class _Link:
             step for step in self.steps if step.kind == "same" and step.more[0].kind != "unresolved"
         ]
         move = max((np.abs(s.more[0].x - s.fewer[0].x).max() for s in same), default=0)
-        is_steep = not self.events and move > _SMOOTH_MOVE and self.width > _CLOSEST_STEEP
-        return "a line is steep" if is_steep else None
+        is_steep = not self.events and move > _SMOOTH_MOVE and self.width > _CLOSEST_SLOW
+        return "a line is steep" if is_steep and not self.skipped else None
 
     def patches(self) -> Iterator[Patch]:
         low, high = self.rows
@@ -115,8 +127,8 @@ class _Link:
 
 # %% ../../../nbs/5_exact/mapping/57_boundaries.ipynb #8089453d
 def _row_between(family: CouplingFamily, rows: tuple[Row, Row]) -> Row:
-    low, high = (row.position for row in rows)
-    return family.row_near((low + high) / 2, (high - low) / 2, rows)
+    middle = (rows[0].position + rows[1].position) / 2
+    return family.row(middle, hints=expected_shifts(middle, rows))
 
 
 def _row_again(family: CouplingFamily, job: tuple[float, list[float]]) -> Row:
@@ -129,6 +141,7 @@ class BoundaryMap:
     def __init__(self, family: CouplingFamily, executor: Executor | None) -> None:
         self.family, self.executor = family, executor
         self.rows: list[Row] = []
+        self.asked: set[float] = set()  # the positions that the user named
         self._links: dict[tuple[int, int], _Link] = {}
 
     def _each(self, job: Callable[[Any], Any], items: Sequence[Any], label: str) -> Iterator[Any]:
@@ -139,35 +152,57 @@ class BoundaryMap:
         others = [other for other in self.rows if other.position != row.position]
         self.rows = sorted([*others, row], key=lambda row: row.position)
 
+    def _link(self, low: Row, high: Row) -> _Link:
+        if (id(low), id(high)) not in self._links:
+            self._links[id(low), id(high)] = _Link(low, high)
+        return self._links[id(low), id(high)]
+
     @property
     def links(self) -> list[_Link]:
-        for low, high in pairwise(self.rows):
-            if (id(low), id(high)) not in self._links:
-                self._links[id(low), id(high)] = _Link(low, high)
-        return [self._links[id(low), id(high)] for low, high in pairwise(self.rows)]
+        "From row to row, stepping over those that are not whole wherever their neighbours allow."
+        last, links = len(self.rows) - 1, []
+        stops = [
+            k
+            for k, row in enumerate(self.rows)
+            if row.is_whole or row.position in self.asked or k in (0, last)
+        ]
+        for i, j in pairwise(stops):
+            link, between = self._link(self.rows[i], self.rows[j]), self.rows[i + 1 : j]
+            link.skipped = len(between)
+            if all(map(link.accounts_for, between)):
+                links.append(link)
+            else:
+                links += [self._link(*pair) for pair in pairwise(self.rows[i : j + 1])]
+        return links
+
+    @property
+    def linked_rows(self) -> list[Row]:
+        "Those that the diagram rests on."
+        return [*self.rows[:1], *(link.rows[1] for link in self.links)]
 
     def solve_at(self, positions: Sequence[float]) -> None:
         "Add the rows that the user asked for."
+        self.asked |= set(positions)
         for row in self._each(self.family.row, positions, "isotherms"):
             self.add(row)
 
     def solve_default(self, points: int) -> None:
         "Find a range that shows the transitions, and fill it with rows."
         family, scale, tried = self.family, self.family.scale, []
-        for row in walk(family, family.row_near, jumps_only=not scale.is_temperature):
+        for row in walk(family, family.row, jumps_only=not scale.is_temperature):
             self.add(row)
             tried.append(row)
         ends = default_range(scale, tried)
         if scale.is_temperature and not any(row.jumps for row in tried):
-            self.add(last := family.row_near(ends[1]))
+            self.add(last := family.row(ends[1]))
             if not last.jumps and coldest(scale) < ends[1] - _NEAR_ROWS:
                 probe = family.row(
                     coldest(scale), jumps_only=True
                 )  # a weaker energy may condense it
                 ends = (ends[0], probe.position) if probe.jumps else ends
-        slack = _CLOSEST_UNRESOLVED
+        slack = _CLOSEST_SLOW
         self.rows = [r for r in self.rows if min(ends) - slack <= r.position <= max(ends) + slack]
-        for row in self._each(family.row_near, filling(ends, self.rows, points), "isotherms"):
+        for row in self._each(family.row, filling(ends, self.rows, points), "isotherms"):
             self.add(row)
 
     def _look_again(self) -> None:
@@ -192,6 +227,11 @@ class BoundaryMap:
             found = self._each(partial(locate, self.family), jobs, "special points")
             for (link, place), event in zip(wanted, found, strict=True):
                 link.events[place] = event
+            for link, place in wanted:
+                if link.events[place] is None and link.is_final and link.is_explained:
+                    link.events[place] = bracket(self.family, link.steps[place], *link.rows)
+            if any(link.to_locate() for link in self.links):  # a failure has changed the links
+                continue
             halved = [link for link in self.links if link.why_halve()]
             for link in halved:
                 span = (self.family.scale.value(row.position) for row in link.rows)
@@ -223,7 +263,7 @@ class BoundaryMap:
         ]
         before = {id(step.fewer[0]): id(step.more[0]) for step, _ in steps if step.kind == "same"}
         tracks: dict[int, Track] = {}
-        for row in self.rows:
+        for row in self.linked_rows:
             for change in row.changes:
                 track = tracks[id(change)] = tracks.get(before.get(id(change), 0)) or Track(change)
                 track.kind = change.kind if track.kind == "undetermined" else track.kind
@@ -238,5 +278,6 @@ class BoundaryMap:
                 track.nodes.append(nodes[-1])
                 track.tips[end] = step.kind
         for track in tracks.values():
-            track.nodes.sort(key=lambda node: node.position)
+            once = {node.position: node for node in track.nodes[::-1]}
+            track.nodes = sorted(once.values(), key=lambda node: node.position)
         return list(dict.fromkeys(tracks.values()))

@@ -7,6 +7,7 @@ __all__ = ['Row', 'expected_shifts', 'CouplingFamily', 'SymmetryChanged', 'closi
 
 # %% ../../../nbs/5_exact/mapping/54_continuation.ipynb #1b65eccd
 from collections.abc import Sequence
+from copy import copy
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -45,8 +46,8 @@ class Row(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        "Whether all of it is solved."
-        return not self.failure and all(change.kind != "unresolved" for change in self.changes)
+        "Whether all of it is solved, to the tolerance."
+        return not self.failure and not any(change.flags for change in self.changes)
 
     @property
     def enclosed(self) -> list[float]:
@@ -61,9 +62,6 @@ def expected_shifts(position: float, rows: Sequence[Row]) -> list[float]:
     if len(shifts) < len(rows) or not densities:
         return []
     return polynomial(np.array([row.position for row in rows]), np.array(shifts), position).tolist()
-
-
-_NUDGE = 0.02  # 1% in temperature: clear of the slow zone around a special point
 
 
 class CouplingFamily:
@@ -104,14 +102,11 @@ class CouplingFamily:
         curve = np.array([density, [point.shift for point in solved]])
         return Row(position, sweep.changes, solved[-1], "", curve)
 
-    def row_near(self, position: float, room: float = np.inf, beside: Sequence[Row] = ()) -> Row:
-        "A row at a position, or if that has an unresolved stretch, a whole one close by."
-        first = self.row(position, hints=expected_shifts(position, beside))
-        if first.is_whole or first.failure or any(not row.is_whole for row in beside):
-            return first
-        position += min(_NUDGE, room / 2) * self.scale.stronger
-        second = self.row(position, hints=expected_shifts(position, beside))
-        return second if second.is_whole else first
+    def loosened(self, factor: float) -> "CouplingFamily":
+        "The same with a larger tolerance."
+        other = copy(self)
+        other.accuracy = self.accuracy._replace(tolerance=factor * self.accuracy.tolerance)
+        return other
 
     def follow(self, position: float, known: list[Sample[Tie]]) -> Tie | None:
         "The tie at a new position, from the last of the known ones."
@@ -127,7 +122,8 @@ class CouplingFamily:
         return coexist(model, last.state.phases, mu, self.free, self.accuracy, predict=False)
 
 # %% ../../../nbs/5_exact/mapping/54_continuation.ipynb #0aee53c8
-_TRICRITICAL_EXPONENT, _TRICRITICAL_SLACK = 1 / 4, 15  # of the width; its goal is so much looser
+_TRICRITICAL_EXPONENT, _TRICRITICAL_POTTS = 1 / 4, 1 / 2  # of the width: two copies, and three
+_TRICRITICAL_SLACK = 15  # its goal is so much looser
 
 
 class SymmetryChanged(Exception):
@@ -146,15 +142,17 @@ def closing(
     def measure(at: float, known: list[Sample[Tie]]) -> Sample[Tie] | None:
         found = family.follow(at, known)
         if found and [phase.group for phase in found.phases] != groups:
+            if (at - position) * (outside - position) < 0:  # behind us, where it does not matter
+                return None
             raise SymmetryChanged(at, found)
         return found and Sample(at, found.width, found.error, found)
 
     first = [Sample(position, tie.width, tie.error, tie)]
     if groups[0] == groups[1]:
         return extrapolate_to_zero(measure, first, outside, ISING_EXPONENT, goal)
-    return extrapolate_to_zero(
-        measure, first, outside, _TRICRITICAL_EXPONENT, _TRICRITICAL_SLACK * goal
-    )
+    fewer, more = sorted(group.copies for group in groups)
+    exponent = _TRICRITICAL_POTTS if more == 3 * fewer else _TRICRITICAL_EXPONENT
+    return extrapolate_to_zero(measure, first, outside, exponent, _TRICRITICAL_SLACK * goal)
 
 
 def closed_at(found: Vanishing[Tie]) -> tuple[Array, Array, float]:

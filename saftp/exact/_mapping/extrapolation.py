@@ -45,6 +45,9 @@ class Vanishing(NamedTuple, Generic[_State]):
     samples: list[Sample[_State]]
 
 
+_Measure = Callable[[float, list[Sample[_State]]], Sample[_State] | None]
+
+
 def polynomial(x: Array, y: Array, at: float) -> Array:
     "The value of the polynomial through the points (x, y)."
     weights = [np.prod([(at - b) / (a - b) for b in np.delete(x, i)]) for i, a in enumerate(x)]
@@ -125,15 +128,29 @@ def _gap(samples: list[Sample[_State]], zero: float) -> float | None:
 
 # %% ../../../nbs/5_exact/mapping/50_extrapolation.ipynb #97dc87e6
 _MOST_SAMPLES = 24  # each about halves the distance, so more would be lost in noise
+_MOST_FAILURES = 3  # they are the slowest samples, and after so many the bracket is narrow
 _SHARP = 0.03  # the largest relative error of a sample, since its eighth power is used
 _APPROACH = 0.55  # of the way to the estimate: a longer step may overshoot
 _OVERSHOOT = 1.3  # an estimate further off than this, relative to the bound, is not followed
 _NEARER = 3  # a failure is tried again from so many times nearer
+_CLOSE = 0.15  # an order parameter whose smooth power is smaller is already slow to converge
 _LEAST_POWER = 0.003  # keeps the scale of a relative goal finite as the quantity vanishes
 
 
+def _from_afar(
+    measure: _Measure[_State], samples: list[Sample[_State]], outside: float, exponent: float
+) -> list[Sample[_State]]:
+    "Three samples, if the first is close already. Further out they are cheap and safe."
+    while len(samples) < 3 and exponent < 1 / 2 and samples[-1].size ** (1 / exponent) < _CLOSE:
+        farther = measure(samples[0].position - (outside - samples[0].position) / 4, samples[:1])
+        if farther is None or not farther.size - farther.error > samples[0].size:
+            break
+        samples = [farther, *samples]
+    return samples
+
+
 def extrapolate_to_zero(
-    measure: Callable[[float, list[Sample[_State]]], Sample[_State] | None],
+    measure: _Measure[_State],
     samples: list[Sample[_State]],
     outside: float,
     exponent: float,
@@ -145,7 +162,7 @@ def extrapolate_to_zero(
     `measure` gets the samples so far, and returns None where the quantity has vanished. It ends at
     an error of `goal`, or of `relative` times the distance over which the quantity grows to 1.
     """
-    samples, limit, blurred = list(samples), outside, 0
+    samples, limit, blurred = _from_afar(measure, list(samples), outside, exponent), outside, 0
     failures: list[tuple[float, float]] = []  # the bound before each, and from how far it was tried
     for _ in range(_MOST_SAMPLES):
         found, last = _best(samples, exponent), samples[-1]
@@ -163,7 +180,12 @@ def extrapolate_to_zero(
                 samples, outside, limit = [*samples, sample], bound, bound
                 continue
             failures.append((bound, abs(room)))
-        if found.error < max(goal, relative * scale) or abs(room) < goal or blurred > 1:
+        if (
+            found.error < max(goal, relative * scale)
+            or abs(room) < goal
+            or blurred > 1
+            or len(failures) > _MOST_FAILURES
+        ):
             break
         if 0 < distance / room < _OVERSHOOT and (gap := _gap(samples, found.position)) is not None:
             farther = [s for s in samples if (s.position - gap) * room < 0]

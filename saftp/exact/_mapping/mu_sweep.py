@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.jobs import log
-from .referee import is_solved, referee
+from .referee import referee
 from saftp.exact._mapping.transitions import (
     UNKNOWN,
     MuLine,
@@ -120,7 +120,7 @@ class MuSweep:
         check_time(self.deadline)
         ground_states = self.line.ground_states
         outcome = stable_phase(ground_states, self.line.mu(shift), SURVEY, [p.phase for p in near])
-        if NO_CELL not in outcome.flags and is_solved(outcome.winner):
+        if NO_CELL not in outcome.flags and outcome.winner.sound:
             return Point(shift, outcome.winner), outcome
         if may_simulate and (phase := referee(ground_states, outcome)) is not None:
             return Point(shift, phase), outcome
@@ -136,7 +136,8 @@ class MuSweep:
         if not (a.is_solved and b.is_solved):
             return a.is_solved != b.is_solved and self._rise(span) < _SATURATED
         allowed = _SUSPECT_RISE if span.surprised or span.holes else _SMOOTH_RISE
-        return a.group == b.group and self._rise(span) < allowed + a.phase.error + b.phase.error
+        blur = min(a.phase.error + b.phase.error, _SMALL_RISE)
+        return a.group == b.group and self._rise(span) < allowed + blur
 
     def _next_shift(self, span: _Span) -> float:
         (a, b), rise = span[:2], self._rise(span)

@@ -200,7 +200,7 @@ def onset(
         ).winner
         if not phase.sound:  # too near to converge, which says nothing of its side
             return Sample(shift, samples[-1].size, np.inf, phase)
-        if phase.group not in (low.group, high.group):
+        if phase.group not in (low.group, high.group) and low.shift < shift < high.shift:
             raise _ThirdPhase
         found = order_sample(shift, phase, outside.group, phase)
         return found if phase.group == inside.group else None

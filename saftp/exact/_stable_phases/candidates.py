@@ -100,6 +100,7 @@ _SHORT_DECAY = 4  # rounds: beyond this, the truncation's error grows as the dec
 _LAG, _MOST_LAG = 50, 400  # the least change over that weight: by round of decay, and at most
 _DROPPED = 5  # what no χ keeps weighs as much as so many states of the least weight
 _MINORITY = 4  # times the fraction outside the main component: 1 from a quarter on
+_MOST_GAIN = 30  # in the composition, from one χ to the next: two may agree by chance
 _GROWING_GAIN = 3  # the most by which a χ that is not yet filled can improve on the one before
 
 
@@ -131,7 +132,9 @@ class Candidate:
         with np.errstate(all="ignore"):
             self._measure()
             self._find_order()
-            self._estimate(earlier, composition_only)
+            self._estimate(earlier)
+            if composition_only:
+                self.error = self._composition_error(earlier)
         self.setbacks = 0  # the larger χ that did not settle
 
     def _measure(self) -> None:
@@ -162,24 +165,21 @@ class Candidate:
         self.group = Group(index, self.demixing > 0, name, turns, max(self.cell.shape))
         self.values = np.append(x, self.energy)  # what copies of a phase share
 
-    def _estimate(self, earlier: Candidate | None, composition_only: bool) -> None:
+    def _estimate(self, earlier: Candidate | None) -> None:
         run, least = self.run, float(self.start.boundary.weights[:, -1].max())
         self.noise, self.compared = run.drift + self.mismatch + _LEAST_NOISE, earlier is not None
         self.sound = self.finite and self.noise + run.pressure_drift < SOUND
-        # What the truncation does to a small fraction is in proportion to that fraction.
-        share = min(_MINORITY * abs(1 - self.x.max()), 1) if composition_only else 1
         if earlier is None:
             change = _FIRST_CHANGE * least * run.decay_time * max(1, run.decay_time / _SHORT_DECAY)
             self.pressure_error = _FIRST_PRESSURE * (least + self.mismatch)
             self.order_error = 2 * change * (self.order_parameter > 0)
-            change *= share
         else:
-            moves = np.abs([*(self.values - earlier.values), self.entropy - earlier.entropy])
-            change = moves[: len(self.x) if composition_only else None].max()
+            change = max(
+                np.abs(self.values - earlier.values).max(), abs(self.entropy - earlier.entropy)
+            )
             lag = min(_LAG * (earlier.run.decay_time - 1), _MOST_LAG)
             dropped = _DROPPED * self.at.network.least_weight
-            cut_off = max(earlier.start.boundary.weights[:, -1].max(), dropped)
-            change = max(change, share * lag * cut_off)
+            change = max(change, lag * max(earlier.start.boundary.weights[:, -1].max(), dropped))
             moved = abs(self.pressure - earlier.pressure)
             self.pressure_error = 2 * moved + MISMATCH_BIAS * self.mismatch
             self.order_error = 2 * abs(self.order_parameter - earlier.order_parameter)
@@ -188,10 +188,17 @@ class Candidate:
                 self.order_error = max(self.order_error, earlier.order_error / _GROWING_GAIN)
         rounding = _ROUNDING * (4 + abs(self.at.network.log_scale))  # four logarithms and the scale
         self.pressure_error += run.pressure_drift + rounding
-        size = 1 if composition_only else 1 + abs(self.energy)
+        size = 1 + abs(self.energy) + abs(self.x[:-1] @ self.at.mu)  # of the entropy's terms
         self.error = float(max(2 * change + self.noise * size, self.pressure_error))
         ordered = self.order_parameter > 0
         self.order_error += (2 * self.noise + _ORDER_TAIL * least * run.decay_time**2) * ordered
+
+    def _composition_error(self, earlier: Candidate | None) -> float:
+        "Each χ cuts it to a third or less, so the last change is more than what is left."
+        if earlier is None:  # the truncation moves a small fraction in proportion to its size
+            return self.error * min(_MINORITY * abs(1 - self.x.max()), 1) + self.noise
+        gain = _GROWING_GAIN if self.run.growing else _MOST_GAIN
+        return float(max(self.distance(earlier.x), min(earlier.error, SOUND) / gain) + self.noise)
 
     def meets(self, accuracy: Accuracy) -> bool:
         "Whether its errors are small enough. A tight tolerance trusts only a comparison of two χ."
@@ -258,8 +265,9 @@ def converge(
     rounds = accuracy.rounds(at.model, start.cell, chi)
     drift = min(accuracy.tolerance / _DRIFT_MARGIN, _LOOSEST_DRIFT)
     # The whole ring is more precise, and two corners more stable.
-    ways = [True, False][: 1 + (earlier is not None)]
-    for whole_ring in [False] if at.model.tensor.agrees and accuracy.tolerance >= TIGHT else ways:
+    is_rough = at.model.tensor.agrees and accuracy.tolerance > TIGHT
+    is_known = start.gauge is not None  # a start that has been a phase deserves a second try
+    for whole_ring in [False] if is_rough else [True, False][: 1 + is_known]:
         run = relax(at.model, at.network, start, chi, drift, rounds, whole_ring)
         found = Candidate(at, run, earlier, accuracy.composition_only)
         log.debug("%r %s after %d rounds, noise %.0e", found, run.ending, run.rounds, found.noise)
