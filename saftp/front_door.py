@@ -275,7 +275,7 @@ def flash(
     -------
     A `Flash`, with a row of `.phi` and a share in `.fractions` for each phase, and their `.mu` and
     `.pressure` in kT. Without solvent those are infinite, so the truth measures mu from the last
-    type instead.
+    type instead. The true flash also has `.error` and `.mu_error`, the errors of phi and mu.
 
     Raises
     ------

@@ -156,6 +156,12 @@ def test_thirty_ideal_particles_have_no_long_range_order():
         simulate(saftp.stick(), -4, 3).long_range_order()
 
 
+@pytest.mark.parametrize("size, phi", [(12, 0.3), (12, 0.5), (16, 0.3), (16, 0.5), (18, 0.5)])
+def test_a_droplet_or_a_slab_of_liquid_is_no_crystal(size, phi):
+    run = simulate(Mixture({"b": "...."}, contact=3), phi=phi, size=size, sweeps=1000)
+    assert all(abs(value) < 2 * error for value, error in run.long_range_order().values())
+
+
 @pytest.mark.parametrize(
     "lattice, order",
     [

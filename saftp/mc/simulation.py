@@ -193,7 +193,8 @@ class Run(Table):
 
         It is the correlation between sites half a cell apart: up to 1, and for the orientation of
         one type the square of `order`. Noise can make it negative. A crystal counts only if its
-        period fits the cell at least twice.
+        period fits the cell at least twice. A fluid whose correlation length is near half the cell
+        looks ordered, so compare two sizes.
 
         Raises
         ------
@@ -312,8 +313,9 @@ def simulate(
         Learn a bias that lets a cold run cross between phases.
     start
         "empty", "full", "both" for half of the replicas each, "crystal" for the best periodic
-        pattern that a search finds, or a phase from `saftp.exact`. At fixed `phi`, "empty"
-        scatters the particles and "full" packs them into a droplet.
+        pattern that a search finds (which may be the empty lattice, or may melt), or a phase from
+        `saftp.exact`. At fixed `phi`, "empty" scatters the particles and "full" packs them into a
+        droplet.
     replicas
         A multiple of 16. Each sixteen can use one core.
     executor

@@ -181,9 +181,10 @@ def _gel_shares(mixture: Mixture, ratio: PerType | None, link: str) -> Array:
     sites = sites.only(np.append(shares > 0, True))
     most = int((links(sites, link).sum(axis=1) > 0)[sites.faces].sum(axis=1).max())
     if most < 3:
+        faces = {0: "a face", 1: "more than one face", 2: "more than two faces"}[most]
         raise NoGelPoint(
-            f"a network needs branches, but no particle here has more than {most} faces with an "
-            'attractive bond. link="contact" joins all neighbours'
+            f"a network needs branches, but no particle here has {faces} with an attractive bond. "
+            'link="contact" joins all neighbours'
         )
     return shares / shares.sum()
 

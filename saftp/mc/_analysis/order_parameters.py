@@ -100,11 +100,11 @@ def _frequencies(size: int) -> Array:
     return np.unique([12 // p * k for p in periods for k in range(p)])
 
 
-def _distant_waves(correlation: Array) -> Array:
-    "The strength of each wave in a correlation, fitted to the separations near half a cell."
+def _distant_waves(correlation: Array, nearer: int) -> Array:
+    "The strength of each wave in a correlation, fitted near half a cell, or some sites `nearer`."
     size, frequencies = len(correlation), _frequencies(len(correlation))
     width = max(len(frequencies), size // 3)
-    apart = (size + 1 - width) // 2 + np.arange(width)
+    apart = max((size + 1 - width) // 2 - nearer, 1) + np.arange(width)
     fit = np.linalg.pinv(np.exp(2j * np.pi * np.outer(frequencies, apart) / 12))
     found = correlation[np.ix_(*[apart] * correlation.ndim)]
     for _ in range(correlation.ndim):
@@ -112,8 +112,16 @@ def _distant_waves(correlation: Array) -> Array:
     return found.real
 
 
-def _long_range(sites: Sites, size: int, frames: Array) -> dict[str, tuple[float, float]]:
-    "Each order's sum over distant pairs, and what it is to be divided by, for one replica."
+_SIGNIFICANT = 2  # errors: a smaller move of the result is only noise
+_NEARER = (0, 1, 2)  # sites: enough to reverse what a smooth slope leaves in a wave of period 4
+
+
+def _long_range(sites: Sites, size: int, frames: Array) -> dict[str, tuple[Array, float]]:
+    "Each order's sums over distant pairs, by `_NEARER`, and their divisor, for one replica."
+
+    def strengths(correlation: Array) -> Array:
+        return np.array([_distant_waves(correlation, k).ravel() for k in _NEARER])
+
     lattice, types = sites.mixture.lattice, len(sites.mixture.names)
     shape, signs = (size,) * lattice.dimension, lattice.signs(1)[:, None]
     cells = frames.reshape(len(frames), -1, len(lattice.basis))
@@ -125,7 +133,7 @@ def _long_range(sites: Sites, size: int, frames: Array) -> dict[str, tuple[float
             own = directors * (sites.component == i)[:, None]
             if own.any():
                 total += _correlation((signs**rank * own[cells]).sum(axis=2), shape)
-        found[name] = _distant_waves(total).flat[0], pairs
+        found[name] = strengths(total)[:, 0], pairs
     total, between, variance = np.zeros(shape), np.zeros(shape), 0.0
     for state in np.unique(cells[held]):
         marks = cells == state
@@ -134,13 +142,14 @@ def _long_range(sites: Sites, size: int, frames: Array) -> dict[str, tuple[float
         if len(signs) == 2:
             between += _correlation(marks @ signs, shape) / 2
     if len(signs) == 2:
-        found["checkerboard"] = _distant_waves(between).flat[0], variance
-    waves = _distant_waves(total)
+        found["checkerboard"] = strengths(between)[:, 0], variance
+    waves = strengths(total)
     if lattice.ring == 4 and size % 2 == 0:
-        corner = (len(waves) // 2,) * len(shape)
-        found["checkerboard"], waves[corner] = (waves[corner], variance), 0
-    if waves.size > 1:
-        found["crystal"] = waves.flat[1:].sum(), variance
+        count = len(_frequencies(size))
+        corner = np.ravel_multi_index((count // 2,) * len(shape), (count,) * len(shape))
+        found["checkerboard"], waves[:, corner] = (waves[:, corner].copy(), variance), 0
+    if waves.shape[1] > 1:
+        found["crystal"] = waves[:, 1:].sum(axis=1), variance
     return found
 
 
@@ -148,8 +157,10 @@ def long_range_in(sites: Sites, size: int, frames: Array) -> dict[str, tuple[flo
     "The mean and error of each long-range order, over (replicas, frames, sites) states."
     each, found = [_long_range(sites, size, replica) for replica in frames], {}
     for name in each[0]:
-        totals, norms = np.array([sums[name] for sums in each]).T
-        mean, error = mean_and_error(totals, norms + 1e-300)
+        totals, norms = map(np.array, zip(*(sums[name] for sums in each), strict=True))
+        mean, error = mean_and_error(totals[:, 0], norms + 1e-300)
+        moves = (mean_and_error(sums - totals[:, 0], norms + 1e-300) for sums in totals.T[1:])
+        error += max(0, *(abs(move) - _SIGNIFICANT * noise for move, noise in moves))
         # One distant pair adds up to 2 to a sum, and a dilute run may have seen none.
         found[name] = mean, max(error, 2 * UNSEEN / max(norms.sum(), 2 * UNSEEN))
     return found
