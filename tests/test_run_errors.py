@@ -35,6 +35,8 @@ def agrees(estimate, truth, within=np.inf):
         (run_errors.given_mu, range(10, 13)),
         (run_errors.fixed_phi, range(9, 13)),
         (run_errors.reweighted, range(8)),
+        (run_errors.given_mu, (141, 161, 169, 194, 210)),  # states that are rare, but last long
+        (run_errors.reweighted, (122,)),
         *(pytest.param(kind, range(36), marks=slow) for kind in run_errors.KINDS),
     ],
 )

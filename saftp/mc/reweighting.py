@@ -187,7 +187,11 @@ class Reweighting(Flagged, Saved):
         found = {name: (float(c[0]), _error(c[1:])) for name, c in copies.items()}
         worth = ess if density.is_flat else ess / _boost(self.runs, density.counts, system)
         found = bounded(found, event_sizes(system, density.counts), worth, density.is_flat)
-        averages = {name: Estimate(*mean, made_from=self) for name, mean in found.items()}
+        starts = [trace_of(run).unseen_starts() for run in self.runs]
+        averages = {
+            name: Estimate(mean, max(error, min(s.get(name, 0) for s in starts)), made_from=self)
+            for name, (mean, error) in found.items()
+        }
         phi, error = np.array(list(averages.values())[: len(system.mu)]).T
         samples = density.distribution(weights), density.counts, weights
         return Reweighted(

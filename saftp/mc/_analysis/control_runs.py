@@ -49,7 +49,8 @@ def _annealing(trace: Trace) -> str | None:
     log_w = trace.kept @ trace.system.fields
     if _is_clear(*_mean(_drift(log_w)), len(log_w)):
         return "not equilibrated: the energy still falls. Run longer, or try start='crystal'"
-    if np.ptp(log_w) > 1e-9 and inefficiency(log_w) > max(4, _KEPT * log_w.shape[1]):
+    levels = (log_w, trace.system.order(trace.kept))  # two states may have nearly one weight
+    if any(np.ptp(v) > 1e-9 and inefficiency(v) > max(4, _KEPT * v.shape[1]) for v in levels):
         return (
             "frozen: the replicas keep the state that they fell into. Run longer, or try "
             "start='crystal'"

@@ -106,6 +106,9 @@ def bounded(
     }
 
 # %% ../../../nbs/4_mc/analysis/50_time_series.ipynb #54ab574c
+_TINY_CELL = 100  # sites: a smaller cell may now and then return to its start as a whole
+
+
 @dataclass(frozen=True, eq=False)
 class Trace(Flagged):
     "The records of one simulation."
@@ -127,24 +130,50 @@ class Trace(Flagged):
         log_weight = np.zeros(order.shape) if bias is None else -bias[order]
         return np.exp(log_weight - log_weight.max())
 
+    def _unseen_start(self, series: Array) -> float:
+        "The error that three returns to a start would make, each as long as the first stay."
+        if self.system.volume >= _TINY_CELL or self.system.bias is not None:
+            return 0.0
+        early, late = np.split(series, [self.burn_in // self.stride], axis=1)
+        stays = [half.mean() for half in np.split((early - late.mean()).sum(axis=1), 2)]
+        return float(UNSEEN * np.abs(stays).max() / late.size)
+
+    def unseen_starts(self) -> dict[str, float]:
+        "That error of each average, in a cell that is small enough to have it."
+        series = self.system.observables(self.counts) if self.system.volume < _TINY_CELL else {}
+        return {name: self._unseen_start(values) for name, values in series.items()}
+
+    def _unseen_at_a_count(self) -> dict[str, float]:
+        "The error of three events at each count of a flat histogram, weighted by its chance."
+        system, order = self.system, self.system.order(self.kept).ravel()
+        chances, records = np.bincount(order, self._weights().ravel()), np.bincount(order)
+        rates = UNSEEN * chances / chances.sum() / np.maximum(records, 1)
+        # Among all types, it takes two particles to make a contact.
+        rate = rates[2 * (system.particles is None) :].sum()
+        sizes = event_sizes(system, self.kept)
+        return {name: rate * size for name, size in sizes.items() if not name.startswith("phi")}
+
     def heat_capacity(self) -> tuple[float, float]:
         "The variance of the energy in kT, for each site, and its error."
-        weights, gain = self._weights(), self.kept @ self.system.gains
-        squares = (gain - np.average(gain, weights=weights)) ** 2 / self.system.volume
-        system, norms = self.system, weights.sum(axis=1)
-        found = {"C": mean_and_error((weights * squares).sum(axis=1), norms)}
+        system, weights, gain = self.system, self._weights(), self.counts @ self.system.gains
+        kept = slice(self.burn_in // self.stride, None)
+        squares = (gain - np.average(gain[:, kept], weights=weights)) ** 2 / system.volume
+        norms, is_flat = weights.sum(axis=1), system.bias is not None
+        found = {"C": mean_and_error((weights * squares[:, kept]).sum(axis=1), norms)}
         event = event_sizes(system, self.kept)["energy"] / system.mixture.temperature
-        sizes = {"C": event**2 * system.volume}
-        return bounded(found, sizes, norms.sum(), flat=system.bias is not None)["C"]
+        mean, error = bounded(found, {"C": event**2 * system.volume}, norms.sum(), is_flat)["C"]
+        unseen = self._unseen_at_a_count()["energy"] / system.mixture.temperature if is_flat else 0
+        return mean, max(error, self._unseen_start(squares), unseen * event * system.volume)
 
     def averages(self) -> dict[str, tuple[float, float]]:
         "Every mean with its error, with a flat histogram's bias divided out."
-        weights, bias = self._weights(), self.system.bias
-        totals = self.system.observables(np.einsum("rt,rtc->rc", weights, self.kept))
+        system, weights, is_flat = self.system, self._weights(), self.system.bias is not None
+        totals = system.observables(np.einsum("rt,rtc->rc", weights, self.kept))
         norms = weights.sum(axis=1)
         found = {name: mean_and_error(total, norms) for name, total in totals.items()}
-        sizes = event_sizes(self.system, self.kept)
-        return bounded(found, sizes, norms.sum(), flat=bias is not None)
+        found = bounded(found, event_sizes(system, self.kept), norms.sum(), is_flat)
+        least = self._unseen_at_a_count() if is_flat else self.unseen_starts()
+        return {k: (mean, max(error, least.get(k, 0.0))) for k, (mean, error) in found.items()}
 
 # %% ../../../nbs/4_mc/analysis/50_time_series.ipynb #f4bae38d
 def _diagnose(counts: Array, cut: int) -> tuple[str, ...]:
