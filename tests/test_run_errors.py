@@ -35,6 +35,8 @@ def agrees(estimate, truth, within=np.inf):
         (run_errors.given_mu, range(10, 13)),
         (run_errors.fixed_phi, range(9, 13)),
         (run_errors.reweighted, range(8)),
+        (run_errors.given_mu, (141, 161, 169, 194, 210)),  # states that are rare, but last long
+        (run_errors.reweighted, (122,)),
         *(pytest.param(kind, range(36), marks=slow) for kind in run_errors.KINDS),
     ],
 )
@@ -154,6 +156,12 @@ def test_thirty_ideal_particles_have_no_long_range_order():
     assert all(agrees(order, 0, 0.02) for order in run.long_range_order().values())
     with pytest.raises(ModelError, match="at least 4"):
         simulate(saftp.stick(), -4, 3).long_range_order()
+
+
+@pytest.mark.parametrize("size, phi", [(12, 0.3), (12, 0.5), (16, 0.3), (16, 0.5), (18, 0.5)])
+def test_a_droplet_or_a_slab_of_liquid_is_no_crystal(size, phi):
+    run = simulate(Mixture({"b": "...."}, contact=3), phi=phi, size=size, sweeps=1000)
+    assert all(abs(value) < 2 * error for value, error in run.long_range_order().values())
 
 
 @pytest.mark.parametrize(
