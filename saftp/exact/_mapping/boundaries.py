@@ -24,7 +24,7 @@ from .transitions import PhaseChange
 # Distances between rows, of which 0.02 is 1% in temperature. Closer rows get none between them:
 _CLOSEST_ROWS = 0.012  # to tell two events apart
 _CLOSEST_SLOW = 0.05  # where a search or a row has failed, or to smooth a steep line
-_NEAR_ROWS = 0.3  # between rows further apart, one event may hide several
+_NEAR_ROWS = 0.4  # between rows further apart, one event may hide several
 _SMOOTH_MOVE = 0.12  # a line that moves further in density is drawn with a kink
 _BESIDE = 0.05  # in density: an unsolved stretch this near a line is that line's slow zone
 _PATCH_MARGIN = 0.005  # in density, on either side of the lost transitions

@@ -138,6 +138,7 @@ def closing(
 ) -> Vanishing[Tie]:
     "Where a tie line shrinks to nothing: a critical point, or a tricritical one."
     groups = [phase.group for phase in tie.phases]
+    family = family if groups[0] == groups[1] else family.loosened(_TRICRITICAL_SLACK / 3)
 
     def measure(at: float, known: list[Sample[Tie]]) -> Sample[Tie] | None:
         found = family.follow(at, known)

@@ -158,7 +158,8 @@ class MuSweep:
         is_gentle = rise < _SMALL_RISE or span.width < _NARROW
         orders = a.is_solved and b.is_solved and a.group[:2] != b.group[:2]
         if orders and is_gentle and span.tries < _MOST_TRIES:
-            if change := onset(self.line, a, b, self.points, self.onset_accuracy):
+            change = onset(self.line, a, b, self.points, self.onset_accuracy)
+            if change and (not change.flags or span.tries == _MOST_TRIES - 1):
                 self.changes.append(change)
                 return []
             span = span._replace(tries=span.tries + 1)

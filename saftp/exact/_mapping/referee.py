@@ -19,12 +19,14 @@ from .._corners.symmetry import changes, moves, symmetry_in, within
 from .._stable_phases.candidates import SURVEY, Candidate, Conditions, Group, converge
 from .._stable_phases.ground_states import GroundStates
 from .._stable_phases.search import StablePhase
+from ...mc._analysis.time_series import inefficiency
 from ...mc._samplers.ensemble import System
 from ...mc._samplers.heat_bath import fits_tables
 from ...mc._samplers.replicas import hamiltonian_of, sample
 
 # %% ../../../nbs/5_exact/mapping/52_referee.ipynb #4834f6c1
 _SIZE = 36  # holds every cell of 2, 3, 4 or 6 sites a side
+_STUCK = 0.1  # of the run: replicas that take longer to forget their energy are not in a phase
 _REPLICAS, _SWEEPS, _FRAMES = 16, 1600, 32  # about a tenth of a second
 
 
@@ -43,6 +45,7 @@ class _Ends(NamedTuple):
 
     x: Array  # (starts, components)
     energy: Array  # for each site, in kT
+    is_stuck: Array  # whether they hardly move, as in a glass or between the grains of a crystal
     noise: float  # of one start's means
     frames: Array  # of the replica with the lowest energy
 
@@ -60,7 +63,12 @@ def _simulated(model: TensorModel, mu: Array, starts: list[Array]) -> _Ends:
     each = np.c_[means[:, : len(mu)], 1 - means[:, : len(mu)].sum(axis=1), -means @ system.gains]
     by_start = np.array([each[which == k].mean(axis=0) for k in range(len(starts))])
     noise = float(np.median(np.abs(each - by_start[which])[:, :-1].max(axis=1)))
-    return _Ends(by_start[:, :-1], by_start[:, -1], noise, run.frames[each[:, -1].argmin()])
+    log_w = run.counts[:, run.counts.shape[1] // 2 :] @ system.fields
+    slowness = [inefficiency(log_w[which == k]) / log_w.shape[1] for k in range(len(starts))]
+    is_stuck = np.array(slowness) > _STUCK
+    return _Ends(
+        by_start[:, :-1], by_start[:, -1], is_stuck, noise, run.frames[each[:, -1].argmin()]
+    )
 
 # %% ../../../nbs/5_exact/mapping/52_referee.ipynb #992c6ca0
 _NO_ORDER, _CLEAR_ORDER = 0.15, 0.45  # shares of the particles that a motion changes
@@ -109,10 +117,14 @@ def referee(ground_states: GroundStates, outcome: StablePhase) -> Candidate | Si
     anything = np.ones((model.basis, len(model.counts)))
     ends = _simulated(model, mu, [anything, crystal, *(phase.occupancy for phase in rivals)])
     starts, solved = range(len(ends.x)), [phase for phase in rivals if phase.sound]
-    if all(any(_is_near(ends, k, p.x, p.energy, p.error) for p in solved) for k in starts):
-        seen = (p for p in solved if any(_is_near(ends, k, p.x, p.energy, p.error) for k in starts))
-        log.info("at mu = %s a simulation finds only phases that are solved", mu)
-        return max(seen, key=lambda phase: phase.pressure)
+    seen = {p: [k for k in starts if _is_near(ends, k, p.x, p.energy, p.error)] for p in solved}
+    best = max((p for p in solved if seen[p]), key=lambda phase: phase.pressure, default=None)
+    if best:
+        log_w = ends.x[:, :-1] @ mu - ends.energy
+        is_quenched = ends.is_stuck & (log_w < best.pressure - best.entropy)
+        if all(is_quenched[k] or any(k in near for near in seen.values()) for k in starts):
+            log.info("at mu = %s a simulation finds only phases that are solved", mu)
+            return best
     x, energy = ends.x.mean(axis=0), ends.energy.mean()
     occupancy = _symmetrised(model, _folded(model, ends.frames))
     if occupancy is None or not all(_is_near(ends, k, x, energy, 0) for k in starts):

@@ -128,6 +128,7 @@ class MuLine:
 # %% ../../../nbs/5_exact/mapping/51_transitions.ipynb #31adb6a3
 _LEAST_RISE = 1e-4  # in density: a rival that differs less gives no usable Newton step
 _SURELY_APART = 0.3  # in composition: such a rival is another phase, whatever its error
+_TIE_EFFORT = 1  # a tie line is an answer and not a step, so it may take as long as a state
 _LONGEST_STEP = 1  # kT: a tangent is not trusted further
 
 
@@ -161,7 +162,8 @@ def jump_between(
     line: MuLine, pair: list[Candidate], shift: float, ends: tuple[float, float], accuracy: Accuracy
 ) -> PhaseChange | None:
     "The transition at which two phases coexist near a shift, if it lies between the ends."
-    tie = coexist(line.model, pair, line.mu(shift), line.direction[None], accuracy)
+    patient = accuracy._replace(effort=max(accuracy.effort, _TIE_EFFORT))
+    tie = coexist(line.model, pair, line.mu(shift), line.direction[None], patient)
     if not tie or not ends[0] < line.shift(tie.mu) < ends[1]:
         return None
     return None if more_stable_phase(line.ground_states, tie) else line.jump(tie)
