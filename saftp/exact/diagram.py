@@ -354,7 +354,7 @@ def _diagram(
     "The result that users see. `value` gives the coupling at a position."
     scale, solved = chart.family.scale, [row for row in chart.linked_rows if row.full]
     values = [value(row.position) for row in solved]
-    doubts = [Flags(*(flag for change in row.changes for flag in change.flags)) for row in solved]
+    doubts = [Flags(*chart.flags_of(row)) for row in solved]
     patches = [
         (value(low), value(high), left, right) for low, high, left, right, _ in chart.patches
     ]
@@ -465,6 +465,7 @@ def phase_diagram(
     try:
         chart.solve_at([*asked]) if asked else chart.solve_default(points)
         chart.refine()
+        chart.polish()
     except OutOfTime:
         stopped = f"stopped early: the time limit of {time_limit:g} s passed"
     except KeyboardInterrupt:

@@ -17,7 +17,7 @@ import numpy as np
 from ..._base.jobs import log, results_of
 from .continuation import CouplingFamily, Row, expected_shifts
 from .ranges import coldest, default_range, filling, walk
-from .special_points import Event, Node, bracket, explain, locate, node_of
+from .special_points import Event, Node, Step, bracket, explain, locate, node_of
 from .transitions import PhaseChange
 
 # %% ../../../nbs/5_exact/mapping/57_boundaries.ipynb #f90f86d1
@@ -26,6 +26,7 @@ _CLOSEST_ROWS = 0.012  # to tell two events apart
 _CLOSEST_SLOW = 0.05  # where a search or a row has failed, or to smooth a steep line
 _NEAR_ROWS = 0.4  # between rows further apart, one event may hide several
 _SMOOTH_MOVE = 0.12  # a line that moves further in density is drawn with a kink
+_SAME_LINE = 0.2  # in density: transitions of nearby rows that are further apart are different
 _BESIDE = 0.05  # in density: an unsolved stretch this near a line is that line's slow zone
 _PATCH_MARGIN = 0.005  # in density, on either side of the lost transitions
 _TIPS = ("turning point", "congruent point")
@@ -48,6 +49,13 @@ class Track:
         self.kind, self.orders = change.kind, tuple(group.name for group in change.groups)
         self.nodes: list[Node] = []
         self.tips: dict[float, str] = {}  # the events at which it ends
+
+
+def _alike(one: Step, other: Step) -> bool:
+    "Whether two steps are the same event, seen from different rows."
+    pairs = list(zip(one.more + one.fewer, other.more + other.fewer, strict=False))
+    is_near = all(a.groups == b.groups and np.abs(a.x - b.x).mean() < _SAME_LINE for a, b in pairs)
+    return (one.kind, one.upwards) == (other.kind, other.upwards) and is_near
 
 
 class _Link:
@@ -78,6 +86,15 @@ class _Link:
         )
         is_sound = self.is_explained and None not in self.events.values()
         return is_sound and is_beside and self.width < _NEAR_ROWS and not row.failure
+
+    def inherit(self, other: "_Link") -> None:
+        "Take over the events of another link that lie well within this one."
+        low, high = (row.position for row in self.rows)
+        for k, event in other.events.items():
+            if event and low < event.position - event.error < event.position + event.error < high:
+                alike = (j for j, step in enumerate(self.steps) if _alike(step, other.steps[k]))
+                if len(places := list(alike)) == 1:
+                    self.events[places[0]] = event
 
     def is_open(self, place: int) -> bool:
         return self.steps[place].kind != "same" and not self.events.get(place)
@@ -142,6 +159,7 @@ class BoundaryMap:
         self.family, self.executor = family, executor
         self.rows: list[Row] = []
         self.asked: set[float] = set()  # the positions that the user named
+        self._polished: dict[int, PhaseChange] = {}  # by the identity of what it replaces
         self._links: dict[tuple[int, int], _Link] = {}
 
     def _each(self, job: Callable[[Any], Any], items: Sequence[Any], label: str) -> Iterator[Any]:
@@ -154,7 +172,10 @@ class BoundaryMap:
 
     def _link(self, low: Row, high: Row) -> _Link:
         if (id(low), id(high)) not in self._links:
-            self._links[id(low), id(high)] = _Link(low, high)
+            link = _Link(low, high)
+            for wider in self._links.values():
+                link.inherit(wider)
+            self._links[id(low), id(high)] = link
         return self._links[id(low), id(high)]
 
     @property
@@ -247,6 +268,31 @@ class BoundaryMap:
             for row in self._each(partial(_row_between, self.family), pairs, "isotherms"):
                 self.add(row)
 
+    def polish(self) -> None:
+        "Solve again the tie lines that missed the tolerance."
+        jobs = [
+            (row.position, change)
+            for row in self.linked_rows
+            for change in self._reported(row)
+            if change.tie and change.flags
+        ]
+        found = self._each(self.family.polished, jobs, "tie lines")
+        self._polished |= {id(job[1]): new for job, new in zip(jobs, found, strict=True)}
+
+    def _reported(self, row: Row) -> Iterator[PhaseChange]:
+        "A row's transitions, less the last tie lines to a special point: those have its accuracy."
+        leading = [
+            id(change)
+            for link in self.links
+            for k, step in enumerate(link.steps)
+            for change in step.more + step.fewer
+            if link.events.get(k) and change.tie and row.position not in self.asked
+        ]
+        return (self._polished.get(id(c), c) for c in row.changes if id(c) not in leading)
+
+    def flags_of(self, row: Row) -> list[str]:
+        return [flag for change in self._reported(row) for flag in change.flags]
+
     @property
     def patches(self) -> list[Patch]:
         return [patch for link in self.links for patch in link.patches()]
@@ -267,7 +313,8 @@ class BoundaryMap:
             for change in row.changes:
                 track = tracks[id(change)] = tracks.get(before.get(id(change), 0)) or Track(change)
                 track.kind = change.kind if track.kind == "undetermined" else track.kind
-                track.nodes.append(node_of(self.family, row.position, change))
+                best = self._polished.get(id(change), change)
+                track.nodes.append(node_of(self.family, row.position, best))
         for step, event in steps:
             for change, nodes in zip(
                 step.more + step.fewer, event.nodes if event else [], strict=False

@@ -46,8 +46,8 @@ class Row(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        "Whether all of it is solved, to the tolerance."
-        return not self.failure and not any(change.flags for change in self.changes)
+        "Whether each of its transitions is placed."
+        return not self.failure and not any(c.flags and not c.tie for c in self.changes)
 
     @property
     def enclosed(self) -> list[float]:
@@ -62,6 +62,9 @@ def expected_shifts(position: float, rows: Sequence[Row]) -> list[float]:
     if len(shifts) < len(rows) or not densities:
         return []
     return polynomial(np.array([row.position for row in rows]), np.array(shifts), position).tolist()
+
+
+_POLISHING_EFFORT = 2  # about the seconds for one χ
 
 
 class CouplingFamily:
@@ -107,6 +110,13 @@ class CouplingFamily:
         other = copy(self)
         other.accuracy = self.accuracy._replace(tolerance=factor * self.accuracy.tolerance)
         return other
+
+    def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
+        "A first-order transition that missed the tolerance, solved again with more effort."
+        position, change = job
+        line, accuracy = self.line(position), self.accuracy._replace(effort=_POLISHING_EFFORT)
+        tie = coexist(line.model, change.jump.phases, change.jump.mu, self.free, accuracy)
+        return line.jump(tie) if tie and tie.error < change.x_error else change
 
     def follow(self, position: float, known: list[Sample[Tie]]) -> Tie | None:
         "The tie at a new position, from the last of the known ones."

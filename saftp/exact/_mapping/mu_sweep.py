@@ -8,6 +8,7 @@ __all__ = ['OutOfTime', 'check_time', 'MuSweep']
 # %% ../../../nbs/5_exact/mapping/53_mu_sweep.ipynb #dab35e72
 import time
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -39,7 +40,8 @@ _MOST_TRIES = 2  # at a continuous transition in one interval, since each is a w
 # The narrowest intervals in μ: within one symmetry, at a steep change of it, and at a gentle one.
 _FINEST, _FINEST_STEEP, _FINEST_GENTLE = 1e-6, 3e-4, 0.003
 _MOST_POINTS, _MOST_HOLES = 120, 6  # in a sweep, and in one interval: they bound the time
-_TANGENT_RISE = 0.02  # over a smaller rise, errors decide where the tangents cross
+_SLOW_ERROR, _MOST_SLOW = 0.01, 4  # after so many points with such an error, nearer is no better
+_TANGENT_ERROR = 0.1  # of an interval: tangents whose crossing is less certain are of no use
 _SHARES = (0.02, 0.98)  # keep a new point off the ends of its interval
 _STEP_ASIDE = 0.2  # kT: the slow zone around a transition is narrower than this
 _REFEREE_WIDTH = 0.05  # kT: in a narrower interval a transition is near, which blurs a simulation
@@ -61,6 +63,7 @@ class _Span(NamedTuple):
     surprised: bool  # the density was not smooth around here
     tries: int = 0  # at finding a continuous transition
     holes: tuple[float, ...] = ()  # the shifts inside that could not be solved
+    slow: int = 0  # the slow points on the way to it
 
     @property
     def width(self) -> float:
@@ -68,7 +71,7 @@ class _Span(NamedTuple):
 
     def part(self, low: Point, high: Point, surprised: bool) -> "_Span":
         holes = tuple(hole for hole in self.holes if low.shift < hole < high.shift)
-        return _Span(low, high, surprised, self.tries, holes)
+        return _Span(low, high, surprised, self.tries, holes, self.slow)
 
     def beside_holes(self) -> float:
         "A place in the wider gap between the holes and a solved end."
@@ -114,12 +117,17 @@ class MuSweep:
             log.info("%s to %s at shift %.6g ± %.1g: %s", *names, c.shift, c.error, c.kind)
 
     def _solve(
-        self, shift: float, near: list[Point], may_simulate: bool
+        self, shift: float, near: list[Point], may_simulate: bool, fresh: bool = True
     ) -> tuple[Point, StablePhase]:
         "The stable phase at a shift, started from those near it."
         check_time(self.deadline)
         ground_states = self.line.ground_states
-        outcome = stable_phase(ground_states, self.line.mu(shift), SURVEY, [p.phase for p in near])
+        search = partial(
+            stable_phase, ground_states, self.line.mu(shift), SURVEY, [p.phase for p in near]
+        )
+        outcome = search(fresh)
+        if not fresh and (NO_CELL in outcome.flags or not outcome.winner.sound):
+            outcome = search(True)
         if NO_CELL not in outcome.flags and outcome.winner.sound:
             return Point(shift, outcome.winner), outcome
         if may_simulate and (phase := referee(ground_states, outcome)) is not None:
@@ -145,10 +153,11 @@ class MuSweep:
             return (
                 span.beside_holes() if a.is_solved or b.is_solved else a.shift + 0.37 * span.width
             )
-        share = (self.line.slope(b.phase) - (b.phase.pressure - a.phase.pressure) / span.width) / (
-            rise if rise > _TANGENT_RISE and a.is_solved else np.nan
-        )
-        return a.shift + span.width * float(np.clip(np.nan_to_num(share, nan=0.5), *_SHARES))
+        errors = (getattr(end.phase, "pressure_error", np.inf) for end in (a, b))
+        if not (a.is_solved and sum(errors) < _TANGENT_ERROR * rise * span.width):
+            return a.shift + span.width / 2
+        chord = (b.phase.pressure - a.phase.pressure) / span.width
+        return a.shift + span.width * np.clip((self.line.slope(b.phase) - chord) / rise, *_SHARES)
 
     def _divide(self, span: _Span) -> list[_Span]:
         "Settle what lies between two points, or return the smaller spans that are left."
@@ -157,6 +166,10 @@ class MuSweep:
         (a, b), rise = span[:2], self._rise(span)
         is_gentle = rise < _SMALL_RISE or span.width < _NARROW
         orders = a.is_solved and b.is_solved and a.group[:2] != b.group[:2]
+        for image in (self.line.mirrored(c) for c in self.changes if orders and not c.tie):
+            if image and a.shift < image.shift < b.shift and image.groups == (a.group, b.group):
+                self.changes.append(image._replace(phases=(a.phase, b.phase)))
+                return []
         if orders and is_gentle and span.tries < _MOST_TRIES:
             change = onset(self.line, a, b, self.points, self.onset_accuracy)
             if change and (not change.flags or span.tries == _MOST_TRIES - 1):
@@ -165,10 +178,13 @@ class MuSweep:
             span = span._replace(tries=span.tries + 1)
         finest = _FINEST_STEEP if rise > _SMALL_RISE else _FINEST_GENTLE
         finest = _FINEST if a.group == b.group else finest
-        if span.width < finest or len(self.points) > _MOST_POINTS or len(span.holes) >= _MOST_HOLES:
+        is_spent = len(span.holes) >= _MOST_HOLES or span.slow >= _MOST_SLOW
+        if span.width < finest or len(self.points) > _MOST_POINTS or is_spent:
             return self._conclude(span)
         is_clear = span.width > _REFEREE_WIDTH
-        middle, outcome = self._solve(self._next_shift(span), [a, b], is_clear)
+        # Between two close phases of different symmetry, those two are starts enough.
+        is_enclosed = orders and rise < _SMOOTH_RISE and a.phase.sound and b.phase.sound
+        middle, outcome = self._solve(self._next_shift(span), [a, b], is_clear, not is_enclosed)
         if change := jump_to_rival(self.line, outcome, a.shift, b.shift, self.accuracy):
             return self._around(change, span, middle)
         if not middle.is_solved:
@@ -176,6 +192,8 @@ class MuSweep:
                 return self._around(change, span, middle)
             return [span._replace(holes=(*span.holes, middle.shift))]
         self.points.append(middle)
+        is_slow = not is_clear and middle.phase.error > _SLOW_ERROR
+        span = span._replace(slow=span.slow + is_slow)
         # Where the tangents cross, a smooth isotherm has made about half of its rise.
         miss = abs(self._rise(span._replace(high=middle)) - rise / 2)
         return [span.part(*pair, miss > _LOPSIDED * rise) for pair in ((a, middle), (middle, b))]
@@ -199,7 +217,9 @@ class MuSweep:
             inside += [middle] * bool(away[0] <= away[1])
         self.points += inside
         points = sorted([span.low, *inside, span.high], key=lambda point: point.shift)
-        fresh = span._replace(tries=0, holes=())  # holes beside a jump are its metastable phases
+        fresh = span._replace(
+            tries=0, holes=(), slow=0
+        )  # holes beside a jump are its metastable phases
         return [fresh.part(p, q, False) for p, q in pairwise(points) if p is not below]
 
     def _firm(self, point: Point, way: int) -> Point:

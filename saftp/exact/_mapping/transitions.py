@@ -115,6 +115,16 @@ class MuLine:
             "first order", *where, (low.group, high.group), tie.phases, tie, tie.flags
         )
 
+    def mirrored(self, change: PhaseChange) -> PhaseChange | None:
+        "The same transition with particles and holes exchanged, if the particle is round."
+        model = self.model
+        if model.size != 1 or not model.present.all() or np.ptp(model.faces[model.real]):
+            return None
+        face, copies = model.faces[model.real[0], 0], len(model.real)
+        middle = np.array([-model.lattice.faces * model.gain[face, face] / 2 - np.log(copies)])
+        shift, x = 2 * self.shift(middle) - change.shift, change.x[::-1, ::-1]
+        return change._replace(shift=shift, x=x, groups=change.groups[::-1])
+
     def ordered_shifts(self) -> list[float]:
         "The middle of each ordered pattern's range at zero temperature."
         ground = sorted(self.ground_states.ground, key=lambda pattern: pattern.x @ self.direction)
@@ -128,7 +138,6 @@ class MuLine:
 # %% ../../../nbs/5_exact/mapping/51_transitions.ipynb #31adb6a3
 _LEAST_RISE = 1e-4  # in density: a rival that differs less gives no usable Newton step
 _SURELY_APART = 0.3  # in composition: such a rival is another phase, whatever its error
-_TIE_EFFORT = 1  # a tie line is an answer and not a step, so it may take as long as a state
 _LONGEST_STEP = 1  # kT: a tangent is not trusted further
 
 
@@ -162,8 +171,7 @@ def jump_between(
     line: MuLine, pair: list[Candidate], shift: float, ends: tuple[float, float], accuracy: Accuracy
 ) -> PhaseChange | None:
     "The transition at which two phases coexist near a shift, if it lies between the ends."
-    patient = accuracy._replace(effort=max(accuracy.effort, _TIE_EFFORT))
-    tie = coexist(line.model, pair, line.mu(shift), line.direction[None], patient)
+    tie = coexist(line.model, pair, line.mu(shift), line.direction[None], accuracy)
     if not tie or not ends[0] < line.shift(tie.mu) < ends[1]:
         return None
     return None if more_stable_phase(line.ground_states, tie) else line.jump(tie)
