@@ -36,12 +36,12 @@ from saftp._drawing.regions import (
 from saftp._drawing.style import (
     line_style,
 )
+from .._mapping import rows as isotherms
+from .._mapping.boundaries import BoundaryMap, Track
+from .._mapping.events import Event
+from .._mapping.rows import OutOfTime
 from ..errors import ModelError
-from ._mapping import continuation
-from ._mapping.boundaries import BoundaryMap, Track
-from ._mapping.continuation import CouplingFamily
-from ._mapping.mu_sweep import OutOfTime
-from ._mapping.special_points import Event
+from ._mapping.special_points import CornerSolver
 from ._options import checked_accuracy, checked_cell, checked_model, checked_offsets
 from ._stable_phases.candidates import Accuracy
 from ..model._scales import Scale, scale_of
@@ -134,7 +134,7 @@ class Boundary(Result):
     compositions
         (values, 2, types): each type's part of `phi`.
     methods
-        For each value: "corner matrices", or "Monte Carlo" where only a simulation found a side.
+        For each value: "corner matrices", or with "Monte Carlo" if only a simulation found a side.
 
     Examples
     --------
@@ -352,7 +352,7 @@ def _diagram(
     chart: BoundaryMap, mixture: Mixture, value: Callable[[float], float], stopped: str
 ) -> PhaseDiagram:
     "The result that users see. `value` gives the coupling at a position."
-    scale, solved = chart.family.scale, [row for row in chart.linked_rows if row.full]
+    scale, solved = chart.solver.scale, [row for row in chart.linked_rows if row.full]
     values = [value(row.position) for row in solved]
     doubts = [Flags(*chart.flags_of(row)) for row in solved]
     patches = [
@@ -384,7 +384,7 @@ def _diagram(
 
 def _family(
     mixture: Mixture, vary: str, offsets: PerType | None, cell: Any, accuracy: Accuracy
-) -> CouplingFamily:
+) -> CornerSolver:
     scale = scale_of(mixture, vary)
     if len(mixture.names) != 1 and offsets is None:
         raise ModelError(
@@ -392,7 +392,7 @@ def _family(
             "differences of their chemical potentials with offsets=, or use ternary_diagram"
         )
     origin = checked_offsets(offsets, mixture)
-    return CouplingFamily(scale, origin, checked_cell(cell, checked_model(scale.mixture)), accuracy)
+    return CornerSolver(scale, origin, checked_cell(cell, checked_model(scale.mixture)), accuracy)
 
 
 @shows_progress
@@ -472,5 +472,5 @@ def phase_diagram(
         stopped = "stopped early: it was interrupted"
         print(f"the diagram {stopped}", file=sys.stderr)
     for position in asked.keys() - {row.position for row in chart.rows}:
-        chart.add(continuation.Row(position, [], None, stopped))
+        chart.add(isotherms.Row(position, [], None, stopped))
     return _diagram(chart, mixture, lambda at: asked.get(at, scale.value(at)), stopped)

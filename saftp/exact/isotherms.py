@@ -22,8 +22,9 @@ from .._base.flags import Flags, status
 from .._base.jobs import run_jobs, shows_progress
 from .._base.types import Array, Axes, PerType
 from .._drawing.style import axes, legend, mark_flags, order_colour
+from .._mapping.rows import PhaseChange
 from ._mapping.mu_sweep import MuSweep
-from ._mapping.transitions import MuLine, PhaseChange
+from ._mapping.transitions import MuLine
 from ._options import checked_accuracy, line_of
 from ._stable_phases.candidates import Accuracy, Candidate
 from ._stable_phases.equilibrium import Tie

@@ -1,1 +1,1 @@
-"""Transitions along μ, and the lines and special points that they make in a diagram."""
+"""Transitions along μ, and the searches for special points, by corner matrices."""

@@ -13,10 +13,11 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._base.types import Array
+from ..._mapping.rows import Group
 from .._corners.fixed_point import restart
 from .._corners.site_tensor import TensorModel
 from .._corners.symmetry import changes, moves, symmetry_in, within
-from .._stable_phases.candidates import SURVEY, Candidate, Conditions, Group, converge
+from .._stable_phases.candidates import SURVEY, Candidate, Conditions, converge
 from .._stable_phases.ground_states import GroundStates
 from .._stable_phases.search import StablePhase
 from ...mc._analysis.time_series import inefficiency
@@ -38,6 +39,7 @@ class SimulatedPhase(NamedTuple):
     group: Group
     pressure: float = np.nan
     sound: bool = False
+    method: str = "Monte Carlo"
 
 
 class _Ends(NamedTuple):

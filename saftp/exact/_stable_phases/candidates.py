@@ -14,6 +14,7 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._base.types import Array
+from ..._mapping.rows import Group
 from .._corners.blocks import TINY
 from saftp.exact._corners.fixed_point import (
     FixedPoint,
@@ -29,7 +30,7 @@ from .._corners.unit_cells import Cell
 
 # %% auto #0
 __all__ = ['CHI_VALUES', 'ROUGH', 'SURVEY', 'TIGHT', 'SOUND', 'SAME_PHASE', 'NOISE_MARGIN', 'MISMATCH_BIAS', 'ISING_EXPONENT',
-           'Conditions', 'Accuracy', 'Group', 'Candidate', 'converge', 'in_smallest_cell', 'first_chi']
+           'Conditions', 'Accuracy', 'Candidate', 'converge', 'in_smallest_cell', 'first_chi']
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #493316ff
 CHI_VALUES = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128)  # the values that χ takes in turn
@@ -104,20 +105,11 @@ _MOST_GAIN = 30  # in the composition, from one χ to the next: two may agree by
 _GROWING_GAIN = 3  # the most by which a χ that is not yet filled can improve on the one before
 
 
-class Group(NamedTuple):
-    "The symmetry of a phase, as far as its turned and shifted copies share it."
-
-    copies: int
-    demixed: bool
-    name: str
-    turns: int
-    period: int
-
-
 class Candidate:
     "A relaxed boundary at one χ. `earlier` is the same phase at the χ before."
 
     error: float
+    method = "corner matrices"
 
     def __init__(
         self,

@@ -1,0 +1,1 @@
+"""From the isotherms of any solver to the range, lines and events of a diagram."""
