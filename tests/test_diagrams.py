@@ -76,6 +76,25 @@ def test_names_lie_in_their_regions_and_off_the_curves():
         assert not any(path.intersects_bbox(box, filled=False) for path in paths)
 
 
+def test_patterns_are_drawn_beside_the_ordered_regions():
+    (inset,) = diagram_of("A.A.", 3).plot(patterns=True).child_axes
+    assert inset.texts[0].get_text() == "nematic" and inset.collections + inset.patches
+
+
+def test_a_stable_vapour_is_not_lost_at_a_small_chi():
+    mixture = Mixture({"p": "AAB."}, {"A-B": 2}, 0.5, temperature=0.460485)
+    (tie,) = saftp.binodal(mixture)
+    vapour = saftp.exact.state(mixture, tie.mu - 3e-4)
+    assert not vapour.flags and vapour.phi[0] == approx(tie.phi[0, 0], abs=1e-3)
+
+
+def test_a_dilute_fluid_on_the_triangular_lattice_converges():
+    mixture = Mixture({"p": "A.A.A."}, {"A-A": 2}, temperature=0.7486, lattice="triangular")
+    fluid = saftp.exact.state(mixture, -3.984, tolerance=1e-4)
+    run = saftp.mc.simulate(mixture, -3.984, 36, sweeps=2000, start="empty")
+    assert not fluid.flags and abs(fluid.phi[0] - run.phi[0]) < 4 * run.phi_error[0] < 0.004
+
+
 @slow
 def test_a_weak_contact_beside_a_strong_bond_is_not_missed():
     diagram = diagram_of("A...", 8, 0.3)
@@ -88,3 +107,20 @@ def test_the_honeycomb_has_one_turning_point_where_it_should(vary, values):
     mixture = Mixture({"a": "..."}, contact=-1, lattice="honeycomb")
     (tip,) = saftp.phase_diagram(mixture, vary, values).special_points
     assert abs(tip.value - (-2.633916 if values else 1 / 2.633916)) < tip.error
+
+
+@slow
+def test_an_open_crystal_on_the_triangular_lattice():
+    diagram = saftp.phase_diagram(Mixture({"p": "A.A.A."}, {"A-A": 2}, lattice="triangular"))
+    assert diagram.coverage == 1 and not diagram.flags
+    assert [p.kind for p in diagram.special_points] == ["tricritical", "turning point"]
+    assert diagrams.disagreements(diagram, 4) == []
+
+
+@slow
+def test_repelling_particles_on_the_triangular_lattice_never_order_at_a_half():
+    diagram = saftp.phase_diagram(Mixture({"p": "......"}, contact=-2, lattice="triangular"))
+    assert diagram.coverage == 1 and not diagram.flags
+    assert all(diagram.at(0.5, value).orders == ("fluid",) for value in diagram.values)
+    one, other = diagram.special_points
+    assert one.phi[0] + other.phi[0] == approx(1, abs=one.phi_error + other.phi_error)

@@ -29,6 +29,7 @@ _SMOOTH_MOVE = 0.12  # a line that moves further in density is drawn with a kink
 _SAME_LINE = 0.2  # in density: transitions of nearby rows that are further apart are different
 _BESIDE = 0.05  # in density: an unsolved stretch this near a line is that line's slow zone
 _PATCH_MARGIN = 0.005  # in density, on either side of the lost transitions
+_LEAST_AREA = 3e-4  # in density × position: a smaller patch cannot be seen, and is only flagged
 _TIPS = ("turning point", "congruent point")
 
 
@@ -112,7 +113,9 @@ class _Link:
 
     def why_halve(self) -> str | None:
         if any(map(self.is_open, range(len(self.steps)))):
-            return None if self.is_final else "a difference is not explained"
+            area = sum(patch.right - patch.left for patch in self.patches()) * self.width
+            is_speck = area < _LEAST_AREA and not self.is_explained
+            return None if self.is_final or is_speck else "a difference is not explained"
         same = [
             step for step in self.steps if step.kind == "same" and step.more[0].kind != "unresolved"
         ]

@@ -38,7 +38,7 @@ def _event(more: tuple[PhaseChange, ...], fewer: tuple[PhaseChange, ...], last: 
     match jumps, len(more):
         case [True], 1 if ends[0] == ends[1]:
             return "critical"
-        case [False], 1 if last:
+        case [_], 1 if last:
             return "edge"
         case [True, False], 1:
             return "tricritical"

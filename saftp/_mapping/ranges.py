@@ -80,7 +80,8 @@ def default_range(scale: Scale, rows: list[Row]) -> tuple[float, float]:
     if weakest is None:
         return here - 1, here + 1
     depths = [scale.stronger * (row.position - weakest.position) for row in rows]
-    first = max((depth for depth in depths if depth < 0), default=0.0)
+    beyond = [depth for depth, row in zip(depths, rows, strict=True) if depth < 0 and row.is_whole]
+    first = max(beyond, default=min(depths))
     own = min(1.05 * scale.stronger * (here - weakest.position), _MOST_DEPTH)
     last = max(_LEAST_DEPTH, depths[0] + 0.5, own)
     return weakest.position + scale.stronger * first, weakest.position + scale.stronger * last

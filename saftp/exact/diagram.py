@@ -44,6 +44,7 @@ from ..errors import ModelError
 from ._mapping.special_points import CornerSolver
 from ._options import checked_accuracy, checked_cell, checked_model, checked_offsets
 from ._stable_phases.candidates import Accuracy
+from .multiphase import flash
 from ..model._scales import Scale, scale_of
 from ..model.mixture import Mixture
 from ..results._answer import Plane
@@ -162,6 +163,9 @@ class Boundary(Result):
         )
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #04d1ff87
+_PATTERN_TOLERANCE = 1e-2  # far below what a picture shows
+
+
 def _totals(phi: Array, mu: Array, orders: Sequence[str], error: float) -> Row:
     "The columns for all types together. `error` is in φ on a line, and in the coupling at a point."
     row = {"phi1": phi[0], "phi2": phi[-1], "mu": mu[0], "order1": orders[0], "order2": orders[-1]}
@@ -309,12 +313,33 @@ class PhaseDiagram(results.PhaseDiagram):
         spinodal: bool = False,
         color: Any = None,
         label: str | None = None,
+        patterns: bool = False,
     ) -> Axes:
         """Draw the lines and points, shade and name the `regions`, and add any `gel` line.
 
         `color` and `label` replace the usual ones. The truth has no `spinodal` to draw.
+        With `patterns`, each ordered phase is solved once more, and drawn beside the diagram.
         """
-        return self._with_gel(ax, gel, regions=regions, color=color, label=label)
+        if patterns and len(self._names) > 1:
+            raise ModelError("patterns are drawn only for one particle type; use exact.state")
+        ax = self._with_gel(ax, gel, regions=regions or patterns, color=color, label=label)
+        if patterns:
+            self._draw_patterns(ax)
+        return ax
+
+    def _draw_patterns(self, ax: Axes) -> None:
+        "Each ordered phase in the middle of its region, and titled as that region is."
+        names = [text for text in ax.texts if text.get_gid() == "region"]
+        names = [t for t in names if "+" not in t.get_text() and t.get_text() != "fluid"]
+        for k, name in enumerate(names):
+            phi, value = name.xy  # type: ignore[attr-defined]
+            split = flash(
+                self.mixture.replace({self.vary: value}), phi, tolerance=_PATTERN_TOLERANCE
+            )
+            height = 1 / max(len(names), 2)
+            inset = ax.inset_axes((1.03, 1 - (k + 0.9) * height, 0.3, 0.75 * height))
+            split.phases[split.fractions.argmax()].plot(inset)
+            inset.texts[0].set(text=name.get_text(), size=9)
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #b6ee8012
 def _special_point(scale: Scale, event: Event) -> SpecialPoint:

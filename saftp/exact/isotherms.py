@@ -193,6 +193,12 @@ class Isotherm(Table):
     transitions: tuple[TieLine | Transition, ...]
     phases: tuple[Phase, ...] = field(repr=False)
 
+    @property
+    def coverage(self) -> float:
+        "The share of its range of density that lies outside the unresolved stretches."
+        gaps = [np.ptp(t.phi.sum(axis=1)) for t in self.transitions if t.kind == "unresolved"]
+        return float(max(0, 1 - sum(gaps) / np.ptp(self.phi.sum(axis=1)))) if any(gaps) else 1.0
+
     def _parts(self) -> list[Flags]:
         parts: list[Phase | TieLine | Transition] = [*self.phases, *self.transitions]
         return placed("mu", [float(part.mu[0]) for part in parts], parts)

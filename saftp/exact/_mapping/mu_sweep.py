@@ -25,6 +25,7 @@ _SCREENING = Accuracy(3e-3, effort=0.05)  # for a continuous transition, only to
 _SMOOTH_RISE, _SUSPECT_RISE = 0.15, 0.015  # in density between points: if smooth so far, or not
 _LOPSIDED = 0.2  # of the rise: a middle further from half of it shows that it is not smooth
 _SMALL_RISE, _NARROW = 0.05, 0.01  # below either, a change of symmetry may be continuous
+_SHEER = 0.4  # a narrow interval with such a rise likely holds a jump, even without a rival
 _UNDETERMINED_RISE = 0.04  # a bracket this narrow in density places a transition of either order
 _STEEPEST = 0.12  # a larger rise within such a bracket may hide a wide two-phase region
 _SATURATED = 0.005  # of the rise, which is all that a hole at the end of the line may hide
@@ -46,6 +47,7 @@ class _Span(NamedTuple):
     tries: int = 0  # at finding a continuous transition
     holes: tuple[float, ...] = ()  # the shifts inside that could not be solved
     slow: int = 0  # the slow points on the way to it
+    is_crossed: bool = False  # whether its ends have been tried as coexisting phases
 
     @property
     def width(self) -> float:
@@ -53,7 +55,7 @@ class _Span(NamedTuple):
 
     def part(self, low: Point, high: Point, surprised: bool) -> "_Span":
         holes = tuple(hole for hole in self.holes if low.shift < hole < high.shift)
-        return _Span(low, high, surprised, self.tries, holes, self.slow)
+        return self._replace(low=low, high=high, surprised=surprised, holes=holes)
 
     def beside_holes(self) -> float:
         "A place in the wider gap between the holes and a solved end."
@@ -164,6 +166,10 @@ class MuSweep:
         if span.width < finest or len(self.points) > _MOST_POINTS or is_spent:
             return self._conclude(span)
         is_clear = span.width > _REFEREE_WIDTH
+        if span.width < _NARROW and rise > _SHEER and not span.is_crossed:
+            if change := self._jump_across(span, self._next_shift(span)):
+                return self._around(change, span, None)
+            span = span._replace(is_crossed=True)
         # Between two close phases of different symmetry, those two are starts enough.
         is_enclosed = orders and rise < _SMOOTH_RISE and a.phase.sound and b.phase.sound
         middle, outcome = self._solve(self._next_shift(span), [a, b], is_clear, not is_enclosed)

@@ -23,9 +23,9 @@ from saftp._mapping.extrapolation import (
 from ..._mapping.rows import PhaseChange, Row, expected_shifts
 from .continuation import CouplingFamily, SymmetryChanged, closed_at, closing
 from .transitions import ORDER_TOLERANCE, more_stable_phase, order_sample
-from .._stable_phases.candidates import Candidate
+from .._stable_phases.candidates import SURVEY, Candidate
 from .._stable_phases.equilibrium import Tie
-from .._stable_phases.search import stable_phase
+from .._stable_phases.search import NO_CELL, stable_phase
 
 # %% ../../../nbs/5_exact/mapping/55_special_points.ipynb #c32e9042
 LARGEST_EXPONENT = 0.7  # a tie line that shrinks with a higher power is not seen to close
@@ -138,10 +138,29 @@ def _triple(
 
 # %% ../../../nbs/5_exact/mapping/55_special_points.ipynb #4cdcd2e7
 _EDGE_ORDER = 0.005  # the tolerance of the full lattice's order parameter
+_EDGE_SLACK = 30  # times the goal: a rough χ moves a jump of the full lattice by about as much
 _TIP_SLACK = 10  # times the goal: each sample of a tip is a sweep
 _SHARPER = 3  # a transition's stated error is about this many times its usual miss
 _SHRUNK = 0.8  # of its first width: a phase that ends at a tip is seen to narrow on the way
 _TIP_REACH = 0.3  # kT beyond the phase's own width, to which those sweeps go
+
+
+def _full_lattice_jump(
+    family: CouplingFamily, inside: Row, outside: Row, goal: float
+) -> tuple[float, float]:
+    "The position at which the full lattice leaves the phase that it has `inside`, and its error."
+    ends, phases = (
+        [inside.position, outside.position],
+        [inside.densest.phase, outside.densest.phase],
+    )
+    while abs(ends[1] - ends[0]) > goal:
+        line = family.line(middle := sum(ends) / 2)
+        outcome = stable_phase(line.ground_states, line.mu(line.high), SURVEY, phases, fresh=False)
+        if not outcome.winner.sound or NO_CELL in outcome.flags:
+            break
+        side = int(outcome.winner.group != inside.densest.group)
+        ends[side], phases[side] = middle, outcome.winner
+    return sum(ends) / 2, abs(ends[1] - ends[0])
 
 
 def _edge(family: CouplingFamily, step: Step, more: Row, fewer: Row, goal: float) -> Event | None:
@@ -163,17 +182,16 @@ def _edge(family: CouplingFamily, step: Step, more: Row, fewer: Row, goal: float
             sample(position, phase) if phase.sound and phase.group == inside.densest.group else None
         )
 
-    found = extrapolate_to_zero(
-        measure,
-        [sample(inside.position, inside.densest.phase)],
-        outside.position,
-        inside.densest.phase.exponent_to(outside.densest.group),
-        3 * goal,
-    )
-    x, mu = found.samples[-1].state.x, np.full(len(family.origin), np.inf)
-    nodes = [[Node(found.position, np.array([x, x]), mu, 0.0)]]
+    if step.more[0].tie:  # the order does not vanish, so we can only bisect
+        position, error = _full_lattice_jump(family, inside, outside, _EDGE_SLACK * goal)
+    else:
+        first, ordered = sample(inside.position, inside.densest.phase), inside.densest.phase
+        power = ordered.exponent_to(outside.densest.group)
+        position, error = extrapolate_to_zero(measure, [first], outside.position, power, goal)[:2]
+    x, mu = inside.densest.phase.x, np.full(len(family.origin), np.inf)
+    nodes = [[Node(position, np.array([x, x]), mu, 0.0)]]
     orders = tuple(group.name for group in step.more[0].groups)
-    return Event(step.kind, found.position, found.error, x[None], mu, 0.0, orders, nodes)
+    return Event(step.kind, position, error, x[None], mu, 0.0, orders, nodes)
 
 
 def _tip(

@@ -70,6 +70,8 @@ class _Planes:
     def __init__(self, model: TensorModel, phases: Sequence[Candidate], free: Array) -> None:
         self.phases, self.free, self.drop = list(phases), free, 0.0
         self.heights = np.array([self._height(phase, model) for phase in phases])
+        self.has_failed = False  # whether a run has ended in no phase at all
+        self.lost_at: dict[int, Array] = {}  # the last μ at which only this phase was lost
 
     @staticmethod
     def _height(phase: Candidate, model: TensorModel) -> float:
@@ -82,11 +84,17 @@ class _Planes:
         x = np.array([phase.x[:-1] for phase in self.phases])
         pressures = self.heights + x @ mu
         slopes = (x[1:] - x[0]) @ self.free.T
-        return np.linalg.lstsq(slopes, pressures[0] - pressures[1:], rcond=RCOND)[0] @ self.free
+        step = np.linalg.lstsq(slopes, pressures[0] - pressures[1:], rcond=RCOND)[0] @ self.free
+        if len(self.lost_at) == len(self.phases) == 2:  # they can only coexist in between
+            one, other = self.lost_at.values()
+            if (mu + step - one) @ (other - mu - step) <= 0:
+                return (one + other) / 2 - mu
+        return step
 
     def update(self, found: list[Candidate]) -> bool:
         "Take the phases that have survived, and say whether all have."
         old, lost = list(self.phases), []
+        self.has_failed |= not all(candidate.sound for candidate in found)
         for j, candidate in enumerate(found):
             nearest = min(range(len(old)), key=lambda k: apart(candidate, old[k]))
             merged = any(
@@ -103,6 +111,8 @@ class _Planes:
         if lost:
             mu, kept = found[0].at.mu, [j for j in range(len(old)) if j not in lost]
             pressures = self.heights + np.array([phase.x[:-1] for phase in self.phases]) @ mu
+            if len(lost) == 1 and found[lost[0]].sound:
+                self.lost_at[lost[0]] = mu
             self.drop = _DROP_GROWTH * self.drop or _FIRST_DROP
             for j in lost if kept else []:
                 self.heights[j] -= max(0, pressures[j] - pressures[kept].max() + self.drop)
@@ -110,7 +120,7 @@ class _Planes:
 
 # %% ../../../nbs/5_exact/stable_phases/54_equilibrium.ipynb #0a9c4bcf
 _NEWTON_STEPS = 14  # at one χ: convergence is quadratic, and the rest is for lost phases
-_MOST_LOSSES = 4  # steps that lose a phase, before we conclude that it does not exist here
+_MOST_LOSSES = 5  # steps that lose a phase, before we conclude that it does not exist here
 _LONGEST_STEP = 20  # kT: planes that meet further away are as good as parallel
 _COLLAPSED = 0.3  # a tie that shrinks below this share of its width is closing, not converging
 _LEAST_STIFFNESS = 30.0  # ∂φ/∂μ is taken to be at least this, to turn a step into an error
@@ -128,6 +138,7 @@ def _solve_at(
     "Newton's method at one χ, from these conditions."
     befores = earlier.phases if earlier else [None] * len(planes.phases)
     losses, last, stiffness = 0, None, _LEAST_STIFFNESS
+    planes.lost_at = {}  # each χ has its own window
     widest = Tie(tuple(planes.phases), 0, ()).width
     for count in range(_NEWTON_STEPS):
         found = [
@@ -182,6 +193,9 @@ def coexist(
             break
         higher = _solve_at(chi, planes, at, accuracy, tie)
         if higher is None:
+            if tie is None and planes.has_failed and chi < max(p.chi for p in phases):
+                planes = _Planes(model, phases, free)  # they may exist only at their own χ
+                continue
             setbacks += 1
             if tie is None or tie.width < _WELL_RESOLVED * tie.error or setbacks > 1:
                 break

@@ -29,7 +29,7 @@ from saftp.exact._stable_phases.candidates import (
     first_chi,
     in_smallest_cell,
 )
-from .ground_states import EQUAL, GroundStates, bethe_start
+from .ground_states import EQUAL, GroundStates, Pattern, bethe_start
 from .spectra import is_mixed
 
 # %% ../../../nbs/5_exact/stable_phases/53_search.ipynb #4c09afdd
@@ -37,6 +37,8 @@ _DISTINCT = 0.02  # phases further apart are never merged, however large their e
 _NEGLIGIBLE = 10  # a difference so many times below the tolerance does not make a new phase
 _UNCONFIRMED = 1e-3  # the least error of a phase that has settled at only one χ
 _MOST_SETBACKS = 2  # larger χ that did not settle, after which a phase stays as it is
+_DECAYED = 0.4  # in composition: a larger χ that moves a phase so far has left it
+_STRAYED, _STEADY_CHI = 0.6, 16  # a small χ can lose even a stable vapour, so it starts again
 _TIE_SHARE, _LEAST_TIE = 1e-4, 1e-12  # rivals' pressures are resolved to this share of tolerance
 _NEAR_LOSS, _VERIFIED = 0.05, 2  # kT behind the leader, and how many such losers are checked
 _PERTURBED_TOLERANCE = 1e-3  # a perturbed phase has only to show its symmetry
@@ -87,7 +89,13 @@ class _Candidates:
     def raise_chi(self, phase: Candidate, chi: int) -> None:
         "Take a phase on to a larger χ. If that does not settle, keep what we had."
         higher = converge(phase.at, phase.start, chi, self.accuracy, phase)
-        if higher.sound and (
+        if (
+            higher.sound
+            and higher.distance(phase.x) > _DECAYED
+            and higher.pressure < phase.pressure
+        ):
+            self.admit(higher)  # a phase cannot decay into a poorer one, so this χ has failed it
+        elif higher.sound and (
             higher.noise < phase.error or not phase.compared or higher.group != phase.group
         ):
             return self.admit(higher)
@@ -170,6 +178,12 @@ class _Candidates:
             return True
         reaches = [(c, _NEAR_RUNNING) for c in self.running] + [(c, _NEAR_BEATEN) for c in beaten]
         return any(other.distance(x) < reach for other, reach in reaches)
+
+    def has_lost(self, pattern: Pattern, mu: Array) -> bool:
+        "Whether a pattern could nearly win as it is, and yet no phase has grown out of it."
+        is_close = bool(self.running) and pattern.pressure(mu) > self.leader.pressure - _NEAR_LOSS
+        x = np.append(pattern.x, 1 - pattern.x.sum())
+        return is_close and all(c.distance(x) > _STRAYED for c in self.running + self.beaten)
 
     def unexplained(self) -> list[Candidate]:
         "The failures that nothing accounts for."
@@ -321,6 +335,10 @@ def stable_phase(
                 if not (_is_ahead(failure, again) and again.distance(failure.x) > _NEAR_RUNNING):
                     pool.failed.remove(failure)
         pool.prune()
+        if fresh and not step and accuracy.tolerance <= TIGHT and not at.model.never_orders:
+            strayed = (p.start for p in ground_states.ground if pool.has_lost(p, mu))
+            if accuracy.max_chi is None or accuracy.max_chi >= _STEADY_CHI:
+                waiting += [(_STEADY_CHI, s._replace(origin="pattern again")) for s in strayed]
         if fresh and step <= (accuracy.tolerance < TIGHT) and not at.model.never_orders:
             pool.perturb(chi)
     outcome = _outcome(pool, ground_states, at)
