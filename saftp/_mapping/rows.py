@@ -69,6 +69,14 @@ class Row(NamedTuple):
     failure: str = ""
     curve: Array | None = None  # the densities and the shifts of its solved points
 
+    @classmethod
+    def of(cls, position: float, changes: list[PhaseChange], points: list[Point]) -> "Row":
+        "A row from the transitions and the points of a sweep."
+        solved = [point for point in points if point.is_solved] or points
+        density = np.maximum.accumulate([1 - point.phase.x[-1] for point in solved])
+        curve = np.array([density, [point.shift for point in solved]])
+        return cls(position, changes, solved[-1], "", curve)
+
     @property
     def densest(self) -> Point:
         "The same, of a row that was solved."

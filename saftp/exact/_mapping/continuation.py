@@ -64,11 +64,8 @@ class CouplingFamily:
         except ModelError as error:
             log.info("isotherm left out: %s", error)
             return Row(position, [], None, str(error))
-        solved = [point for point in sweep.points if point.is_solved] or sweep.points
-        density = np.maximum.accumulate([1 - point.phase.x[-1] for point in solved])
-        curve = np.array([density, [point.shift for point in solved]])
         changes = [self._traced(position, change, beside) or change for change in sweep.changes]
-        return Row(position, changes, solved[-1], "", curve)
+        return Row.of(position, changes, sweep.points)
 
     def _traced(
         self, position: float, change: PhaseChange, rows: Sequence[Row]

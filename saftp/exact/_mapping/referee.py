@@ -16,7 +16,7 @@ from ..._base.types import Array
 from ..._mapping.rows import Group
 from .._corners.fixed_point import restart
 from .._corners.site_tensor import TensorModel
-from .._corners.symmetry import changes, moves, symmetry_in, within
+from .._corners.symmetry import changes, symmetry_in, within
 from .._stable_phases.candidates import SURVEY, Candidate, Conditions, converge
 from .._stable_phases.ground_states import GroundStates
 from .._stable_phases.search import StablePhase
@@ -24,6 +24,7 @@ from ...mc._analysis.time_series import inefficiency
 from ...mc._samplers.ensemble import System
 from ...mc._samplers.heat_bath import fits_tables
 from ...mc._samplers.replicas import hamiltonian_of, sample
+from ...model._symmetry import moves
 
 # %% ../../../nbs/5_exact/mapping/52_referee.ipynb #4834f6c1
 _SIZE = 36  # holds every cell of 2, 3, 4 or 6 sites a side
@@ -92,7 +93,7 @@ def _symmetrised(model: TensorModel, occupancy: Array) -> Array | None:
     moved = changes(model, occupancy)
     if ((moved > _NO_ORDER) & (moved < _CLEAR_ORDER)).any():
         return None
-    turns, _, sites, _ = moves(model.lattice, model.side(len(occupancy)))
+    turns, _, sites = moves(model.lattice, model.side(len(occupancy)))
     images = occupancy[sites[:, :, None], model.sites.turned[turns][:, None, :]]
     return images[moved <= _NO_ORDER].mean(axis=0)
 

@@ -16,9 +16,10 @@ from ..._base.types import Array
 from .._corners.blocks import TINY
 from .._corners.fixed_point import FixedPoint, Start, noise, start_from
 from .._corners.site_tensor import Network, TensorModel
-from .._corners.symmetry import moves, symmetry_in, within
+from .._corners.symmetry import symmetry_in, within
 from .._corners.unit_cells import Tiling, tiling
 from ...model._lattice import SQUARE, Lattice
+from ...model._symmetry import moves
 
 # %% ../../../nbs/5_exact/stable_phases/51_ground_states.ipynb #7867fd2c
 _SWEEPS, _DAMPING = 40, 0.5  # a start need not converge; half steps keep it from oscillating
@@ -243,7 +244,7 @@ class GroundStates:
 
     def _add(self, rows: Array) -> list[Pattern]:
         "The distinct patterns among these rows of states."
-        turns, _, sites, _ = moves(self.model.lattice, self.model.side(rows.shape[1]))
+        turns, _, sites = moves(self.model.lattice, self.model.side(rows.shape[1]))
         images = self.model.sites.turned[turns[:, None], rows[:, np.argsort(sites)]]
         marks = (images @ noise(rows.shape[1])).max(axis=1).round(_MARK_DIGITS)
         found = []
