@@ -86,10 +86,7 @@ def judge_diagram(seed, *lattice):
     diagram.to_frame()
     unsolved = diagram.unresolved or any(line.kind == "unresolved" for line in diagram.lines)
     assert diagram.flags or not unsolved
-    verdict = (
-        "partly marked as unsolved" if unsolved else "flagged" if diagram.flags else "complete"
-    )
-    return verdict, time.perf_counter() - start
+    return diagram.coverage, not diagram.flags, time.perf_counter() - start
 
 
 if __name__ == "__main__":
@@ -100,5 +97,8 @@ if __name__ == "__main__":
         print(Counter(verdicts), odd, flush=True)
         found = list(pool.map(judge_diagram, range(diagrams)))
     if found:
-        verdicts, seconds = zip(*found, strict=True)
-        print(Counter(verdicts), f"median {np.median(seconds):.0f} s, longest {max(seconds):.0f} s")
+        coverage, whole, seconds = np.array(found).T
+        print(
+            f"{whole.sum():.0f} unflagged; mean coverage {coverage.mean():.4f}, least {coverage.min():.3f}"
+        )
+        print(f"median {np.median(seconds):.0f} s, longest {seconds.max():.0f} s")

@@ -287,8 +287,8 @@ def test_ctrl_c_ends_a_long_diagram():
     )
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as job:
         try:
-            while b"/s" not in job.stderr.read1() and job.poll() is None:
-                pass
+            while b"%|" not in job.stderr.read1() and job.poll() is None:
+                pass  # until it is among the isotherms
             job.send_signal(signal.SIGINT)
             assert b"stopped early" in job.communicate(timeout=120)[1] and job.returncode == 0
         finally:

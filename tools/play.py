@@ -81,6 +81,7 @@ def scene_of(ax: Any) -> Json:
     fills = [
         {"points": outline(ax, path.vertices), "colour": to_hex(area.get_facecolor()[0], True)}
         for area in ax.collections
+        if len(area.get_facecolor())  # an error bar has none
         for path in area.get_paths()
     ]
     words = [

@@ -164,7 +164,8 @@ def onset(
     if not isinstance(inside.phase, Candidate):
         return None
     order = min(10 * accuracy.tolerance**0.75, 0.01)  # its eighth power forgives a larger error
-    for_order = Accuracy(ORDER_TOLERANCE, accuracy.max_chi, accuracy.effort / 2, order, True)
+    tolerance = min(ORDER_TOLERANCE, 10 * accuracy.tolerance)  # a tight one has sharper projectors
+    for_order = Accuracy(tolerance, accuracy.max_chi, accuracy.effort / 2, order, True)
 
     def measure(shift: float, samples: list[Sample[Candidate]]) -> Sample[Candidate] | None:
         phase = stable_phase(

@@ -89,15 +89,16 @@ class _Candidates:
     def raise_chi(self, phase: Candidate, chi: int) -> None:
         "Take a phase on to a larger χ. If that does not settle, keep what we had."
         higher = converge(phase.at, phase.start, chi, self.accuracy, phase)
+        is_sharper = higher.noise < phase.error
+        if self.accuracy.order:  # its noise may spoil the composition, and yet sharpen the order
+            is_sharper |= higher.order_error < phase.order_error
         if (
             higher.sound
             and higher.distance(phase.x) > _DECAYED
             and higher.pressure < phase.pressure
         ):
             self.admit(higher)  # a phase cannot decay into a poorer one, so this χ has failed it
-        elif higher.sound and (
-            higher.noise < phase.error or not phase.compared or higher.group != phase.group
-        ):
+        elif higher.sound and (is_sharper or not phase.compared or higher.group != phase.group):
             return self.admit(higher)
         log.debug("%s stays at χ = %d: %d did not settle", phase.origin, phase.chi, chi)
         phase.setbacks += 1
