@@ -85,6 +85,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                          'saftp/_drawing/configurations.py')},
             'saftp._drawing.labels': { 'saftp._drawing.labels._box': ('6_drawing/labels.html#_box', 'saftp/_drawing/labels.py'),
                                        'saftp._drawing.labels._covered': ('6_drawing/labels.html#_covered', 'saftp/_drawing/labels.py'),
+                                       'saftp._drawing.labels._fitted': ('6_drawing/labels.html#_fitted', 'saftp/_drawing/labels.py'),
                                        'saftp._drawing.labels._name': ('6_drawing/labels.html#_name', 'saftp/_drawing/labels.py'),
                                        'saftp._drawing.labels._pieces': ('6_drawing/labels.html#_pieces', 'saftp/_drawing/labels.py'),
                                        'saftp._drawing.labels._pixels': ('6_drawing/labels.html#_pixels', 'saftp/_drawing/labels.py'),

@@ -98,7 +98,6 @@ if __name__ == "__main__":
         found = list(pool.map(judge_diagram, range(diagrams)))
     if found:
         coverage, whole, seconds = np.array(found).T
-        print(
-            f"{whole.sum():.0f} unflagged; mean coverage {coverage.mean():.4f}, least {coverage.min():.3f}"
-        )
+        print(f"{whole.sum():.0f} unflagged")
+        print(f"mean coverage {coverage.mean():.4f}, least {coverage.min():.3f}")
         print(f"median {np.median(seconds):.0f} s, longest {seconds.max():.0f} s")

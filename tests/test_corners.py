@@ -298,4 +298,5 @@ def test_ctrl_c_ends_a_long_diagram():
 @slow
 @pytest.mark.parametrize("seed", range(6))
 def test_random_diagrams_finish(seed):
-    assert phases.judge_diagram(seed)[0] in ("complete", "flagged", "partly marked as unsolved")
+    coverage, is_unflagged, _ = phases.judge_diagram(seed)
+    assert coverage == 1 if is_unflagged else coverage > 0.9

@@ -124,3 +124,10 @@ def test_repelling_particles_on_the_triangular_lattice_never_order_at_a_half():
     assert all(diagram.at(0.5, value).orders == ("fluid",) for value in diagram.values)
     one, other = diagram.special_points
     assert one.phi[0] + other.phi[0] == approx(1, abs=one.phi_error + other.phi_error)
+
+
+@pytest.mark.parametrize("points", [3, 8])
+def test_a_wide_jump_is_not_joined_to_the_ordering_of_the_full_lattice(points):
+    diagram = saftp.phase_diagram(saftp.stick(1.8, 1.3), points=points, tolerance=1e-3)
+    assert [point.kind for point in diagram.special_points] == ["end point", "critical"]
+    assert diagram.at(0.5, 0.98).orders == ("fluid", "fluid") and not diagram.flags

@@ -7,6 +7,7 @@ __all__ = ['name_regions']
 
 # %% ../../nbs/6_drawing/54_labels.ipynb #57a001a0
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from .regions import UNSOLVED, Strip
 
 # %% ../../nbs/6_drawing/54_labels.ipynb #2f91c370
 _COLUMNS, _ROWS = 240, 140  # of the raster: a pixel is about a quarter of a letter
+_FONT_SIZES = (9, 7.5)
+_LOOK: dict[str, Any] = {"color": "0.2", "ha": "center", "va": "center", "gid": "region"}
 _CLEARANCE = 2  # pixels between a name and anything else
 _LEAST_PIXELS = 4  # a smaller piece of a region is an artefact of the raster
 
@@ -27,7 +30,7 @@ def _pixels(ax: Axes, points: Array) -> Array:
 
 
 def _taken(ax: Axes) -> Array:
-    "The pixels that curves, markers and patches take."
+    "The pixels that curves, markers, patches and insets take."
     taken = np.zeros((_ROWS, _COLUMNS), bool)
     for line in ax.lines:
         points = _pixels(ax, np.asarray(line.get_xydata(), float))
@@ -39,7 +42,7 @@ def _taken(ax: Axes) -> Array:
         marks[tuple(np.minimum(points, np.subtract(taken.shape, 1)).astype(int).T)] = True
         has_marker = line.get_marker() not in (None, "", "None")
         taken |= ndimage.binary_dilation(marks, iterations=2) if has_marker else marks
-    for patch in ax.patches:
+    for patch in [*ax.patches, *ax.child_axes]:  # type: ignore[attr-defined]
         taken[_box(ax, patch.get_window_extent())] = True
     return taken
 
@@ -111,6 +114,17 @@ def _place_legend(ax: Axes, taken: Array, pieces: list[Array]) -> None:
     taken[_box(ax, legend.get_window_extent())] = True
 
 
+def _fitted(ax: Axes, name: str, taken: Array) -> tuple[dict[str, Any], tuple[int, int], Array]:
+    "The largest form of a name that fits somewhere, or else its smallest; its size; and where."
+    for text, points in product(dict.fromkeys([name, name.replace(" + ", " +\n")]), _FONT_SIZES):
+        words = {"text": text, "size": points} | _LOOK
+        size = _size(ax, draft := ax.annotate(**words, xy=(0, 0), xycoords="axes fraction"))
+        draft.remove()
+        if (fits := _covered(taken, size) < 1e-6).any():
+            break
+    return words, size, fits
+
+
 def name_regions(ax: Axes, strips: Sequence[Strip]) -> None:
     "Write the names of these regions, in place of any that were written before."
     for old in [text for text in ax.texts if text.get_gid() == "region"]:
@@ -120,18 +134,9 @@ def name_regions(ax: Axes, strips: Sequence[Strip]) -> None:
     _place_legend(ax, taken, [piece for _, piece in pieces])
     if engine := ax.figure.get_layout_engine():
         engine.execute(ax.figure)  # type: ignore[arg-type]
-    look: dict[str, Any] = {
-        "size": 9,
-        "color": "0.2",
-        "ha": "center",
-        "va": "center",
-        "gid": "region",
-    }
     for name, piece in pieces:
-        size = _size(ax, draft := ax.text(0, 0, name, **look))
-        draft.remove()
+        words, size, fits = _fitted(ax, name, taken | ~piece)
         room = ndimage.distance_transform_edt(np.pad(piece & ~taken, 1))[1:-1, 1:-1]
-        fits = _covered(taken | ~piece, size) < 1e-6
         rows, columns = np.nonzero(piece)
         apart = np.hypot(
             *(np.indices(piece.shape) - np.reshape([rows.mean(), columns.mean()], (2, 1, 1)))
@@ -147,7 +152,7 @@ def name_regions(ax: Axes, strips: Sequence[Strip]) -> None:
             None if fits.any() else {"arrowstyle": "-", "color": "0.4", "lw": 0.6, "shrinkB": 0}
         )
         to_data = (ax.transAxes - ax.transData).transform
-        ax.annotate(name, tuple(to_data(xy)), tuple(to_data(at)), arrowprops=leader, **look)
+        ax.annotate(**words, xy=tuple(to_data(xy)), xytext=tuple(to_data(at)), arrowprops=leader)
         low, left = (
             max(int(centre) - extent // 2, 0) for centre, extent in zip(place, size, strict=True)
         )

@@ -16,6 +16,7 @@ from .._base.types import Array
 from .rows import PhaseChange, Row
 
 # %% ../../nbs/5_mapping/52_events.ipynb #f21c4590
+_NEARLY_FULL = 0.25  # of solvent: a line with more may pass other events on its way to the edge
 _UNEXPLAINED_COST = 3  # an event costs 1, so any two events are a better explanation
 
 
@@ -38,7 +39,7 @@ def _event(more: tuple[PhaseChange, ...], fewer: tuple[PhaseChange, ...], last: 
     match jumps, len(more):
         case [True], 1 if ends[0] == ends[1]:
             return "critical"
-        case [_], 1 if last:
+        case [_], 1 if last and more[0].x[0, -1] < _NEARLY_FULL:
             return "edge"
         case [True, False], 1:
             return "tricritical"

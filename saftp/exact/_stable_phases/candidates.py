@@ -61,6 +61,7 @@ class Accuracy(NamedTuple):
     effort: float = 1.0  # about the seconds that one χ may take
     order: float | None = None  # for the order parameter
     composition_only: bool = False  # whether errors leave out the energy and the entropy
+    is_survey: bool = False  # whether it only has to tell phases apart
 
     def chis(self, model: TensorModel) -> tuple[int, ...]:
         "The values of χ in turn. On the triangular lattice one leg already has about four states."
@@ -87,7 +88,7 @@ class Accuracy(NamedTuple):
         return int(min(max(rounds, _FEWEST_ROUNDS), _MOST_ROUNDS))
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #3d496e9a
-ROUGH = Accuracy(2e-3, effort=0.03)  # enough to tell which phase is stable
+ROUGH = Accuracy(2e-3, effort=0.03, is_survey=True)  # enough to tell which phase is stable
 SURVEY = ROUGH._replace(composition_only=True)  # and where it lies in a diagram
 TIGHT = 1e-4  # a smaller tolerance needs a second χ to confirm what the first has shown
 SOUND = 0.01  # with more noise, a boundary is not a phase: its cell is wrong, or it has not settled
@@ -196,6 +197,8 @@ class Candidate:
         "Whether its errors are small enough. A tight tolerance trusts only a comparison of two χ."
         small = self.error <= accuracy.tolerance and self.order_error <= accuracy.order_tolerance
         loose = accuracy.tolerance > TIGHT and not accuracy.order
+        # On the triangular lattice one χ alone can understate its error tenfold.
+        loose &= accuracy.is_survey or not self.at.model.tensor.agrees
         return small and (self.compared or loose or accuracy.max_chi == self.chi)
 
     @cached_property
