@@ -287,8 +287,8 @@ def test_ctrl_c_ends_a_long_diagram():
     )
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as job:
         try:
-            while b"/s" not in job.stderr.read1() and job.poll() is None:
-                pass
+            while b"%|" not in job.stderr.read1() and job.poll() is None:
+                pass  # until it is among the isotherms
             job.send_signal(signal.SIGINT)
             assert b"stopped early" in job.communicate(timeout=120)[1] and job.returncode == 0
         finally:
@@ -298,4 +298,5 @@ def test_ctrl_c_ends_a_long_diagram():
 @slow
 @pytest.mark.parametrize("seed", range(6))
 def test_random_diagrams_finish(seed):
-    assert phases.judge_diagram(seed)[0] in ("complete", "flagged", "partly marked as unsolved")
+    coverage, is_unflagged, _ = phases.judge_diagram(seed)
+    assert coverage == 1 if is_unflagged else coverage > 0.9
