@@ -41,7 +41,7 @@ from .._mapping.boundaries import BoundaryMap, Track
 from .._mapping.events import Event
 from .._mapping.rows import OutOfTime
 from ..errors import ModelError
-from ._mapping.special_points import CornerSolver
+from ._mapping.fallback import PlaneSolver
 from ._options import checked_accuracy, checked_cell, checked_model, checked_offsets
 from ._stable_phases.candidates import Accuracy
 from .multiphase import flash
@@ -409,7 +409,7 @@ def _diagram(
 
 def _family(
     mixture: Mixture, vary: str, offsets: PerType | None, cell: Any, accuracy: Accuracy
-) -> CornerSolver:
+) -> PlaneSolver:
     scale = scale_of(mixture, vary)
     if len(mixture.names) != 1 and offsets is None:
         raise ModelError(
@@ -417,7 +417,7 @@ def _family(
             "differences of their chemical potentials with offsets=, or use ternary_diagram"
         )
     origin = checked_offsets(offsets, mixture)
-    return CornerSolver(scale, origin, checked_cell(cell, checked_model(scale.mixture)), accuracy)
+    return PlaneSolver(scale, origin, checked_cell(cell, checked_model(scale.mixture)), accuracy)
 
 
 @shows_progress

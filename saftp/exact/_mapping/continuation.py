@@ -17,7 +17,7 @@ from ..._mapping.extrapolation import Sample, Vanishing, extrapolate_to_zero, po
 from ..._mapping.rows import PhaseChange, Row, check_time, expected_shifts
 from ...errors import ModelError
 from .._corners.site_tensor import TensorModel, tensor_model
-from .mu_sweep import MuSweep
+from .mu_sweep import MOST_HOLES, MuSweep
 from .transitions import MuLine, more_stable_phase
 from .._stable_phases.candidates import ISING_EXPONENT, Accuracy
 from .._stable_phases.equilibrium import Tie, coexist, predicted
@@ -31,6 +31,8 @@ _POLISHING_EFFORT = 2  # about the seconds for one χ
 
 class CouplingFamily:
     "A mixture at every position of one coupling."
+
+    most_holes = MOST_HOLES
 
     def __init__(
         self, scale: Scale, origin: Array, cell: tuple[int, int] | None, accuracy: Accuracy
@@ -59,13 +61,25 @@ class CouplingFamily:
         log.info("isotherm at %s = %.6g", self.scale.name, self.scale.value(position))
         try:
             sweep = MuSweep(
-                self.line(position), self.accuracy, ends, jumps_only, hints, self.deadline
+                self.line(position),
+                self.accuracy,
+                ends,
+                jumps_only,
+                hints,
+                self.deadline,
+                self.most_holes,
             )
         except ModelError as error:
             log.info("isotherm left out: %s", error)
             return Row(position, [], None, str(error))
-        changes = [self._traced(position, change, beside) or change for change in sweep.changes]
-        return Row.of(position, changes, sweep.points)
+        sweep.changes = [self._traced(position, c, beside) or c for c in sweep.changes]
+        self.complete(position, sweep, hints, jumps_only)
+        return Row.of(position, sweep.changes, sweep.points)
+
+    def complete(
+        self, position: float, sweep: MuSweep, hints: Sequence[float], jumps_only: bool
+    ) -> None:
+        "Fill in what a sweep has left unsolved, if there is another method."
 
     def _traced(
         self, position: float, change: PhaseChange, rows: Sequence[Row]
@@ -74,7 +88,7 @@ class CouplingFamily:
         if change.kind not in ("unresolved", "undetermined"):
             return None
         line = self.line(position)
-        for row, other in ((r, c) for r in rows for c in r.changes if c.tie):
+        for row, other in ((r, c) for r in rows for c in r.changes if isinstance(c.tie, Tie)):
             known = [Sample(row.position, other.tie.width, other.tie.error, other.tie)]
             places = np.linspace(row.position, position, _TRACING_STEPS + 1)[1:].tolist()
             for at in places if other.groups == change.groups else []:

@@ -161,8 +161,6 @@ def onset(
 ) -> PhaseChange | None:
     "The continuous transition between two points, if it is one."
     outside, inside = sorted((low, high), key=lambda point: point.group[:2])
-    if not isinstance(inside.phase, Candidate):
-        return None
     order = min(10 * accuracy.tolerance**0.75, 0.01)  # its eighth power forgives a larger error
     tolerance = min(ORDER_TOLERANCE, 10 * accuracy.tolerance)  # a tight one has sharper projectors
     for_order = Accuracy(tolerance, accuracy.max_chi, accuracy.effort / 2, order, True)

@@ -18,9 +18,10 @@ from .._samplers.simd import LANES
 # %% ../../../nbs/4_mc/phases/52_equal_pressures.ipynb #31059ddd
 SIZES = {2: (36, 72), 3: (16, 24)}  # of the cell, by dimension
 _REPLICAS = LANES // 2  # of each phase
+_MOST_LOST = 2  # of them may decay
 _MOST_STEPS, _MOST_DECAYS = 8, 3  # in μ; and among them after a decay, in one cell
 _SWEEPS = 1200  # of a first run, which shows how long the last must be
-_MOST_UPDATES = 4e8  # of one run: about a second
+_MOST_UPDATES = 2e5  # of one run, over the tolerance: 1e-3 buys about a second
 _LINEAR = 0.01  # in density: a last step in μ that moves a phase by less is extrapolated
 _LONGEST_STEP = 0.3  # kT: and no longer one is
 _MU_PER_PHI = 20  # μ may have so many times the tolerance
@@ -28,7 +29,7 @@ _VAGUE = 0.02  # in density: a tie line with a larger error is flagged
 
 
 def _pooled(runs: Sequence[Phase], own: Phase, other: Phase) -> Phase | None:
-    "The mean of a phase's replicas, or None if more than one has decayed."
+    "The mean of a phase's replicas, or None if it has decayed."
     reach = abs(own.density - other.density) / 3
     kept = [
         run
@@ -36,7 +37,9 @@ def _pooled(runs: Sequence[Phase], own: Phase, other: Phase) -> Phase | None:
         if run.group == own.group
         and (run.density - own.density) * np.sign(other.density - own.density) < reach
     ]
-    if len(kept) < len(runs) - 1 or sum(run.is_frozen for run in kept) > len(kept) / 2:
+    # Between two fluids, a run that only cannot move would look like another phase.
+    is_stuck = own.group == other.group and sum(run.is_frozen for run in kept) > len(kept) / 2
+    if len(kept) < len(runs) - _MOST_LOST or is_stuck:
         return None
     x = np.array([run.x for run in kept])
     return max(kept, key=lambda run: run.log_w)._replace(
@@ -115,7 +118,7 @@ def coexistence(
         if is_near and (is_final or excess < 1):
             return found
         if abs(step) < _LONGEST_STEP and not is_final:
-            most = _MOST_UPDATES / (LANES * simulation.lattice.sites(sizes[0]))
+            most = _MOST_UPDATES / tolerance / (LANES * simulation.lattice.sites(sizes[0]))
             sweeps, is_final = int(np.clip(sweeps * excess**2, sweeps, max(most, sweeps))), True
         shift = float(np.clip(shift + step, *ends))
     return None

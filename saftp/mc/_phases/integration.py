@@ -114,7 +114,7 @@ class Simulation:
         sweeps: int,
         ends: Array | float = 1.0,
     ) -> tuple[Ladder, Array]:
-        "Lanes that are annealed from occupancies to λ = `ends`, in half the sweeps; and their ln p."
+        "Lanes annealed from occupancies to λ = `ends`, in half the sweeps; and their ln p."
         period = self.period(*starts)
         reference = np.array([on_torus(self.sites, start, period) for start in starts])
         reference = (1 - _STRAY) * reference + _STRAY / reference.shape[2]

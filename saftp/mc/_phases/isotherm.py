@@ -7,7 +7,7 @@ __all__ = ['SimulatedSweep']
 
 # %% ../../../nbs/4_mc/phases/55_isotherm.ipynb #27e5842c
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from .._samplers.simd import LANES
 # %% ../../../nbs/4_mc/phases/55_isotherm.ipynb #92691838
 _SATURATED = 7  # kT beyond the reach of the neighbours, which leaves e⁻⁷ of each state
 _SMOOTH_RISE, _SMALL_RISE = 0.15, 0.08  # in density: within one symmetry, and at a change of it
+_NO_RISE = 0.005  # in density: all that an unsolved end may hide
 _LEAST_JUMP = 0.03  # in density: phases that differ by less are not followed to their coexistence
 _NEAR, _BLUR = 0.4, 0.1  # kT: a jump is solved from so near, and may lie so far outside its bracket
 _ROUNDED = 6  # over the sites: within so narrow a range of μ, a small cell blurs any jump
@@ -51,13 +52,18 @@ class SimulatedSweep:
         tolerance: float,
         hints: Sequence[float] = (),
         jumps_only: bool = False,
+        ends: Sequence[Point] = (),  # of a stretch, if another method has solved the rest
     ) -> None:
         self.simulation, self.tolerance, self.jumps_only = simulation, tolerance, jumps_only
         self.phases = StablePhases(simulation)
         self._finest = _ROUNDED / simulation.lattice.sites(self.phases.size)
         self._settled: dict[tuple[float, float, Group, Group], PhaseChange | None] = {}
         self._tried: list[tuple[Group, Group]] = []
-        self.phases.add(sorted({*self._first_shifts(), *hints}))
+        shifts = [*self._first_shifts(ends), *hints]
+        for end in (end for end in ends if end.is_solved):
+            self.phases.pin(end)
+        low, high = (end.shift for end in ends) if ends else (-np.inf, np.inf)
+        self.phases.add(sorted({s for s in shifts if low <= s <= high} - {*self.phases.found}))
         while span := next((s for s in self._spans if _key(*s) not in self._settled), None):
             self._divide(*span)
         self.changes = [c for span in self._spans if (c := self._settled[_key(*span)])]
@@ -67,7 +73,7 @@ class SimulatedSweep:
                 "simulated %s to %s at shift %.6g ± %.1g: %s", *names, c.shift, c.error, c.kind
             )
 
-    def _first_shifts(self) -> list[float]:
+    def _first_shifts(self, ends: Sequence[Point]) -> list[float]:
         "An even ladder, and the middle of each crystal's range at zero temperature."
         sites, origin = self.simulation.sites, self.simulation.origin
         gains, mu = sites.gain[sites.faces[:-1]], origin[sites.component[:-1]]
@@ -75,13 +81,17 @@ class SimulatedSweep:
         edges = [crossing(*pair) for pair in pairwise(self.phases.ground)]
         high = max(edges[-1], -(mu + gains.min(axis=2).sum(axis=1)).max()) + _SATURATED
         middles = [(a + b) / 2 for a, b in pairwise(edges)]
+        if ends:
+            return [*np.linspace(ends[0].shift, ends[1].shift, _INNER + 4).tolist(), *middles]
         return [*np.linspace(low, high, max(LANES - len(middles), LANES // 2)).tolist(), *middles]
 
     @property
     def points(self) -> list[Point]:
         "Those that are solved, in order, between the two ends."
         first, *inner, last = map(self.phases.point, sorted(self.phases.found))
-        return [first, *(point for point in inner if point.is_solved), last]
+        points = [first, *(point for point in inner if point.is_solved)]
+        is_full = last.phase.density - points[-1].phase.density < _NO_RISE
+        return points + [last] * (last.is_solved or not is_full)
 
     @property
     def _spans(self) -> list[tuple[Point, Point]]:
@@ -97,13 +107,13 @@ class SimulatedSweep:
         rise, width, key = b.phase.density - a.phase.density, b.shift - a.shift, _key(a, b)
         has_holes = any(a.shift < shift < b.shift for shift in self.phases.found)
         may_jump = self._tried.count((a.group, b.group)) < _MOST_TRIES
-        if may_jump and (width < _NEAR or has_holes) and (pair := self._both(a, b)):
-            if change := self._jump(a, b, pair):
+        if may_jump and (width < _NEAR or has_holes) and (shift := self._both(a, b)) is not None:
+            if change := self._jump(a, b, [a.phase, b.phase], shift):
                 self._settled[key] = change
                 return
         if has_holes or not (a.is_solved and b.is_solved) or len(self.phases.found) > _MOST_POINTS:
             self._settled[key] = _bracketed("unresolved", a, b)
-        elif a.group != b.group and (rise < _SMALL_RISE or width < self._finest):
+        elif a.group != b.group and (rise < _SMALL_RISE or width < _BLUR / 2):
             self._ordering(a, b)
         elif width < self._finest:
             self._settled[key] = self._steep(a, b)
@@ -111,20 +121,23 @@ class SimulatedSweep:
             inner = np.linspace(a.shift, b.shift, _INNER + 2)[1:-1]
             self.phases.add(inner.tolist(), [a.phase, b.phase])
 
-    def _both(self, a: Point, b: Point) -> list[Phase] | None:
-        "A dilute and a dense phase like these two that have survived at one μ."
+    def _both(self, a: Point, b: Point) -> float | None:
+        "If phases like these two have both survived at one μ: where their pressures should cross."
         least = max(_LEAST_JUMP, (b.phase.density - a.phase.density) / 3)
-        for phases in (self.phases.found[a.shift], self.phases.found[b.shift]):
-            for dilute in (p for p in phases if p.group == a.group):
-                for dense in (p for p in phases if p.group == b.group):
-                    if dense.density - dilute.density > least:
-                        return [a.phase, b.phase]
+        for shift in (a.shift, b.shift):
+            for dilute, dense in permutations(self.phases.found[shift], 2):
+                rise = dense.density - dilute.density
+                if (dilute.group, dense.group) == (a.group, b.group) and rise > least:
+                    lead = self.phases.pressure(dilute).value - self.phases.pressure(dense).value
+                    return float(np.clip(shift + lead / rise, a.shift, b.shift))
         return None
 
-    def _jump(self, a: Point, b: Point, pair: Sequence[Phase]) -> PhaseChange | None:
+    def _jump(self, a: Point, b: Point, pair: Sequence[Phase], shift: float) -> PhaseChange | None:
         self._tried.append((a.group, b.group))
-        ends, middle = (a.shift - _BLUR, b.shift + _BLUR), (pair[0].shift + pair[1].shift) / 2
-        return coexistence(self.simulation, pair, middle, ends, self.tolerance)
+        blur = min(_BLUR, b.shift - a.shift)
+        return coexistence(
+            self.simulation, pair, shift, (a.shift - blur, b.shift + blur), self.tolerance
+        )
 
     def _steep(self, a: Point, b: Point) -> PhaseChange | None:
         "A rise that a small cell cannot tell from a jump. In a larger one, a jump leaves a gap."
@@ -137,7 +150,9 @@ class SimulatedSweep:
         pair = max(pairwise(runs), key=lambda pair: pair[1].density - pair[0].density)
         if pair[1].density - pair[0].density < _SMOOTH_RISE:
             return None
-        return self._jump(a, b, pair) or _bracketed("unresolved", a, b)
+        return self._jump(a, b, pair, (pair[0].shift + pair[1].shift) / 2) or _bracketed(
+            "unresolved", a, b
+        )
 
     def _ordering(self, a: Point, b: Point) -> None:
         outside, inside = sorted((a, b), key=lambda point: point.group.copies)

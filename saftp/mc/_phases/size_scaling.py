@@ -59,7 +59,7 @@ _SIZES = {2: (10, 20, 40), 3: (6, 10, 18)}
 _SWEEPS = 6  # times the square of the side, as the time to relax grows
 _NEAR = (0.4, 2.1)  # times the critical decay: the ladder is narrowed to the lanes between these
 _MARGIN = 0.15  # of the first ladder's width, on either side
-_MOST_LADDERS = 5  # each is about three times as narrow
+_MOST_LADDERS = 4  # each is about three times as narrow
 _LAG = 0.25  # of the largest decay: lanes from the two sides that differ by more have not relaxed
 _NARROWED = 0.6  # a ladder that would keep more of its width is narrow enough
 
@@ -112,18 +112,25 @@ def onset(
     at = np.linspace(ends[0] - margin, ends[1] + margin, LANES)
     for count in range(_MOST_LADDERS):
         decay, _, x = ladder(at, *sizes[:2])
-        step, ordered = at[1] - at[0], int((decay < critical).sum())
         log.info("from %.6g to %.6g, the decays are %s", at[0], at[-1], decay.round(1).tolist())
-        if not count and ordered in (0, LANES):
-            return "ordered" if ordered else "disordered"
-        first = np.flatnonzero(decay > _NEAR[0] * critical).min(initial=LANES) - 1
-        last = np.flatnonzero(decay < _NEAR[1] * critical).max(initial=-1) + 1
+        if not count and (decay[::2] > _NEAR[1] * critical).all():
+            return "disordered"
+        if not count and (np.abs(decay) < critical).all():
+            return "ordered"
+        # A lane may keep its start for long, but one that has left it has shown its side.
+        last = 2 * np.flatnonzero(np.abs(decay[::2]) > _NEAR[1] * critical).min(initial=LANES // 2)
+        first = (
+            2 * np.flatnonzero(np.abs(decay[1:last:2]) < _NEAR[0] * critical).max(initial=-1) + 1
+        )
+        step = at[1] - at[0]
         if last - first > _NARROWED * LANES or count == _MOST_LADDERS - 1:
             break
-        at = np.linspace(at[0] + step * (first - 0.5), at[0] + step * (last + 0.5), LANES)
-    if decay[1::2].mean() - decay[::2].mean() > _LAG * d:  # each lane keeps the order of its start
-        middle = (x.max(axis=0) + x.min(axis=0)) / 2
-        return Onset(at.mean(), abs(at[-1] - at[0]) / 2, middle, np.abs(x - middle).max(), False)
+        at = np.linspace(at[0] + step * (first - 1), at[0] + step * (last + 1), LANES)
+    if np.abs(decay[1::2] - decay[::2]).mean() > _LAG * d:  # some lanes have not relaxed
+        inside = [max(first, 0), min(last, LANES - 1)]
+        x = np.array([np.polyval(np.polyfit(at, each, 2), at[inside]) for each in x.T]).T
+        error = np.ptp(at[inside]) / 2 + abs(step)
+        return Onset(at[inside].mean(), error, x.mean(axis=0), np.ptp(x, axis=0).max() * 0.7, False)
     rough, doubt = _crossing(at, decay, critical)
     half = min(abs(at[-1] - at[0]) / 4 + doubt, abs(at[-1] - at[0]) / 2)
     at = rough + np.sign(step) * np.linspace(-half, half, LANES)

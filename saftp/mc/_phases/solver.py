@@ -13,7 +13,7 @@ import numpy as np
 from ..._base.jobs import log
 from ..._base.types import Array
 from ..._mapping.events import Event, Node, Step
-from ..._mapping.rows import PhaseChange, Row, expected_shifts
+from ..._mapping.rows import PhaseChange, Point, Row, expected_shifts
 from ...errors import ModelError
 from .integration import Models, Simulation, models_of
 from .isotherm import SimulatedSweep
@@ -46,6 +46,12 @@ class SimulationSolver:
             log.info("isotherm left out: %s", error)
             return Row(position, [], None, str(error))
         return Row.of(position, sweep.changes, sweep.points)
+
+    def stretch(
+        self, position: float, ends: Sequence[Point], hints: Sequence[float], jumps_only: bool
+    ) -> SimulatedSweep:
+        "Sweep μ between two points that another method has found."
+        return SimulatedSweep(self.simulation(position), self.tolerance, hints, jumps_only, ends)
 
     def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
         "Its tie lines have had their longest runs already."

@@ -14,7 +14,7 @@ from ..._base.jobs import log
 from ..._base.types import Array
 from ..._mapping.rows import Group, Point
 from .integration import CONFIDENCE, Phase, Pressure, Simulation
-from .patterns import Pattern, fluid, ground_states
+from .patterns import Pattern, fluid, ground_states, symmetrised
 
 # %% ../../../nbs/4_mc/phases/54_stable_phases.ipynb #1c11b31d
 _SIZE, _SWEEPS = {2: 24, 3: 12}, 800  # of a run that only has to tell phases apart
@@ -22,6 +22,8 @@ _PATIENCE = 8  # a frozen fluid is run again for so many times longer
 _SAME_DENSITY = (
     0.02  # two runs of one symmetry that differ by less, beyond their errors, are one phase
 )
+_DEFECTS = 0.01  # in ln w for one site: about the least that a domain wall across the cell costs
+_SOLVED_NOISE = 1e-7  # the squared asymmetry that is left in a solved occupancy
 _NEARLY_FULL = 0.98  # the density of the liquid's start
 
 
@@ -62,8 +64,11 @@ class StablePhases:
                 if best.value - self.pressure(p).value
                 <= CONFIDENCE * np.hypot(best.error, self.pressure(p).error)
             ]
-        # Order forms more slowly than it melts, so it wins a draw.
-        winner = max(rivals, key=lambda phase: (phase.group.copies, not phase.is_frozen))
+        # Order forms more slowly than it melts, so it wins a draw if its absence costs weight.
+        heaviest = max(phase.log_w for phase in rivals)
+        winner = min(
+            (p for p in rivals if p.log_w > heaviest - _DEFECTS), key=lambda p: p.group.copies
+        )
         return [winner, *(phase for phase in phases if phase is not winner)]
 
     def _run(self, jobs: Sequence[tuple[float, Array]], sweeps: int = _SWEEPS) -> None:
@@ -86,6 +91,11 @@ class StablePhases:
             self.crystals.append(new.pattern)
             self._run([(shift, new.occupancy) for shift in self.found])
 
+    def offer(self, shift: float, starts: Sequence[Array]) -> None:
+        "Decide one shift, from these occupancies as well as the usual ones."
+        usual = [*self.fluids, *(crystal.occupancy for crystal in self.crystals)]
+        self._run([(shift, start) for start in [*starts, *usual]])
+
     def _new_crystal(self) -> Phase | None:
         known: set[Group] = {crystal.group for crystal in self.crystals}
         winners = (phases[0] for phases in self.found.values())
@@ -98,6 +108,15 @@ class StablePhases:
         if pattern := self._overruled.get(shift):
             winner = winner._replace(group=pattern.group, occupancy=pattern.occupancy)
         return Point(shift, winner, not is_glass)
+
+    def pin(self, point: Point) -> None:
+        "Take another method's word for the symmetry at a point."
+        sites, occupancy = self.simulation.sites, np.maximum(point.phase.occupancy, 0)
+        pattern = Pattern(symmetrised(sites, occupancy, _SOLVED_NOISE), point.group)
+        if point.group.copies > 1 and all(c.group != point.group for c in self.crystals):
+            self.crystals.append(pattern)
+        self._run([(point.shift, pattern.occupancy)])
+        self.overrule(point.shift, pattern)
 
     def overrule(self, shift: float, pattern: Pattern) -> bool:
         "Give the stable phase at a shift another pattern, unless that has been done before."
