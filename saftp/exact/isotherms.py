@@ -17,12 +17,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import results
-from .._base.checks import limit, numbers, whole
+from .._base.checks import limit, number, numbers, whole
 from .._base.flags import Flags, status
 from .._base.jobs import run_jobs, shows_progress
 from .._base.types import Array, Axes, PerType
 from .._drawing.style import axes, legend, mark_flags, order_colour
 from .._mapping.rows import PhaseChange
+from ..errors import ModelError
 from ._mapping.mu_sweep import MuSweep
 from ._mapping.transitions import MuLine
 from ._options import checked_accuracy, line_of
@@ -198,6 +199,45 @@ class Isotherm(Table):
         "The share of its range of density that lies outside the unresolved stretches."
         gaps = [np.ptp(t.phi.sum(axis=1)) for t in self.transitions if t.kind == "unresolved"]
         return float(max(0, 1 - sum(gaps) / np.ptp(self.phi.sum(axis=1)))) if any(gaps) else 1.0
+
+    def at(self, phi: float) -> results.Equilibrium:
+        """What a sample of one density holds.
+
+        Parameters
+        ----------
+        phi
+            The fraction of sites with a particle, within the isotherm's range.
+
+        Returns
+        -------
+        An `Equilibrium` of one or two phases. It is flagged in a stretch that is not solved, or
+        within the error of a transition.
+
+        Raises
+        ------
+        ModelError
+            If the isotherm does not reach that density.
+        """
+        phi, solved = number(phi, "phi"), self.phi.sum(axis=1)
+        if not solved.min() <= phi <= solved.max():
+            raise ModelError(
+                f"phi = {phi:g} lies outside the isotherm, which runs from {solved.min():g} to {solved.max():g}"
+            )
+        order, flags = self.order[0], Flags()
+        for found in self.transitions:
+            low, high = sides = found.phi.sum(axis=1)
+            if np.abs(sides - phi).min() < found.error:
+                flags = Flags(f"on a line: its place is known to {found.error:.1g} in phi")
+            if low < phi < high and isinstance(found, TieLine):
+                shares = np.array([high - phi, phi - low]) / (high - low)
+                return results.Equilibrium(
+                    sides[:, None], shares, found.orders, found.error, made_from=[found, flags]
+                )
+            if low < phi < high:
+                order, flags = "unknown", Flags("not solved here")
+                break
+            order = found.orders[1] if phi >= high else order
+        return results.Equilibrium(np.array([[phi]]), np.ones(1), (order,), 0.0, made_from=flags)
 
     def _parts(self) -> list[Flags]:
         parts: list[Phase | TieLine | Transition] = [*self.phases, *self.transitions]

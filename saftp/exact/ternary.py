@@ -18,22 +18,36 @@ from .. import results
 from .._base.checks import whole
 from .._base.flags import Flags
 from .._base.jobs import shows_progress
-from .._base.types import Array, Axes
+from .._base.types import Array, Axes, PerType
+from .._drawing.regions import HATCHED, UNSOLVED
 from .._drawing.style import order_colour
 from ..errors import ModelError
 from ._mapping.tie_families import TieFamilies, survey
 from ._options import checked_accuracy, checked_cell, checked_model
 from .coexistence import Binodal, _unresolved
 from .isotherms import Transition, _tie_line, _transition
+from .multiphase import flash
 from .phase import Phase, _phase
-from ..model._compositions import solvent_fraction
+from ..model._compositions import composition, solvent_fraction
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
 from ..results._answer import Plane, derived
 from ..results._base import Row
 
 # %% ../../nbs/5_exact/32_ternary.ipynb #7c688af9
+_GRID = 200  # steps along an edge, on which the coverage is counted
+_READING = 1e-3  # the tolerance of `at`: about what interpolating the tie lines would give
+_REACH = 0.08  # half the distance between two sweeps: so far around a hole, nothing is known
+_LOST = ("no cell", "incomplete", "transition not resolved")
 _OFF_EDGE = 1e-4  # a cut without solvent is moved this far in, where it crosses the regions' sides
+
+
+def _patch(ends: Array) -> Array:
+    "The corners of a rectangle around a (2, 2) segment, anticlockwise."
+    along = np.diff(ends, axis=0)[0] + [1e-9, 0]
+    along *= _REACH / np.linalg.norm(along)
+    across, (start, end) = along[::-1] * [-1, 1], ends + [-along, along]
+    return np.array([start - across, end - across, end + across, start + across])
 
 
 def _crossings(ends: Array, total: float) -> Array:
@@ -64,6 +78,8 @@ class TernaryDiagram(results.TernaryDiagram):
         (points, 2): where a region's tie lines shrink to nothing, to about 0.02.
     orderings
         The continuous transitions that the search crossed, as `Transition`s.
+    patches
+        (patches, 4, 2): the corners of each part of the triangle that is not solved.
 
     Examples
     --------
@@ -78,7 +94,52 @@ class TernaryDiagram(results.TernaryDiagram):
     plait_points: Array
     orderings: tuple[Transition, ...] = field(repr=False)
     mixture: Mixture = field(repr=False)
+    patches: Array | None = field(default=None, repr=False)
     method = "corner matrices"
+
+    def _is_unsolved(self, phi: Array) -> Array:
+        "For each of some (points, 2) compositions: whether it lies in a patch."
+        if self.patches is None:  # files of format 2 say only that something is missing
+            is_lost = any(flag.startswith(_LOST) for flag in self.flags)
+            return np.full(len(phi), is_lost)
+        sides = np.roll(self.patches, -1, axis=1) - self.patches
+        away = phi[:, None, None] - self.patches
+        turns = sides[..., 0] * away[..., 1] - sides[..., 1] * away[..., 0]
+        return (turns >= 0).all(axis=2).any(axis=1)
+
+    @property
+    def coverage(self) -> float:
+        "The share of the triangle's area that is solved, from 0 to 1."
+        grid = (np.indices((_GRID, _GRID)).reshape(2, -1).T + 0.5) / _GRID
+        return float(1 - self._is_unsolved(grid[grid.sum(axis=1) < 1]).mean())
+
+    def at(self, phi: PerType) -> results.Equilibrium:
+        """What one composition holds, by a rough `flash`.
+
+        Parameters
+        ----------
+        phi
+            The overall fraction of sites that each type takes, in their order or by name.
+
+        Returns
+        -------
+        An `Equilibrium`, with the `.phi`, `.fractions` and `.orders` of one to three phases. In a
+        patch that is not solved, its order is "unknown" and it is flagged.
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown or missing, or the fractions are negative or sum past 1.
+        """
+        x = composition(phi, self.mixture.names)[None, :-1]
+        if self._is_unsolved(x)[0]:
+            return results.Equilibrium(
+                x, np.ones(1), UNSOLVED, 0.0, made_from=Flags("not solved here")
+            )
+        split = flash(self.mixture, x[0], _READING)
+        return results.Equilibrium(
+            split.phi, split.fractions, split.orders, split.error, made_from=split
+        )
 
     @derived
     def binodal(self) -> Binodal:
@@ -139,6 +200,9 @@ class TernaryDiagram(results.TernaryDiagram):
     def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
         for outline in self._outlines():
             ax.fill(*outline.T, color="0.93", zorder=0)
+        for corners in [] if self.patches is None else self.patches:
+            (patch,) = ax.fill(*corners.T, zorder=0, **HATCHED)
+            patch.set_clip_path(ax.fill([0, 1, 0], [0, 0, 1], visible=False)[0])
         super()._draw(ax, plane)
         for found in self.orderings:
             order = found.orders[found.orders[0] == "fluid"]
@@ -220,6 +284,8 @@ def ternary_diagram(
         for end in (0, -1)
         if curve.closes[end]
     ]
+    lost = [c.x for sweep in sweeps for c in sweep.changes if c.kind == "unresolved"]
+    lost += [tie.x for tie in families.lost]
     return TernaryDiagram(
         regions,
         np.reshape([[phase.phi for phase in triple] for triple in triples], (-1, 3, 2)),
@@ -232,5 +298,6 @@ def ternary_diagram(
             if c.kind == "continuous"
         ),
         mixture,
+        np.reshape([_patch(x[:, :2]) for x in lost], (-1, 4, 2)),
         made_from=[_unresolved(sweeps), Flags(*families.flags)],
     )

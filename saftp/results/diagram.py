@@ -25,12 +25,13 @@ from .gels import GelLine
 # %% ../../nbs/6_results/31_diagram.ipynb #a1fdf734
 @dataclass(frozen=True, eq=False, repr=False)
 class Equilibrium(Result):
-    """What is at one point of a diagram: one phase, or two that coexist.
+    """What is at one point of a diagram: one phase, or several that coexist.
 
     Attributes
     ----------
     phi, error
-        (phases, 1): the fraction of sites with a particle in each phase, and its error.
+        (phases, 1): the fraction of sites with a particle in each phase, and its error. In a
+        ternary diagram each type has a column.
     fractions
         (phases,): the share of all sites that each phase takes.
     orders

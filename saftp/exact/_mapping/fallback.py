@@ -7,6 +7,7 @@ __all__ = ['PlaneSolver']
 
 # %% ../../../nbs/5_exact/mapping/58_fallback.ipynb #a5b36fb3
 from collections.abc import Sequence
+from contextlib import suppress
 
 from ..._base.jobs import log
 from ..._mapping.events import Event, Step
@@ -15,11 +16,13 @@ from ...errors import ModelError
 from .mu_sweep import MuSweep
 from .referee import can_simulate
 from .special_points import CornerSolver
+from .._stable_phases.candidates import OutOfWork, allowance
 from ...mc._phases.integration import Phase
 from ...mc._phases.solver import SimulationSolver
 
 # %% ../../../nbs/5_exact/mapping/58_fallback.ipynb #d14fa784
 _SIMULATED_TOLERANCE = 5e-3  # in density: less than a plot shows
+_ROW_WORK, _EVENT_WORK = 5, 10  # about the seconds that corner matrices may take
 _NARROW = 0.05  # kT: within a shorter stretch, a small cell can tell nothing more
 
 
@@ -33,6 +36,21 @@ class PlaneSolver(CornerSolver):
         solver = SimulationSolver(self.scale, self.origin, _SIMULATED_TOLERANCE)
         solver.deadline = self.deadline
         return solver
+
+    def row(
+        self,
+        position: float,
+        beside: Sequence[Row] = (),
+        *,
+        jumps_only: bool = False,
+        ends: tuple[float, float] | None = None,
+    ) -> Row:
+        "A row that takes corner matrices too long is simulated whole."
+        if ends or self.cell or len(self.origin) > 1:
+            return super().row(position, beside, jumps_only=jumps_only, ends=ends)
+        with suppress(OutOfWork), allowance(_ROW_WORK):
+            return super().row(position, beside, jumps_only=jumps_only)
+        return self._simulation.row(position, beside, jumps_only=jumps_only)
 
     def complete(
         self, position: float, sweep: MuSweep, hints: Sequence[float], jumps_only: bool
@@ -62,5 +80,6 @@ class PlaneSolver(CornerSolver):
         phases = [phase for change in step.more + step.fewer for phase in change.phases]
         phases += [row.densest.phase for row in rows if step.kind == "edge"]
         if not any(isinstance(phase, Phase) for phase in phases):
-            return super().locate(job)
+            with suppress(OutOfWork), allowance(_EVENT_WORK):
+                return super().locate(job)
         return self._simulation.locate(job)

@@ -97,6 +97,7 @@ class TieFamilies:
         self.curves: list[Curve] = []
         self.triples: list[Tie] = []
         self.flags: list[str] = []
+        self.lost: list[Tie] = []  # the last ties of curves that could not be followed to their end
         self.waiting = [change.tie for sweep in sweeps for change in sweep.changes if change.tie]
         self.waiting.sort(key=lambda tie: -tie.x.min(axis=1).max())  # those at the edges last
         while self.waiting and len(self.curves) < _MOST_CURVES:
@@ -108,6 +109,7 @@ class TieFamilies:
                 self.curves.append(Curve([*back[::-1], tie, *ahead], (first, last)))
                 log.info("followed %d tie lines from mu = %s", len(self.curves[-1].ties), tie.mu)
         if self.waiting:
+            self.lost += self.waiting
             self.flags.append(
                 f"incomplete: there are more than {_MOST_CURVES} families of tie lines"
             )
@@ -188,6 +190,7 @@ class TieFamilies:
             len(ties) < 3 or ties[-1].width < ties[-2].width < ties[-3].width
         )
         if not closing or ties[-1].width > _STILL_OPEN:
+            self.lost.append(ties[-1])
             self.flags.append(
                 f"incomplete: tie lines are lost beyond mu = {ties[-1].mu.round(3).tolist()}"
             )

@@ -6,7 +6,9 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,7 +32,7 @@ from .._corners.unit_cells import Cell
 
 # %% auto #0
 __all__ = ['CHI_VALUES', 'ROUGH', 'SURVEY', 'TIGHT', 'SOUND', 'SAME_PHASE', 'NOISE_MARGIN', 'MISMATCH_BIAS', 'ISING_EXPONENT',
-           'Conditions', 'Accuracy', 'Candidate', 'converge', 'in_smallest_cell', 'first_chi']
+           'Conditions', 'Accuracy', 'Candidate', 'OutOfWork', 'allowance', 'converge', 'in_smallest_cell', 'first_chi']
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #493316ff
 CHI_VALUES = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128)  # the values that χ takes in turn
@@ -253,6 +255,24 @@ _DRIFT_MARGIN = 100  # the drift stays so far below the tolerance, not to blur a
 _LOOSEST_DRIFT = 1e-5  # a run that stops sooner may only be pausing near an unstable solution
 
 
+_left: ContextVar[float] = ContextVar("work", default=np.inf)
+
+
+class OutOfWork(Exception):
+    "The corner matrices have used up their allowance."
+
+
+@contextmanager
+def allowance(seconds: float) -> Iterator[None]:
+    "Stop the work inside after about so long. It is counted, not timed, so any machine stops alike."
+    token = _left.set(1e6 * seconds)
+    try:
+        yield
+    finally:
+        log.info("corner matrices used %.2g of %g", seconds - _left.get() / 1e6, seconds)
+        _left.reset(token)
+
+
 def converge(
     at: Conditions, start: Start, chi: int, accuracy: Accuracy, earlier: Candidate | None = None
 ) -> Candidate:
@@ -263,7 +283,10 @@ def converge(
     is_rough = at.model.tensor.agrees and accuracy.tolerance > TIGHT
     is_known = start.gauge is not None  # a start that has been a phase deserves a second try
     for whole_ring in [False] if is_rough else [True, False][: 1 + is_known]:
+        if _left.get() < 0:
+            raise OutOfWork
         run = relax(at.model, at.network, start, chi, drift, rounds, whole_ring)
+        _left.set(_left.get() - run.rounds * _work(at.model, start.cell, chi))
         found = Candidate(at, run, earlier, accuracy.composition_only)
         log.debug("%r %s after %d rounds, noise %.0e", found, run.ending, run.rounds, found.noise)
         if run.ending not in ("oscillating", "chaotic") or found.noise < accuracy.tolerance:
