@@ -14,7 +14,8 @@ QUICK = [
     (hunt.one_phase, ("square", 1.6746, 1e-6)),  # new states take effect slowly
     (hunt.one_phase, ("triangular", 1.0766, 1e-5)),
     (hunt.one_phase, ("triangular", 0.5493, 1e-9)),
-    (hunt.two_phases, ("triangular", 1.5381, 1e-3)),
+    *((hunt.two_phases, ("triangular", contact, 1e-3)) for contact in (1.2085, 1.5381)),
+    (hunt.one_phase, ("triangular", 1.0437, 1e-3)),
     (hunt.one_phase, ("honeycomb", -7, 1e-6)),
     *((hunt.one_phase, (lattice, 1e-4, 1e-6)) for lattice in FACES),
     *((hunt.two_phases, (lattice, contact, 1e-6)) for lattice in FACES for contact in (10, 30)),

@@ -42,7 +42,7 @@ def _taken(ax: Axes) -> Array:
         marks[tuple(np.minimum(points, np.subtract(taken.shape, 1)).astype(int).T)] = True
         has_marker = line.get_marker() not in (None, "", "None")
         taken |= ndimage.binary_dilation(marks, iterations=2) if has_marker else marks
-    for patch in [*ax.patches, *ax.child_axes]:  # type: ignore[attr-defined]
+    for patch in [*ax.patches, *ax.child_axes]:
         taken[_box(ax, patch.get_window_extent())] = True
     return taken
 

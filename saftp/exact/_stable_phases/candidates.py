@@ -110,6 +110,7 @@ class Candidate:
     "A relaxed boundary at one χ. `earlier` is the same phase at the χ before."
 
     error: float
+    whole_ring = True  # whether its projectors came from all four corners
     method = "corner matrices"
 
     def __init__(
@@ -260,11 +261,13 @@ def converge(
     rounds = accuracy.rounds(at.model, start.cell, chi)
     drift = min(accuracy.tolerance / _DRIFT_MARGIN, _LOOSEST_DRIFT)
     # The whole ring is more precise, and two corners more stable.
-    is_rough = at.model.tensor.agrees and accuracy.tolerance > TIGHT
+    is_rough = accuracy.is_survey or (accuracy.composition_only and accuracy.tolerance > TIGHT)
+    is_rough &= at.model.tensor.agrees
     is_known = start.gauge is not None  # a start that has been a phase deserves a second try
     for whole_ring in [False] if is_rough else [True, False][: 1 + is_known]:
         run = relax(at.model, at.network, start, chi, drift, rounds, whole_ring)
         found = Candidate(at, run, earlier, accuracy.composition_only)
+        found.whole_ring = whole_ring
         log.debug("%r %s after %d rounds, noise %.0e", found, run.ending, run.rounds, found.noise)
         if run.ending not in ("oscillating", "chaotic") or found.noise < accuracy.tolerance:
             break

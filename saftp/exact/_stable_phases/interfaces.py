@@ -317,7 +317,7 @@ def _with_turned(phase: Candidate) -> list[Candidate]:
     model, found = phase.at.model, [phase]
     for occupancy in turned_copies(model, np.maximum(phase.occupancy, 0))[1:]:
         copy = converge(phase.at, restart(model, occupancy, "turned copy"), phase.chi, _TURNED)
-        found += [copy] * (copy.sound and copy.same_as(phase, SAME_PHASE))
+        found += [copy] * (copy.sound and copy.whole_ring and copy.same_as(phase, SAME_PHASE))
     return found
 
 
@@ -335,6 +335,8 @@ def _slabs(one: Candidate, other: Candidate) -> Iterator[_Slab]:
 
 def tension(one: Candidate, other: Candidate) -> tuple[float, float]:
     "The lowest tension along an axis, in kT for each unit cell of length, and its error."
+    if not (one.whole_ring and other.whole_ring):  # their edges then lack states that a wall needs
+        return np.nan, np.inf
     pairs = product(_with_turned(one), _with_turned(other))
     rough = {slab: slab.estimate(_SCREENING_SIZE) for pair in pairs for slab in _slabs(*pair)}
     ranked = sorted(rough, key=lambda slab: np.nan_to_num(rough[slab].value, nan=np.inf))
