@@ -92,7 +92,7 @@ def phase_diagram(
     tolerance
         For the truth: the error in φ to aim at, by default 1e-4.
     executor
-        For the truth: where to work, such as a `ProcessPoolExecutor`. By default in this thread.
+        For the truth: where to work, such as a `ProcessPoolExecutor`. By default on this computer.
     time_limit
         For the truth: the seconds after which to return what is done, flagged. So does Ctrl-C.
 

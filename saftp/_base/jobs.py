@@ -140,10 +140,10 @@ def check_executor(executor: Any) -> Executor:
 
 
 @contextmanager
-def workers(executor: Executor | None) -> Iterator[Executor]:
+def workers(executor: Executor | None, most: int = 1024) -> Iterator[Executor]:
     "The user's executor, or threads on the local cores: the kernels release the GIL."
     if executor is None:
-        with ThreadPoolExecutor(os.cpu_count()) as threads:
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, most)) as threads:
             try:
                 yield threads
             finally:

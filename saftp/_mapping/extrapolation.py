@@ -14,6 +14,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .._base.types import Array
+from .budget import allowance, work_left
 
 # %% ../../nbs/5_mapping/50_extrapolation.ipynb #85b30f6e
 _State = TypeVar("_State")
@@ -127,6 +128,7 @@ def _gap(samples: list[Sample[_State]], zero: float) -> float | None:
 
 # %% ../../nbs/5_mapping/50_extrapolation.ipynb #97dc87e6
 _MOST_SAMPLES = 24  # each about halves the distance, so more would be lost in noise
+_WORK_SHARE = 0.25  # of what its task has left: with fewer samples the error is only larger
 _MOST_FAILURES = 3  # they are the slowest samples, and after so many the bracket is narrow
 _SHARP = 0.03  # the largest relative error of a sample, since its eighth power is used
 _APPROACH = 0.55  # of the way to the estimate: a longer step may overshoot
@@ -161,47 +163,52 @@ def extrapolate_to_zero(
     `measure` gets the samples so far, and returns None where the quantity has vanished. It ends at
     an error of `goal`, or of `relative` times the distance over which the quantity grows to 1.
     """
-    samples, limit, blurred = _from_afar(measure, list(samples), outside, exponent), outside, 0
+    samples, limit, blurred = list(samples), outside, 0
     failures: list[tuple[float, float]] = []  # the bound before each, and from how far it was tried
-    for _ in range(_MOST_SAMPLES):
-        found, last = _best(samples, exponent), samples[-1]
-        distance, room = found.position - last.position, limit - last.position
-        scale = abs(distance) / max(last.size ** (1 / exponent), _LEAST_POWER)
-        if (
-            failures
-            and limit == outside
-            and distance / room > 1
-            and abs(room) < failures[-1][1] / _NEARER
-        ):
-            # It should not have vanished there. The step may only have been too long.
-            bound, _ = failures.pop()
-            if (sample := measure(outside, samples)) and sample.error < _SHARP * sample.size:
-                samples, outside, limit = [*samples, sample], bound, bound
-                continue
-            failures.append((bound, abs(room)))
-        if (
-            found.error < max(goal, relative * scale)
-            or abs(room) < goal
-            or blurred > 1
-            or len(failures) > _MOST_FAILURES
-        ):
-            break
-        if 0 < distance / room < _OVERSHOOT and (gap := _gap(samples, found.position)) is not None:
-            farther = [s for s in samples if (s.position - gap) * room < 0]
-            if sample := measure(gap, farther):
-                samples = [*farther, sample, *samples[len(farther) :]]
-                continue
-        if found.error < _estimate(samples, exponent).error:  # nearer is no longer better
-            break
-        share = _APPROACH * min(distance / room, 1) if 0 < distance / room < _OVERSHOOT else 0.5
-        sample = measure(last.position + room * share, samples)
-        if sample is None:
-            failures.append((outside, abs(room * share)))
-            outside = limit = last.position + room * share
-        elif sample.error < _SHARP * sample.size:
-            samples = [*samples, sample]
-        else:  # too near to converge, but on which side?
-            limit, blurred = sample.position, blurred + 1
+    with allowance(_WORK_SHARE * work_left()):
+        samples = _from_afar(measure, samples, outside, exponent)
+        for _ in range(_MOST_SAMPLES):
+            found, last = _best(samples, exponent), samples[-1]
+            distance, room = found.position - last.position, limit - last.position
+            scale = abs(distance) / max(last.size ** (1 / exponent), _LEAST_POWER)
+            if (
+                failures
+                and limit == outside
+                and distance / room > 1
+                and abs(room) < failures[-1][1] / _NEARER
+            ):
+                # It should not have vanished there. The step may only have been too long.
+                bound, _ = failures.pop()
+                if (sample := measure(outside, samples)) and sample.error < _SHARP * sample.size:
+                    samples, outside, limit = [*samples, sample], bound, bound
+                    continue
+                failures.append((bound, abs(room)))
+            if (
+                found.error < max(goal, relative * scale)
+                or abs(room) < goal
+                or blurred > 1
+                or len(failures) > _MOST_FAILURES
+            ):
+                break
+            if (
+                0 < distance / room < _OVERSHOOT
+                and (gap := _gap(samples, found.position)) is not None
+            ):
+                farther = [s for s in samples if (s.position - gap) * room < 0]
+                if sample := measure(gap, farther):
+                    samples = [*farther, sample, *samples[len(farther) :]]
+                    continue
+            if found.error < _estimate(samples, exponent).error:  # nearer is no longer better
+                break
+            share = _APPROACH * min(distance / room, 1) if 0 < distance / room < _OVERSHOOT else 0.5
+            sample = measure(last.position + room * share, samples)
+            if sample is None:
+                failures.append((outside, abs(room * share)))
+                outside = limit = last.position + room * share
+            elif sample.error < _SHARP * sample.size:
+                samples = [*samples, sample]
+            else:  # too near to converge, but on which side?
+                limit, blurred = sample.position, blurred + 1
     found, last = _best(samples, exponent), samples[-1]
     room = outside - last.position
     share = (found.position - last.position) / room

@@ -101,7 +101,8 @@ def default_range(scale: Scale, rows: list[Row]) -> tuple[float, float]:
     beyond = [depth for depth, row in zip(depths, rows, strict=True) if depth < 0 and row.is_whole]
     first = max(beyond, default=min(depths))
     own = min(1.05 * scale.stronger * (here - weakest.position), _MOST_DEPTH)
-    last = max(_LEAST_DEPTH, depths[0] + 0.5, own)
+    # The first transition lies somewhere in the gap to the row beyond it.
+    last = max(_LEAST_DEPTH + first / 2, depths[0] + 0.5, own)
     return weakest.position + scale.stronger * first, weakest.position + scale.stronger * last
 
 

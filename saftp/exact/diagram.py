@@ -20,7 +20,7 @@ from scipy.integrate import trapezoid
 from .. import results
 from .._base.checks import limit, number, numbers, whole
 from .._base.flags import Flags, status
-from .._base.jobs import shows_progress
+from .._base.jobs import shows_progress, workers
 from .._base.types import Array, Axes, PerType
 from .._drawing import regions as drawing
 from saftp._drawing.regions import (
@@ -38,8 +38,8 @@ from saftp._drawing.style import (
 )
 from .._mapping import rows as isotherms
 from .._mapping.boundaries import BoundaryMap, Track
+from .._mapping.budget import OutOfTime
 from .._mapping.events import Event
-from .._mapping.rows import OutOfTime
 from ..errors import ModelError
 from ._mapping.fallback import PlaneSolver
 from ._options import checked_accuracy, checked_cell, checked_model, checked_offsets
@@ -407,6 +407,9 @@ def _diagram(
     )
 
 
+_MOST_THREADS = 4  # more would mostly wait for Python
+
+
 def _family(
     mixture: Mixture, vary: str, offsets: PerType | None, cell: Any, accuracy: Accuracy
 ) -> PlaneSolver:
@@ -453,7 +456,7 @@ def phase_diagram(
         As for `state`. Special points are found to a few times the tolerance, and tricritical
         ones to about a hundred times.
     executor
-        Where to solve the isotherms, such as a `ProcessPoolExecutor`. By default in this thread.
+        Where to solve the isotherms, such as a `ProcessPoolExecutor`. By default in local threads.
     progress
         Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
     time_limit
@@ -486,16 +489,19 @@ def phase_diagram(
     limit(len(asked), 1000, "the number of values", "a few dozen draw a smooth diagram")
     if time_limit is not None:
         family.deadline = time.time() + number(time_limit, "time_limit", positive=True)
-    chart, stopped = BoundaryMap(family, executor), ""
-    try:
-        chart.solve_at([*asked]) if asked else chart.solve_default(points)
-        chart.refine()
-        chart.polish()
-    except OutOfTime:
-        stopped = f"stopped early: the time limit of {time_limit:g} s passed"
-    except KeyboardInterrupt:
-        stopped = "stopped early: it was interrupted"
-        print(f"the diagram {stopped}", file=sys.stderr)
+    with workers(executor, _MOST_THREADS) as pool:
+        chart, stopped = BoundaryMap(family, pool), ""
+        try:
+            chart.solve_at([*asked]) if asked else chart.solve_default(points)
+            chart.refine()
+            chart.polish()
+        except OutOfTime:
+            stopped = f"stopped early: the time limit of {time_limit:g} s passed"
+        except KeyboardInterrupt:
+            stopped = "stopped early: it was interrupted"
+            print(f"the diagram {stopped}", file=sys.stderr)
+        finally:
+            family.deadline = 0  # ends the jobs that are still running
     for position in asked.keys() - {row.position for row in chart.rows}:
         chart.add(isotherms.Row(position, [], None, stopped))
     return _diagram(chart, mixture, lambda at: asked.get(at, scale.value(at)), stopped)

@@ -221,7 +221,8 @@ class Isotherm(Table):
         phi, solved = number(phi, "phi"), self.phi.sum(axis=1)
         if not solved.min() <= phi <= solved.max():
             raise ModelError(
-                f"phi = {phi:g} lies outside the isotherm, which runs from {solved.min():g} to {solved.max():g}"
+                f"phi = {phi:g} lies outside the isotherm, which runs from "
+                f"{solved.min():g} to {solved.max():g}"
             )
         order, flags = self.order[0], Flags()
         for found in self.transitions:

@@ -46,7 +46,7 @@ def _patch(ends: Array) -> Array:
     "The corners of a rectangle around a (2, 2) segment, anticlockwise."
     along = np.diff(ends, axis=0)[0] + [1e-9, 0]
     along *= _REACH / np.linalg.norm(along)
-    across, (start, end) = along[::-1] * [-1, 1], ends + [-along, along]
+    across, (start, end) = along[::-1] * [-1, 1], ends + np.outer([-1, 1], along)
     return np.array([start - across, end - across, end + across, start + across])
 
 

@@ -13,8 +13,9 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._base.types import Array
+from ..._mapping.budget import check_time
 from ..._mapping.extrapolation import Sample, Vanishing, extrapolate_to_zero, polynomial
-from ..._mapping.rows import PhaseChange, Row, check_time, expected_shifts
+from ..._mapping.rows import PhaseChange, Row, expected_shifts
 from ...errors import ModelError
 from .._corners.site_tensor import TensorModel, tensor_model
 from .mu_sweep import MOST_HOLES, MuSweep

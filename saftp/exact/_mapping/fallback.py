@@ -7,22 +7,21 @@ __all__ = ['PlaneSolver']
 
 # %% ../../../nbs/5_exact/mapping/58_fallback.ipynb #a5b36fb3
 from collections.abc import Sequence
-from contextlib import suppress
 
 from ..._base.jobs import log
+from ..._mapping.budget import allowance
 from ..._mapping.events import Event, Step
 from ..._mapping.rows import PhaseChange, Row
 from ...errors import ModelError
 from .mu_sweep import MuSweep
 from .referee import can_simulate
 from .special_points import CornerSolver
-from .._stable_phases.candidates import OutOfWork, allowance
 from ...mc._phases.integration import Phase
 from ...mc._phases.solver import SimulationSolver
 
 # %% ../../../nbs/5_exact/mapping/58_fallback.ipynb #d14fa784
 _SIMULATED_TOLERANCE = 5e-3  # in density: less than a plot shows
-_ROW_WORK, _EVENT_WORK = 5, 10  # about the seconds that corner matrices may take
+_ROW_WORK, _EVENT_WORK = 6, 16  # that corner matrices may use
 _NARROW = 0.05  # kT: within a shorter stretch, a small cell can tell nothing more
 
 
@@ -48,7 +47,7 @@ class PlaneSolver(CornerSolver):
         "A row that takes corner matrices too long is simulated whole."
         if ends or self.cell or len(self.origin) > 1:
             return super().row(position, beside, jumps_only=jumps_only, ends=ends)
-        with suppress(OutOfWork), allowance(_ROW_WORK):
+        with allowance(_ROW_WORK):
             return super().row(position, beside, jumps_only=jumps_only)
         return self._simulation.row(position, beside, jumps_only=jumps_only)
 
@@ -57,20 +56,35 @@ class PlaneSolver(CornerSolver):
     ) -> None:
         lost = [c for c in sweep.changes if c.kind == "unresolved" and c.error > _NARROW / 2]
         for change in lost if can_simulate(sweep.line.ground_states) else []:
-            ends = [next(p for p in sweep.points if p.phase is phase) for phase in change.phases]
-            try:
-                found = self._simulation.stretch(position, ends, hints, jumps_only)
-            except ModelError as error:
-                log.info("the stretch cannot be simulated: %s", error)
-                continue
-            known = {end.shift for end in ends if end.is_solved}
-            points = [
-                p for p in sweep.points if not any(p is end and not p.is_solved for end in ends)
-            ]
-            points += [point for point in found.points if point.shift not in known]
-            sweep.points = sorted(points, key=lambda point: point.shift)
             place = next(k for k, other in enumerate(sweep.changes) if other is change)
-            sweep.changes[place : place + 1] = found.changes
+            images = (sweep.line.mirrored(other) for other in sweep.changes[:place][::-1])
+            inside = [c for c in images if c and abs(c.shift - change.shift) < change.error]
+            if not inside or (inside[0].groups[0], inside[-1].groups[1]) != change.groups:
+                inside = self._simulated(position, sweep, change, hints, jumps_only)
+            sweep.changes[place : place + 1] = inside
+
+    def _simulated(
+        self,
+        position: float,
+        sweep: MuSweep,
+        lost: PhaseChange,
+        hints: Sequence[float],
+        jumps_only: bool,
+    ) -> list[PhaseChange]:
+        "The transitions within a lost stretch. Its points join the sweep's."
+        ends = [next(p for p in sweep.points if p.phase is phase) for phase in lost.phases]
+        try:
+            found = self._simulation.stretch(position, ends, hints, jumps_only)
+        except ModelError as error:
+            log.info("the stretch cannot be simulated: %s", error)
+            return [lost]
+        points = {point.shift: point for point in found.points}
+        solved = [point for point in sweep.points if point.is_solved or point.shift not in points]
+        new = points.keys() - {point.shift for point in solved}
+        sweep.points = sorted(
+            [*solved, *map(points.__getitem__, new)], key=lambda point: point.shift
+        )
+        return found.changes
 
     def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
         return job[1] if isinstance(job[1].phases[0], Phase) else super().polished(job)
@@ -80,6 +94,6 @@ class PlaneSolver(CornerSolver):
         phases = [phase for change in step.more + step.fewer for phase in change.phases]
         phases += [row.densest.phase for row in rows if step.kind == "edge"]
         if not any(isinstance(phase, Phase) for phase in phases):
-            with suppress(OutOfWork), allowance(_EVENT_WORK):
+            with allowance(_EVENT_WORK):
                 return super().locate(job)
         return self._simulation.locate(job)

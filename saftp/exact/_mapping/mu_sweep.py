@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.jobs import log
-from ..._mapping.rows import UNKNOWN, PhaseChange, Point, check_time
+from ..._mapping.budget import check_time
+from ..._mapping.rows import UNKNOWN, PhaseChange, Point
 from .referee import referee
 from .transitions import MuLine, jump_between, jump_to_rival, onset
 from .._stable_phases.candidates import SURVEY, Accuracy

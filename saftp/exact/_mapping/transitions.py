@@ -85,7 +85,9 @@ class MuLine:
         face, copies = model.faces[model.real[0], 0], len(model.real)
         middle = np.array([-model.lattice.faces * model.gain[face, face] / 2 - np.log(copies)])
         shift, x = 2 * self.shift(middle) - change.shift, change.x[::-1, ::-1]
-        return change._replace(shift=shift, x=x, groups=change.groups[::-1])
+        return change._replace(
+            shift=shift, x=x, groups=change.groups[::-1], phases=change.phases[::-1]
+        )
 
     def ordered_shifts(self) -> list[float]:
         "The middle of each ordered pattern's range at zero temperature."

@@ -6,9 +6,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +14,7 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._base.types import Array
+from ..._mapping.budget import charge, check_work
 from ..._mapping.rows import Group
 from .._corners.blocks import TINY
 from saftp.exact._corners.fixed_point import (
@@ -32,7 +31,7 @@ from .._corners.unit_cells import Cell
 
 # %% auto #0
 __all__ = ['CHI_VALUES', 'ROUGH', 'SURVEY', 'TIGHT', 'SOUND', 'SAME_PHASE', 'NOISE_MARGIN', 'MISMATCH_BIAS', 'ISING_EXPONENT',
-           'Conditions', 'Accuracy', 'Candidate', 'OutOfWork', 'allowance', 'converge', 'in_smallest_cell', 'first_chi']
+           'Conditions', 'Accuracy', 'Candidate', 'converge', 'in_smallest_cell', 'first_chi']
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #493316ff
 CHI_VALUES = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128)  # the values that χ takes in turn
@@ -256,24 +255,6 @@ _DRIFT_MARGIN = 100  # the drift stays so far below the tolerance, not to blur a
 _LOOSEST_DRIFT = 1e-5  # a run that stops sooner may only be pausing near an unstable solution
 
 
-_left: ContextVar[float] = ContextVar("work", default=np.inf)
-
-
-class OutOfWork(Exception):
-    "The corner matrices have used up their allowance."
-
-
-@contextmanager
-def allowance(seconds: float) -> Iterator[None]:
-    "Stop the work inside after about so long. It is counted, not timed, so any machine stops alike."
-    token = _left.set(1e6 * seconds)
-    try:
-        yield
-    finally:
-        log.info("corner matrices used %.2g of %g", seconds - _left.get() / 1e6, seconds)
-        _left.reset(token)
-
-
 def converge(
     at: Conditions, start: Start, chi: int, accuracy: Accuracy, earlier: Candidate | None = None
 ) -> Candidate:
@@ -285,10 +266,9 @@ def converge(
     is_rough &= at.model.tensor.agrees
     is_known = start.gauge is not None  # a start that has been a phase deserves a second try
     for whole_ring in [False] if is_rough else [True, False][: 1 + is_known]:
-        if _left.get() < 0:
-            raise OutOfWork
+        check_work()
         run = relax(at.model, at.network, start, chi, drift, rounds, whole_ring)
-        _left.set(_left.get() - run.rounds * _work(at.model, start.cell, chi))
+        charge(1e-6 * run.rounds * _work(at.model, start.cell, chi))
         found = Candidate(at, run, earlier, accuracy.composition_only)
         found.whole_ring = whole_ring
         log.debug("%r %s after %d rounds, noise %.0e", found, run.ending, run.rounds, found.noise)

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ..._base.types import Array
-from ..._mapping.rows import Group, check_time
+from ..._mapping.budget import check_time
+from ..._mapping.rows import Group
 from .patterns import Pattern, on_torus, pattern_of
 from .._samplers.ladder import Ladder, Record, check_ladder
 from .._samplers.simd import LANES

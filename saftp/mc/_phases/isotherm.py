@@ -6,7 +6,7 @@
 __all__ = ['SimulatedSweep']
 
 # %% ../../../nbs/4_mc/phases/55_isotherm.ipynb #27e5842c
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -28,7 +28,7 @@ _LEAST_JUMP = 0.03  # in density: phases that differ by less are not followed to
 _NEAR, _BLUR = 0.4, 0.1  # kT: a jump is solved from so near, and may lie so far outside its bracket
 _ROUNDED = 6  # over the sites: within so narrow a range of μ, a small cell blurs any jump
 _LARGE_SWEEPS = 2000  # in the larger cell that then tells a jump from a steep rise
-_INNER, _MOST_POINTS = 3, 90  # new points in an interval, and in all
+_INNER, _MOST_POINTS = 3, 60  # new points in an interval, and in all
 _MOST_TRIES = 2  # at the coexistence of two kinds of phase
 _UNRESOLVED = "transition not resolved: a simulation could not follow the phases on its two sides"
 
@@ -41,6 +41,29 @@ def _bracketed(kind: str, a: Point, b: Point) -> PhaseChange:
     where = ((a.shift + b.shift) / 2, (b.shift - a.shift) / 2, x, error)
     flags = (_UNRESOLVED,) * (kind == "unresolved")
     return PhaseChange(kind, *where, (a.group, b.group), (a.phase, b.phase), None, flags)
+
+
+def _merged(changes: Iterable[PhaseChange]) -> list[PhaseChange]:
+    "Transitions that lie within each other's errors count as one, or as none if they cancel."
+    kept: list[PhaseChange] = []
+    for change in changes:
+        last = kept[-1] if kept else None
+        if (
+            not last
+            or last.tie
+            or change.tie
+            or change.shift - last.shift > last.error + change.error
+            or last.flags
+            or change.flags
+        ):
+            kept.append(change)
+            continue
+        groups, x = (kept.pop().groups[0], change.groups[1]), (last.x + change.x) / 2
+        x_error = max(last.x_error, change.x_error) + np.abs(x - change.x).max()
+        where = ((last.shift + change.shift) / 2, last.error + change.error, x, x_error)
+        phases = (last.phases[0], change.phases[1])
+        kept += [PhaseChange("undetermined", *where, groups, phases)] * (groups[0] != groups[1])
+    return kept
 
 
 class SimulatedSweep:
@@ -66,7 +89,7 @@ class SimulatedSweep:
         self.phases.add(sorted({s for s in shifts if low <= s <= high} - {*self.phases.found}))
         while span := next((s for s in self._spans if _key(*s) not in self._settled), None):
             self._divide(*span)
-        self.changes = [c for span in self._spans if (c := self._settled[_key(*span)])]
+        self.changes = _merged(c for span in self._spans if (c := self._settled[_key(*span)]))
         for c in self.changes:
             names = (group.name for group in c.groups)
             log.info(
