@@ -25,6 +25,7 @@ from saftp import SAFTP, Kikuchi, Mixture, bent, exact, isomers, mc, stick, widg
 from saftp.theory.grid import grid_critical_value
 
 Row = dict[str, object]
+RELEASE, ROOT = "1b67d68", RESULTS.parents[2]
 SAMPLERS = ("heat_bath", "metropolis")
 ONE_CORE, TWO_CORES = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
 
@@ -118,8 +119,6 @@ def corners() -> Iterator[Row]:
     point = partial(exact.critical_point, sticks, "contact", method="corners", tolerance=2e-4)
     job = f"true critical point of sticks, to ±{point().error:.4f}"
     yield ratio(job, seconds(point, 1), "strips, to ±0.009", strips, 1)
-    diagram = seconds(lambda: exact.phase_diagram(sticks), 1)
-    yield ratio("true phase diagram of sticks", diagram, "one critical point by strips", strips, 1)
     gas = Mixture({"ball": "...."}, contact=rivals.CONTACT / 0.9)
     ours = seconds(lambda: exact.state(gas, -2 * gas.contact), 10)
     try:
@@ -127,6 +126,17 @@ def corners() -> Iterator[Row]:
         yield ratio("pressure of the lattice gas to 1e-6, at 0.9 Tc", ours, *theirs, 100)
     except ImportError:
         print('quimb is not installed: pip install -e ".[bench]"')
+
+
+def diagrams() -> Iterator[Row]:
+    call = "saftp.exact.phase_diagram(saftp.stick(1.8, 1.3))"
+    code = f"import saftp; from common import seconds; print(seconds(lambda: {call}, 2))"
+    (ours,), _ = in_new_process(code)
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "saftp"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        (theirs,), _ = in_new_process(code, os.environ | {"PYTHONPATH": folder})
+    yield ratio("true phase diagram of sticks", ours, f"the same at commit {RELEASE}", theirs, 3)
 
 
 def update(
@@ -284,7 +294,7 @@ def comfort() -> Iterator[Row]:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", saftp.SamplingWarning)  # timing runs need not be ergodic
     rows = []
-    groups = (theories, corners, simulation, lattices, assembly, comfort)
+    groups = (theories, corners, diagrams, simulation, lattices, assembly, comfort)
     for group in [g for g in groups if g.__name__ in sys.argv] or groups:
         for row in group():
             rows.append(row | {"met": "yes" if row["met"] else "no"})

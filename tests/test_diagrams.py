@@ -1,5 +1,6 @@
 """Whole true diagrams: no holes for ordinary particles, no invented points, and legible names."""
 
+from dataclasses import replace
 from functools import cache
 
 import diagrams
@@ -131,3 +132,24 @@ def test_a_wide_jump_is_not_joined_to_the_ordering_of_the_full_lattice(points):
     diagram = saftp.phase_diagram(saftp.stick(1.8, 1.3), points=points, tolerance=1e-3)
     assert [point.kind for point in diagram.special_points] == ["end point", "critical"]
     assert diagram.at(0.5, 0.98).orders == ("fluid", "fluid") and not diagram.flags
+
+
+def test_an_isotherm_is_read_as_a_flash_would_split():
+    mixture = saftp.stick(2.6, 1.2)
+    isotherm = saftp.exact.isotherm(mixture, points=5, tolerance=1e-4)
+    for phi in (0.005, 0.4, 0.995):
+        read, solved = isotherm.at(phi), saftp.flash(mixture, phi, tolerance=1e-4)
+        assert read.orders == solved.orders and read.phi == approx(solved.phi, abs=2e-4)
+        assert read.fractions == approx(solved.fractions, abs=3e-4)
+    with pytest.raises(ModelError, match="lies outside the isotherm"):
+        isotherm.at(1.5)
+
+
+def test_a_patch_of_a_ternary_diagram_is_unknown_and_left_out_of_its_coverage():
+    weak = saftp.ternary_diagram(Mixture({"a": "....", "b": "...."}, contact=0.5), cells=4)
+    square = np.array([[[0.1, 0.1], [0.3, 0.1], [0.3, 0.3], [0.1, 0.3]]])
+    holed = replace(weak, patches=square)
+    assert weak.coverage == 1 and holed.coverage == approx(1 - 0.04 / 0.5, abs=2e-3)
+    assert holed.at([0.2, 0.2]).orders == ("unknown",) and holed.at([0.2, 0.2]).flags
+    assert holed.at([0.5, 0.2]).orders == ("fluid",)
+    assert "not solved" in [text.get_text() for text in holed.plot().get_legend().get_texts()]

@@ -153,7 +153,7 @@ def shade(ax: Axes, found: Sequence[Strip]) -> None:
             if len(orders) > 1
             else order_colour(orders[0], 0.1 if "fluid" in orders else 0.25)
         )
-        look: dict[str, Any] = {"facecolor": fill, "edgecolor": fill, "linewidth": 0.3, "zorder": 0}
+        look: dict[str, Any] = {"facecolor": fill, "edgecolor": fill, "linewidth": 0.8, "zorder": 0}
         if orders == UNSOLVED:
             look |= HATCHED
         ax.fill_betweenx(at, left, right, **look)

@@ -59,6 +59,11 @@ def goes_on(one: PhaseChange, other: PhaseChange) -> bool:
     return one.groups == other.groups and (len(kinds) == 1 or is_either)
 
 
+def _mismatch(more: tuple[PhaseChange, ...], fewer: tuple[PhaseChange, ...]) -> float:
+    "How far the outer phases of some transitions lie from those of the one that they become."
+    return float(np.abs([more[0].x[0], more[-1].x[1]] - fewer[0].x).max()) if fewer else 0.0
+
+
 def explain(low: Row, high: Row) -> list[Step]:
     "The cheapest way to turn one row into the other."
     rows = (tuple(low.changes), tuple(high.changes))
@@ -67,7 +72,7 @@ def explain(low: Row, high: Row) -> list[Step]:
         rest = (rows[0][i:], rows[1][j:])
         if all(rest) and goes_on(rest[0][0], rest[1][0]):
             yield (
-                np.abs(rest[0][0].x - rest[1][0].x).max(),
+                _mismatch(rest[0][:1], rest[1][:1]),
                 Step("same", rest[0][:1], rest[1][:1], True),
             )
         for upwards, (one, other) in ((True, rest), (False, rest[::-1])):
@@ -76,7 +81,10 @@ def explain(low: Row, high: Row) -> list[Step]:
             for m, n in ((1, 0), (1, 1), (2, 0), (2, 1)):
                 if m <= len(one) and n <= len(other):
                     if kind := _event(one[:m], other[:n], len(one) == 1 and not other):
-                        yield 1, Step(kind, one[:m], other[:n], upwards)
+                        yield (
+                            1 + _mismatch(one[:m], other[:n]),
+                            Step(kind, one[:m], other[:n], upwards),
+                        )
 
     @cache
     def best(i: int, j: int) -> tuple[float, list[Step]]:

@@ -13,9 +13,9 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._base.types import Array
-from ..._mapping.budget import check_time
+from ..._mapping.budget import allowance, check_time
 from ..._mapping.extrapolation import Sample, Vanishing, extrapolate_to_zero, polynomial
-from ..._mapping.rows import PhaseChange, Row, expected_shifts
+from ..._mapping.rows import USEFUL_ERROR, PhaseChange, Row, expected_shifts
 from ...errors import ModelError
 from .._corners.site_tensor import TensorModel, tensor_model
 from .mu_sweep import MOST_HOLES, MuSweep
@@ -27,7 +27,11 @@ from ...model._scales import Scale
 # %% ../../../nbs/5_exact/mapping/54_continuation.ipynb #f0052899
 _TRACING_STEPS = 2  # from one row to the next
 _SAME_MU = 0.01  # kT: the sweep's rough χ moves a transition by less
+_SAME_JUMP, _ROUNDING = 3, 1e-7  # jumps within so many errors, plus this μ, cannot be told apart
 _POLISHING_EFFORT = 2  # about the seconds for one χ
+_POLISHING_WORK, _USUAL_TOLERANCE = 1.5, 1e-4  # for one tie line; a tighter tolerance buys more
+_SLOW_IN_CHI = 3  # a tie line that has not converged may move so many times its last change
+_ROUGHEST = 200  # times the tolerance: about the error of a tricritical point
 
 
 class CouplingFamily:
@@ -74,6 +78,7 @@ class CouplingFamily:
             log.info("isotherm left out: %s", error)
             return Row(position, [], None, str(error))
         sweep.changes = [self._traced(position, c, beside) or c for c in sweep.changes]
+        sweep.changes = self._without_empty_phases(sweep)
         self.complete(position, sweep, hints, jumps_only)
         return Row.of(position, sweep.changes, sweep.points)
 
@@ -81,6 +86,24 @@ class CouplingFamily:
         self, position: float, sweep: MuSweep, hints: Sequence[float], jumps_only: bool
     ) -> None:
         "Fill in what a sweep has left unsolved, if there is another method."
+
+    def _without_empty_phases(self, sweep: MuSweep) -> list[PhaseChange]:
+        "A phase that is stable over no range of μ that we can resolve leaves one jump across it."
+        changes = list(sweep.changes)
+        for k in range(len(changes) - 1, 0, -1):
+            low, high = changes[k - 1 : k + 1]
+            blur = _SAME_JUMP * (low.error + high.error) + _ROUNDING
+            if (low.tie or high.tie) and high.shift - low.shift < blur < _SAME_MU:
+                pair, ends = (
+                    [low.phases[0], high.phases[1]],
+                    (low.shift - _SAME_MU, high.shift + _SAME_MU),
+                )
+                tie = coexist(
+                    sweep.line.model, pair, sweep.line.mu(low.shift), self.free, self.accuracy
+                )
+                if tie and ends[0] < sweep.line.shift(tie.mu) < ends[1]:
+                    changes[k - 1 : k + 1] = [sweep.line.jump(tie)]
+        return changes
 
     def _traced(
         self, position: float, change: PhaseChange, rows: Sequence[Row]
@@ -113,8 +136,15 @@ class CouplingFamily:
         "A first-order transition that missed the tolerance, solved again with more effort."
         position, change = job
         line, accuracy = self.line(position), self.accuracy._replace(effort=_POLISHING_EFFORT)
-        tie = coexist(line.model, change.tie.phases, change.tie.mu, self.free, accuracy)
-        return line.jump(tie) if tie and tie.error < change.x_error else change
+        with allowance(_POLISHING_WORK * max(_USUAL_TOLERANCE / accuracy.tolerance, 1)):
+            tie = coexist(line.model, change.tie.phases, change.tie.mu, self.free, accuracy)
+            change = line.jump(tie) if tie and tie.error < change.x_error else change
+        if not change.flags:
+            return change
+        # It stays in the diagram with the error that it has, as the points of an ordering line do.
+        error, limit = _SLOW_IN_CHI * change.x_error, _ROUGHEST * accuracy.tolerance
+        is_useful = error < min(limit, USEFUL_ERROR) and not accuracy.max_chi
+        return change._replace(x_error=error, flags=() if is_useful else change.flags)
 
     def follow(self, position: float, known: list[Sample[Tie]]) -> Tie | None:
         "The tie at a new position, from the last of the known ones."

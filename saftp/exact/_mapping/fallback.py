@@ -21,7 +21,7 @@ from ...mc._phases.solver import SimulationSolver
 
 # %% ../../../nbs/5_exact/mapping/58_fallback.ipynb #d14fa784
 _SIMULATED_TOLERANCE = 5e-3  # in density: less than a plot shows
-_ROW_WORK, _EVENT_WORK = 6, 16  # that corner matrices may use
+_ROW_WORK, _EVENT_WORK = 10, 16  # that corner matrices may use
 _NARROW = 0.05  # kT: within a shorter stretch, a small cell can tell nothing more
 
 

@@ -159,7 +159,7 @@ class MuSweep:
                 return []
         if orders and is_gentle and span.tries < _MOST_TRIES:
             change = onset(self.line, a, b, self.points, self.onset_accuracy)
-            if change and (not change.flags or span.tries == _MOST_TRIES - 1):
+            if change and (change.kind == "continuous" or span.tries == _MOST_TRIES - 1):
                 self.changes.append(change)
                 return []
             span = span._replace(tries=span.tries + 1)

@@ -19,7 +19,7 @@ from saftp._mapping.extrapolation import (
     extrapolate_to_zero,
     polynomial,
 )
-from ..._mapping.rows import Group, PhaseChange, Point
+from ..._mapping.rows import USEFUL_ERROR, Group, PhaseChange, Point
 from .._corners.site_tensor import TensorModel
 from .._stable_phases.candidates import SAME_PHASE, SURVEY, Accuracy, Candidate
 from .._stable_phases.equilibrium import Tie, apart, coexist
@@ -146,7 +146,7 @@ ORDER_TOLERANCE = 1e-3  # for the thermodynamics, where only the order parameter
 _USABLE = 0.05  # the largest relative error of an order parameter that the sweep has already met
 _FINEST_GOAL, _COARSEST_GOAL = 1e-4, 0.1  # kT, for the transition's μ
 _STILL_ORDERED = 0.75  # an order that is lost while this large, with no power law, jumps
-_VAGUE_MU, _VAGUE_X = 0.05, 0.005  # a transition with larger errors in both is flagged
+_VAGUE_MU, _VAGUE_X = 0.05, 0.005  # a transition with larger errors in both may be of either order
 
 
 def order_sample(position: float, phase: Candidate, beyond: Group, state: _State) -> Sample[_State]:
@@ -207,8 +207,13 @@ def onset(
     )
     x_error = np.abs(middle - x[-1]).max() * (0.3 + found.error / abs(found.position - shifts[-1]))
     phases = (found.samples[-1].state, outside.phase)[:: 1 if inside is low else -1]
-    vague = found.error > _VAGUE_MU and x_error > _VAGUE_X
-    flags = (f"transition not resolved: its mu is known to {found.error:.1g}",) if vague else ()
-    x_error = min(x_error, np.abs(x[-1] - outside.phase.x).max()) + inside.phase.error
+    x_error = min(x_error, np.abs(x[-1] - outside.phase.x).max())
+    x_error += min(inside.phase.error, found.samples[-1].state.error)
+    is_vague = found.error > _VAGUE_MU and x_error > _VAGUE_X  # too rough to rule out a small jump
+    kind, is_lost = (
+        "undetermined" if is_vague else "continuous",
+        is_vague and x_error > USEFUL_ERROR,
+    )
+    flags = (f"transition not resolved: its mu is known to {found.error:.1g}",) * is_lost
     where = (found.position, found.error, np.array([middle, middle]), float(x_error))
-    return PhaseChange("continuous", *where, (low.group, high.group), phases, None, flags)
+    return PhaseChange(kind, *where, (low.group, high.group), phases, None, flags)

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._base.jobs import log
-from ..._mapping.rows import PhaseChange
+from ..._mapping.rows import USEFUL_ERROR, PhaseChange
 from .integration import CONFIDENCE, Phase, Simulation
 from .._samplers.simd import LANES
 
@@ -25,7 +25,7 @@ _MOST_UPDATES = 2e5  # of one run, over the tolerance: 1e-3 buys about a second
 _LINEAR = 0.01  # in density: a last step in μ that moves a phase by less is extrapolated
 _LONGEST_STEP = 0.3  # kT: and no longer one is
 _MU_PER_PHI = 20  # μ may have so many times the tolerance
-_VAGUE = 0.02  # in density: a tie line with a larger error is flagged
+_LONGER = 4  # the last run lasts at least so many times the first, which shows slow relaxation
 
 
 def _pooled(runs: Sequence[Phase], own: Phase, other: Phase) -> Phase | None:
@@ -67,7 +67,7 @@ def _tie_line(pair: Sequence[Phase], step: float, error: float) -> PhaseChange:
     x_error = float(
         np.hypot([phase.error for phase in pair], blur * np.abs(slopes).max(axis=1)).max()
     )
-    flags = (f"not converged: the error is {x_error:.1g} by simulation",) * (x_error > _VAGUE)
+    flags = (f"not converged: the error is {x_error:.1g} by simulation",) * (x_error > USEFUL_ERROR)
     where = (pair[0].shift + step, CONFIDENCE * error, x, x_error)
     phases = (pair[0], pair[1])
     return PhaseChange("first order", *where, (pair[0].group, pair[1].group), phases, phases, flags)
@@ -83,6 +83,7 @@ def coexistence(
     "The transition from a dilute phase to a dense one near a shift, if it lies between the ends."
     sizes, bracket, decays = list(SIZES[simulation.lattice.dimension]), list(ends), 0
     sweeps, is_final = _SWEEPS, False
+    rough: PhaseChange
     for _ in range(_MOST_STEPS):
         dilute, dense = _followed(simulation, pair, shift, sizes[0], sweeps)
         if not (dilute and dense):
@@ -109,6 +110,8 @@ def coexistence(
         log.info("at shift %.6g, coexistence lies %.2g ± %.1g further on", shift, step, error)
         if not ends[0] - CONFIDENCE * error < shift + step < ends[1] + CONFIDENCE * error:
             return None
+        if is_final:  # what a longer run has changed, beyond the noise, may not be all
+            error = np.hypot(error, max(abs(shift + step - rough.shift) - rough.error / 2, 0) / 2)
         found = _tie_line(pair, step, error)
         steepest = max(np.abs(phase.susceptibility).max() for phase in pair)
         excess = max(_tie_line(pair, 0, error).x_error, found.error / _MU_PER_PHI) / tolerance
@@ -119,6 +122,10 @@ def coexistence(
             return found
         if abs(step) < _LONGEST_STEP and not is_final:
             most = _MOST_UPDATES / tolerance / (LANES * simulation.lattice.sites(sizes[0]))
-            sweeps, is_final = int(np.clip(sweeps * excess**2, sweeps, max(most, sweeps))), True
+            sweeps, is_final, rough = (
+                int(max(min(sweeps * excess**2, most), _LONGER * sweeps)),
+                True,
+                found,
+            )
         shift = float(np.clip(shift + step, *ends))
     return None

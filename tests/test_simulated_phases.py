@@ -1,0 +1,73 @@
+"""Simulated phases, pressures and transitions, against corner matrices and published values."""
+
+import numpy as np
+import pytest
+
+import saftp
+from saftp import Mixture, exact
+from saftp.mc._phases.integration import Simulation
+from saftp.mc._phases.isotherm import SimulatedSweep
+from saftp.mc._phases.stable_phases import StablePhases
+
+slow = pytest.mark.slow
+STATES = [
+    (Mixture({"p": "A.A."}, {"A-A": 3}, 0.6), -4.2),
+    (Mixture({"p": "ABAB"}, {"A-B": 2}, 0.5), -4.0),
+    (Mixture({"p": "AB.."}, {"A-B": 2, "A-A": -1}, 0.3), -2.5),
+    (Mixture({"p": "..."}, contact=-4, lattice="honeycomb"), 6.0),
+    (Mixture({"p": "A.A.A."}, {"A-A": 3}, lattice="triangular"), -3.5),
+]
+
+
+def simulation(mixture, mu=0.0, seed=0):
+    return Simulation(mixture, np.array([mu]), np.random.default_rng(seed))
+
+
+def test_stable_phases_and_their_pressures_meet_corner_matrices():
+    z = []
+    for mixture, mu in STATES:
+        true, phases = exact.state(mixture, mu, 1e-4), StablePhases(simulation(mixture, mu))
+        phases.add([0.0])
+        found = phases.point(0.0).phase
+        assert found.group.name == true.order and abs(found.x[0] - true.phi[0]) < 0.02
+        for _ in range(3):
+            pressure = phases.simulation.pressure(found, 24, 800)
+            z.append((pressure.value - true.pressure) / pressure.error)
+    assert np.abs(z).max() < 4.5 and 0.4 < np.sqrt(np.mean(np.square(z))) < 1.8
+
+
+@slow
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "mixture",
+    [
+        saftp.stick(2.6, 1.2),
+        saftp.bent(1.8, 1.7),
+        saftp.stick(3, 0),
+        Mixture({"p": "...."}, contact=-3),
+    ],
+)
+def test_a_simulated_isotherm_meets_corner_matrices(mixture, seed):
+    true = exact.isotherm(mixture, points=2, tolerance=1e-4).transitions
+    found = SimulatedSweep(simulation(mixture, seed=seed), 2e-3).changes
+    assert [tuple(g.name for g in c.groups) for c in found] == [t.orders for t in true]
+    for ours, theirs in zip(found, true, strict=True):
+        assert ours.kind in (theirs.kind, "undetermined") and not ours.flags
+        assert abs(ours.shift - theirs.mu[0]) < ours.error + theirs.mu_error
+        assert np.abs(ours.x[:, :1] - theirs.phi).max() < ours.x_error + theirs.error < 0.08
+
+
+@slow
+@pytest.mark.parametrize(
+    "bond, contact, mu, phi, order",
+    [
+        (1.5, 0.9, -4.4822, [0.0734, 0.9127], "fluid"),
+        (3, 0.6, -4.7802, [0.0729, 0.9758], "nematic"),
+    ],
+)
+def test_cubic_sticks_meet_a_separate_simulation(bond, contact, mu, phi, order):
+    sticks = Mixture({"p": "A.A..."}, {"A-A": bond}, contact, lattice="cubic")
+    (tie,) = SimulatedSweep(simulation(sticks), 1e-3).changes
+    assert tie.kind == "first order" and tie.groups[1].name == order
+    assert abs(tie.shift - mu) < tie.error + 3e-4
+    assert np.abs(tie.x[:, 0] - phi).max() < tie.x_error + 5e-4 < 3e-3
