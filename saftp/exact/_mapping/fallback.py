@@ -91,7 +91,8 @@ class PlaneSolver(CornerSolver):
 
     def locate(self, job: tuple[Step, Row, Row]) -> Event | None:
         step, *rows = job
-        phases = [phase for change in step.more + step.fewer for phase in change.phases]
+        followed = step.more + step.fewer * (step.kind != "tricritical")
+        phases = [phase for change in followed for phase in change.phases]
         phases += [row.densest.phase for row in rows if step.kind == "edge"]
         if not any(isinstance(phase, Phase) for phase in phases):
             with allowance(_EVENT_WORK):

@@ -214,6 +214,6 @@ def onset(
         "undetermined" if is_vague else "continuous",
         is_vague and x_error > USEFUL_ERROR,
     )
-    flags = (f"transition not resolved: its mu is known to {found.error:.1g}",) * is_lost
+    flags = (f"transition not resolved: its mu is known to {found.error:.1g}",) * bool(is_lost)
     where = (found.position, found.error, np.array([middle, middle]), float(x_error))
     return PhaseChange(kind, *where, (low.group, high.group), phases, None, flags)

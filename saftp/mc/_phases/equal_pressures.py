@@ -82,23 +82,17 @@ def coexistence(
 ) -> PhaseChange | None:
     "The transition from a dilute phase to a dense one near a shift, if it lies between the ends."
     sizes, bracket, decays = list(SIZES[simulation.lattice.dimension]), list(ends), 0
-    sweeps, is_final = _SWEEPS, False
-    rough: PhaseChange
+    sweeps, rough = _SWEEPS, None  # the estimate from short runs, once the long ones are due
     for _ in range(_MOST_STEPS):
         dilute, dense = _followed(simulation, pair, shift, sizes[0], sweeps)
         if not (dilute and dense):
             log.info("at shift %.6g in size %d a phase decays", shift, sizes[0])
-            if (dilute or dense) and decays < _MOST_DECAYS and not is_final:
+            if (dilute or dense) and decays < _MOST_DECAYS and not rough:
                 bracket[dilute is None], decays = shift, decays + 1
                 shift = sum(bracket) / 2
                 continue
-            sizes, bracket, decays, sweeps, is_final = (
-                sizes[1:],
-                list(ends),
-                _MOST_DECAYS - 1,
-                _SWEEPS,
-                False,
-            )
+            sizes, bracket, decays = sizes[1:], list(ends), _MOST_DECAYS - 1
+            sweeps, rough = _SWEEPS, None
             if not sizes:
                 return None
             continue
@@ -110,22 +104,18 @@ def coexistence(
         log.info("at shift %.6g, coexistence lies %.2g ± %.1g further on", shift, step, error)
         if not ends[0] - CONFIDENCE * error < shift + step < ends[1] + CONFIDENCE * error:
             return None
-        if is_final:  # what a longer run has changed, beyond the noise, may not be all
+        if rough:  # what a longer run has changed, beyond the noise, may not be all
             error = np.hypot(error, max(abs(shift + step - rough.shift) - rough.error / 2, 0) / 2)
         found = _tie_line(pair, step, error)
         steepest = max(np.abs(phase.susceptibility).max() for phase in pair)
         excess = max(_tie_line(pair, 0, error).x_error, found.error / _MU_PER_PHI) / tolerance
         is_near = abs(step) < _LONGEST_STEP and abs(step) * steepest < max(
-            tolerance, _LINEAR * is_final
+            tolerance, _LINEAR * bool(rough)
         )
-        if is_near and (is_final or excess < 1):
+        if is_near and (rough or excess < 1):
             return found
-        if abs(step) < _LONGEST_STEP and not is_final:
+        if abs(step) < _LONGEST_STEP and not rough:
             most = _MOST_UPDATES / tolerance / (LANES * simulation.lattice.sites(sizes[0]))
-            sweeps, is_final, rough = (
-                int(max(min(sweeps * excess**2, most), _LONGER * sweeps)),
-                True,
-                found,
-            )
+            sweeps, rough = int(max(min(sweeps * excess**2, most), _LONGER * sweeps)), found
         shift = float(np.clip(shift + step, *ends))
     return None

@@ -128,9 +128,10 @@ class Simulation:
             )
         return ladder, field
 
-    def _phase(self, run: Record, lane: int, shift: float, size: int) -> Phase:
+    def _phase(self, run: Record, lane: int, job: tuple[float, Array], size: int) -> Phase:
+        shift, start = job
         x, frames, model = run.x[:, lane], run.states[:, lane], self.models(np.array([shift]))
-        pattern = pattern_of(self.sites, size, frames)
+        pattern = pattern_of(self.sites, size, frames, self.period(start))
         log_w = (run.contacts[:, lane] * model.gain).sum(axis=(1, 2)).mean()
         log_w += x.mean(axis=0)[:-1] @ (self.origin + shift)
         counted = np.eye(x.shape[1])[self.sites.component[frames]].mean(axis=1)
@@ -156,9 +157,7 @@ class Simulation:
                 shifts, starts = zip(*(jobs[k] for k in np.resize(block, LANES)), strict=True)
                 ladder, _ = self.started(self.models(np.array(shifts)), starts, side, sweeps)
                 run = self.advance(ladder, sweeps / 2, _FRAMES)
-                found |= {
-                    k: self._phase(run, lane, shifts[lane], side) for lane, k in enumerate(block)
-                }
+                found |= {k: self._phase(run, lane, jobs[k], side) for lane, k in enumerate(block)}
         return [found[k] for k in range(len(jobs))]
 
     def pressure(self, phase: Phase, size: int, sweeps: int) -> Pressure:

@@ -65,7 +65,7 @@ def fluid(sites: Sites, x: Array) -> Pattern:
 # %% ../../../nbs/4_mc/phases/50_patterns.ipynb #85af2c0a
 _CRITICAL_RATIO = {2: 30, 3: 15}  # of a peak to its neighbours, by dimension
 _LEAST_PEAK = 10  # times the mean power: a frozen fluid has smaller peaks by chance
-_LONGEST_TORUS = {2: 8, 3: 4}  # its motions grow as the square of its sites
+_SHORT_PERIODS = (2, 3)  # a frozen tiling shows longer ones by chance
 
 
 def symmetrised(sites: Sites, occupancy: Array, noise: float) -> Array:
@@ -80,8 +80,8 @@ def symmetrised(sites: Sites, occupancy: Array, noise: float) -> Array:
     )
 
 
-def pattern_of(sites: Sites, size: int, frames: Array) -> Pattern:
-    "The pattern of some (frames, sites) configurations of one run."
+def pattern_of(sites: Sites, size: int, frames: Array, started: int = 1) -> Pattern:
+    "The pattern of a run's (frames, sites) configurations. It may keep the period it `started` in."
     lattice, filled = sites.mixture.lattice, np.eye(len(sites.rank), dtype=np.float32)[frames]
     d, mean = lattice.dimension, filled.mean(axis=0, dtype=float)
     disordered = fluid(sites, np.bincount(sites.rank, mean.mean(axis=0)))
@@ -101,7 +101,7 @@ def pattern_of(sites: Sites, size: int, frames: Array) -> Pattern:
     period = 1
     for wave in np.argwhere(is_peak)[np.argsort(-steady[is_peak])]:
         wider = int(np.lcm(period, size // np.gcd.reduce([size, *wave])))
-        period = wider if wider <= _LONGEST_TORUS[d] else period
+        period = wider if wider in _SHORT_PERIODS or started % wider == 0 else period
     folded = np.zeros((lattice.sites(period), len(sites.rank)))
     np.add.at(folded, places(lattice, size, period), mean * (period / size) ** d)
     fluctuation = noise[(slice(None, None, size // period),) * d].sum() * period**d
