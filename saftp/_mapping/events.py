@@ -106,11 +106,14 @@ class Node(NamedTuple):
     mu: Array
     error: float
     method: str = "corner matrices"
+    kind: str = ""  # of its transition
 
 
 def node_of(origin: Array, position: float, change: PhaseChange) -> Node:
     "A transition as a point of its line."
-    return Node(position, change.x, origin + change.shift, change.x_error, change.method)
+    return Node(
+        position, change.x, origin + change.shift, change.x_error, change.method, change.kind
+    )
 
 
 class Event(NamedTuple):

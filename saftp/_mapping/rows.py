@@ -61,6 +61,10 @@ class PhaseChange(NamedTuple):
     def method(self) -> str:
         return " and ".join(sorted({phase.method for phase in self.phases}))
 
+    @property
+    def is_simulated(self) -> bool:
+        return "Monte Carlo" in self.method
+
 # %% ../../nbs/5_mapping/51_rows.ipynb #211669cf
 class Row(NamedTuple):
     "The transitions at one position of the coupling."
@@ -88,6 +92,11 @@ class Row(NamedTuple):
     @property
     def jumps(self) -> list[Any]:
         return [change.tie for change in self.changes if change.tie]
+
+    @property
+    def is_simulated(self) -> bool:
+        "Whether any of its transitions is."
+        return any(change.is_simulated for change in self.changes)
 
     @property
     def is_whole(self) -> bool:

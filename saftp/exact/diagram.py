@@ -37,9 +37,10 @@ from saftp._drawing.style import (
     line_style,
 )
 from .._mapping import rows as isotherms
-from .._mapping.boundaries import BoundaryMap, Track
+from .._mapping.boundaries import BoundaryMap
 from .._mapping.budget import OutOfTime
 from .._mapping.events import Event
+from .._mapping.tracks import Track
 from ..errors import ModelError
 from ._mapping.fallback import PlaneSolver
 from ._options import checked_accuracy, checked_cell, checked_model, checked_offsets
@@ -135,7 +136,7 @@ class Boundary(Result):
     compositions
         (values, 2, types): each type's part of `phi`.
     methods
-        For each value: "corner matrices", or with "Monte Carlo" if only a simulation found a side.
+        For each value: "corner matrices", or "Monte Carlo" where they failed.
 
     Examples
     --------
@@ -351,7 +352,7 @@ def _special_point(scale: Scale, event: Event) -> SpecialPoint:
 
 
 def _boundary(value: Callable[[float], float], track: Track) -> Boundary:
-    positions, x, mu, error, methods = map(np.array, zip(*track.nodes, strict=True))
+    positions, x, mu, error, methods, _ = map(np.array, zip(*track.nodes, strict=True))
     kind = {"first order": "binodal", "continuous": "ordering"}.get(track.kind, track.kind)
     power = max(
         ({"critical": 8, "tricritical": 4}.get(tip, 1) for tip in track.tips.values()), default=1
@@ -454,7 +455,8 @@ def phase_diagram(
         For several types: the differences of their chemical potentials, in kT.
     tolerance, cell, max_chi
         As for `state`. Special points are found to a few times the tolerance, and tricritical
-        ones to about a hundred times.
+        ones to about a hundred times. Each point has its own error in the table, and is flagged
+        beyond 200 times the tolerance, or 0.02.
     executor
         Where to solve the isotherms, such as a `ProcessPoolExecutor`. By default in local threads.
     progress

@@ -102,7 +102,7 @@ class Transition(Result):
     Attributes
     ----------
     kind
-        "continuous", or "unresolved" with a flag.
+        "continuous"; "undetermined" if it may be a small jump; or "unresolved", with a flag.
     phi
         (2, types): the fractions on either side, which are equal if it is continuous.
     mu

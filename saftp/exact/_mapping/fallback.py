@@ -21,7 +21,7 @@ from ...mc._phases.solver import SimulationSolver
 
 # %% ../../../nbs/5_exact/mapping/58_fallback.ipynb #d14fa784
 _SIMULATED_TOLERANCE = 5e-3  # in density: less than a plot shows
-_ROW_WORK, _EVENT_WORK = 10, 16  # that corner matrices may use
+_ROW_WORK, _EVENT_WORK = 8, 16  # that corner matrices may use
 _NARROW = 0.05  # kT: within a shorter stretch, a small cell can tell nothing more
 
 
@@ -87,7 +87,7 @@ class PlaneSolver(CornerSolver):
         return found.changes
 
     def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
-        return job[1] if isinstance(job[1].phases[0], Phase) else super().polished(job)
+        return job[1] if job[1].is_simulated else super().polished(job)
 
     def locate(self, job: tuple[Step, Row, Row]) -> Event | None:
         step, *rows = job

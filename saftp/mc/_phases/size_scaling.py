@@ -123,10 +123,11 @@ def onset(
             2 * np.flatnonzero(np.abs(decay[1:last:2]) < _NEAR[0] * critical).max(initial=-1) + 1
         )
         step = at[1] - at[0]
-        if last - first > _NARROWED * LANES or count == _MOST_LADDERS - 1:
+        is_slow = np.abs(decay[1::2] - decay[::2]).mean() > _LAG * d  # some lanes have not relaxed
+        if is_slow or last - first > _NARROWED * LANES or count == _MOST_LADDERS - 1:
             break
         at = np.linspace(at[0] + step * (first - 1), at[0] + step * (last + 1), LANES)
-    if np.abs(decay[1::2] - decay[::2]).mean() > _LAG * d:  # some lanes have not relaxed
+    if is_slow:
         inside = [max(first, 0), min(last, LANES - 1)]
         x = np.array([np.polyval(np.polyfit(at, each, 2), at[inside]) for each in x.T]).T
         error = np.ptp(at[inside]) / 2 + abs(step)

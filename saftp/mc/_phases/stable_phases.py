@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._base.types import Array
-from ..._mapping.rows import Group, Point
+from ..._mapping.rows import Point
 from .integration import CONFIDENCE, Phase, Pressure, Simulation
 from .patterns import Pattern, fluid, ground_states, symmetrised
 
@@ -50,7 +50,11 @@ class StablePhases:
 
     def _ranked(self, runs: Sequence[Phase]) -> list[Phase]:
         "The distinct phases among some runs. Defects cost weight, so the best run stands for each."
-        phases: list[Phase] = []
+        known, phases = {crystal.group for crystal in self.crystals}, list[Phase]()
+        # A new order in a frozen run is what is left of its start.
+        runs = [
+            r for r in runs if not r.is_frozen or r.group.copies == 1 or r.group in known
+        ] or runs
         for run in sorted(runs, key=lambda run: (run.is_frozen, -run.log_w)):
             phases += [] if any(_is_same(run, other) for other in phases) else [run]
         # A pressure is at least ln w, and at most that plus the entropy of independent sites.
@@ -97,7 +101,7 @@ class StablePhases:
         self._run([(shift, start) for start in [*starts, *usual]])
 
     def _new_crystal(self) -> Phase | None:
-        known: set[Group] = {crystal.group for crystal in self.crystals}
+        known = {crystal.group for crystal in self.crystals}
         winners = (phases[0] for phases in self.found.values())
         return next((p for p in winners if p.group.copies > 1 and p.group not in known), None)
 
