@@ -29,7 +29,10 @@ def test_stable_phases_and_their_pressures_meet_corner_matrices():
         true, phases = exact.state(mixture, mu, 1e-4), StablePhases(simulation(mixture, mu))
         phases.add([0.0])
         found = phases.point(0.0).phase
-        assert found.group.name == true.order and abs(found.x[0] - true.phi[0]) < 0.02
+        runs = phases.simulation.phases([(0.0, found.occupancy)] * 16, 24, 2000)
+        phi = np.array([run.x[0] for run in runs])
+        z.append((phi.mean() - true.phi[0]) / (phi.std(ddof=1) / 4))
+        assert found.group.name == true.order
         for _ in range(3):
             pressure = phases.simulation.pressure(found, 24, 800)
             z.append((pressure.value - true.pressure) / pressure.error)

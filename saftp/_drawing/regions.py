@@ -60,7 +60,13 @@ def outline(
 
     def errors(at: Array) -> Array:
         # A second spline shows how much the nodes leave open. Two nodes show no curvature at all.
-        spread = 3 * np.abs(sides(at) - sides(at, CubicSpline)).max(axis=0)
+        # They may cross by chance, so we compare them all over the interval of each point.
+        k = np.clip(np.searchsorted(values, at) - 1, 0, max(len(values) - 2, 0))
+        start, length = values[k], values[np.minimum(k + 1, len(values) - 1)] - values[k]
+        probes = (start + share * length for share in (0.25, 0.5, 0.75))
+        apart = np.max([np.abs(sides(p) - sides(p, CubicSpline)) for p in probes], axis=(0, 1))
+        share = (at - start) / np.maximum(length, 1e-300)
+        spread = 3 * apart * np.sqrt(np.clip(4 * share * (1 - share), 0, 1))
         inside = 4 * (at - values[0]) * (values[-1] - at) / max(np.ptp(values), 1e-300) ** 2
         blind = inside * np.ptp(phi, axis=0).max() / 4 * (len(values) == 2)
         return np.interp(at, values, error[first]) + spread + blind

@@ -92,7 +92,7 @@ class _Link:
                     self.events[places[0]] = event
 
     def may_bracket(self, place: int) -> bool:
-        "Whether the rows alone show an event. A phase that only a simulation has seen may be a fluke."
+        "Whether the rows alone show an event. A phase that was only simulated may be a fluke."
         step = self.steps[place]
         is_fluke = step.kind in _TIPS and any(change.is_simulated for change in step.more)
         return self.is_final and self.is_explained and not is_fluke

@@ -59,9 +59,7 @@ class Phase(NamedTuple):
     log_w: float  # its mean, for one site
     susceptibility: Array  # dx / d shift
     is_frozen: bool  # whether its particles stay where they are, beyond its pattern
-    sound = False  # it gives corner matrices no start
-    pressure = np.nan
-    method = "Monte Carlo"
+    method: str = "Monte Carlo"
 
     @property
     def density(self) -> float:
@@ -150,7 +148,8 @@ class Simulation:
 
     def phases(self, jobs: Sequence[tuple[float, Array]], size: int, sweeps: int) -> list[Phase]:
         "What each start, an occupancy, becomes at its shift in a cell of about this size."
-        sizes, found = [fitting_size(size, self.period(start)) for _, start in jobs], {}
+        sizes = [fitting_size(size, self.period(start)) for _, start in jobs]
+        found: dict[int, Phase] = {}
         for side, same in groupby(np.argsort(sizes, kind="stable"), sizes.__getitem__):
             waiting = list(same)
             for block in (waiting[k : k + LANES] for k in range(0, len(waiting), LANES)):

@@ -86,7 +86,10 @@ class SimulatedSweep:
         for end in (end for end in ends if end.is_solved):
             self.phases.pin(end)
         low, high = (end.shift for end in ends) if ends else (-np.inf, np.inf)
-        self.phases.add(sorted({s for s in shifts if low <= s <= high} - {*self.phases.found}))
+        known = [*self.phases.found]
+        for shift in (shift for shift in shifts if low <= shift <= high):
+            known += [shift] * all(abs(shift - other) > self._finest for other in known)
+        self.phases.add(known[len(self.phases.found) :])
         while span := next((s for s in self._spans if _key(*s) not in self._settled), None):
             self._divide(*span)
         self.changes = _merged(c for span in self._spans if (c := self._settled[_key(*span)]))

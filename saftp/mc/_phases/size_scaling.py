@@ -60,8 +60,8 @@ _SWEEPS = 6  # times the square of the side, as the time to relax grows
 _NEAR = (0.4, 2.1)  # times the critical decay: the ladder is narrowed to the lanes between these
 _MARGIN = 0.15  # of the first ladder's width, on either side
 _MOST_LADDERS = 4  # each is about three times as narrow
-_LAG = 0.25  # of the largest decay: lanes from the two sides that differ by more have not relaxed
-_NARROWED = 0.6  # a ladder that would keep more of its width is narrow enough
+_LAG = 0.6  # in ln m²: lanes from the two sides that differ by more have not relaxed
+_NARROWED = 0.4  # a ladder that would keep more of its width is narrow enough
 
 
 class Onset(NamedTuple):
@@ -72,6 +72,15 @@ class Onset(NamedTuple):
     x: Array
     x_error: float
     is_smooth: bool  # whether the lanes from either side agree, as at a continuous transition
+
+
+class _Lanes(NamedTuple):
+    "What a ladder shows in two sizes."
+
+    decay: Array  # the power of the side with which m² falls
+    lag: Array  # for each pair of lanes: how much higher ln m² is in the one that started ordered
+    near: Array  # the composition in the smaller cell
+    x: Array  # and in the larger
 
 
 def _crossing(at: Array, decay: Array, critical: float) -> tuple[float, float]:
@@ -103,46 +112,48 @@ def onset(
             max(fitting_size(size, order.period), fitting_size(sizes[-1] * 3 // 2, order.period))
         )
 
-    def ladder(at: Array, small: int, large: int) -> tuple[Array, Array, Array]:
+    def ladder(at: Array, small: int, large: int) -> _Lanes:
         sweeps = _SWEEPS * large**2
         (before, near), (after, x) = (order.run(path(at), size, sweeps) for size in (small, large))
-        return np.log(before / after) / np.log(large / small), near, x
+        return _Lanes(
+            np.log(before / after) / np.log(large / small),
+            np.log(after[::2] / after[1::2]),
+            near,
+            x,
+        )
 
     margin = _MARGIN * (ends[1] - ends[0])
     at = np.linspace(ends[0] - margin, ends[1] + margin, LANES)
     for count in range(_MOST_LADDERS):
-        decay, _, x = ladder(at, *sizes[:2])
+        decay, lag, _, x = ladder(at, *sizes[:2])
         log.info("from %.6g to %.6g, the decays are %s", at[0], at[-1], decay.round(1).tolist())
-        if not count and (decay[::2] > _NEAR[1] * critical).all():
-            return "disordered"
-        if not count and (np.abs(decay) < critical).all():
-            return "ordered"
         # A lane may keep its start for long, but one that has left it has shown its side.
-        last = 2 * np.flatnonzero(np.abs(decay[::2]) > _NEAR[1] * critical).min(initial=LANES // 2)
-        first = (
-            2 * np.flatnonzero(np.abs(decay[1:last:2]) < _NEAR[0] * critical).max(initial=-1) + 1
-        )
-        step = at[1] - at[0]
-        is_slow = np.abs(decay[1::2] - decay[::2]).mean() > _LAG * d  # some lanes have not relaxed
+        has_melted = np.abs(decay[::2]) > _NEAR[1] * critical
+        has_ordered = (np.abs(decay[::2]) < _NEAR[0] * critical) & (lag < _LAG / 2)
+        last = 2 * np.flatnonzero(has_melted).min(initial=LANES // 2)
+        first = 2 * np.flatnonzero(has_ordered[: last // 2]).max(initial=-1) + 1
+        if not count and (has_melted.all() or first == LANES - 1):
+            return "ordered" if last else "disordered"
+        step, is_slow = at[1] - at[0], np.abs(lag).mean() > _LAG
         if is_slow or last - first > _NARROWED * LANES or count == _MOST_LADDERS - 1:
             break
-        at = np.linspace(at[0] + step * (first - 1), at[0] + step * (last + 1), LANES)
+        at = np.linspace(at[0] + step * (first - 2), at[0] + step * (last + 2), LANES)
     if is_slow:
         inside = [max(first, 0), min(last, LANES - 1)]
         x = np.array([np.polyval(np.polyfit(at, each, 2), at[inside]) for each in x.T]).T
         error = np.ptp(at[inside]) / 2 + abs(step)
         return Onset(at[inside].mean(), error, x.mean(axis=0), np.ptp(x, axis=0).max() * 0.7, False)
     rough, doubt = _crossing(at, decay, critical)
-    half = min(abs(at[-1] - at[0]) / 4 + doubt, abs(at[-1] - at[0]) / 2)
+    half = min(abs(at[-1] - at[0]) / 4 + 2 * doubt, abs(at[-1] - at[0]) / 2)
     at = rough + np.sign(step) * np.linspace(-half, half, LANES)
-    decay, near, x = ladder(at, *sizes[1:])
+    order.starts = order.starts[:1] * LANES  # in a large cell, domains would outlast the run
+    decay, _, near, x = ladder(at, *sizes[1:])
     if (decay > _NEAR[1] * critical).all():  # only a small cell looked ordered
         return "disordered"
     place, noise = _crossing(at, decay, critical)
-    error = float(np.hypot(CONFIDENCE * noise, place - rough))
+    error = float(np.linalg.norm([CONFIDENCE * min(noise, half), doubt, place - rough]))
     (slope, here), (_, there) = (np.polyfit(at - place, each, 1) for each in (x, near))
     bias = (here - there) / ((sizes[2] / sizes[1]) ** _ENERGY_DECAY[d] - 1)
     scatter = np.abs(x - here - np.outer(at - place, slope)).max()
     x_error = float(np.abs(slope).max() * error + np.abs(bias).max() / 2 + scatter)
-    lag = decay[1::2].mean() - decay[::2].mean()
-    return Onset(float(place), error, np.clip(here + bias, 0, 1), x_error, bool(lag < _LAG * d))
+    return Onset(float(place), error, np.clip(here + bias, 0, 1), x_error, True)

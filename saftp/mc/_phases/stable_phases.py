@@ -68,11 +68,10 @@ class StablePhases:
                 if best.value - self.pressure(p).value
                 <= CONFIDENCE * np.hypot(best.error, self.pressure(p).error)
             ]
-        # Order forms more slowly than it melts, so it wins a draw if its absence costs weight.
+        # Order forms more slowly than it melts. It wins a draw, unless its rival moves freely.
         heaviest = max(phase.log_w for phase in rivals)
-        winner = min(
-            (p for p in rivals if p.log_w > heaviest - _DEFECTS), key=lambda p: p.group.copies
-        )
+        free = [p for p in rivals if p.log_w > heaviest - _DEFECTS and not p.is_frozen]
+        winner = min(free, key=_copies) if free else max(rivals, key=_copies)
         return [winner, *(phase for phase in phases if phase is not winner)]
 
     def _run(self, jobs: Sequence[tuple[float, Array]], sweeps: int = _SWEEPS) -> None:
@@ -131,6 +130,10 @@ def _is_same(one: Phase, other: Phase) -> bool:
     "Whether two runs at one μ have ended in the same phase."
     reach = _SAME_DENSITY + min(one.error + other.error, 4 * _SAME_DENSITY)
     return one.group == other.group and np.abs(one.x - other.x).max() < reach
+
+
+def _copies(phase: Phase) -> int:
+    return phase.group.copies
 
 
 def _most_entropy(phase: Phase) -> float:

@@ -175,7 +175,7 @@ class Ladder:
         ends = occupancy.cumsum(axis=2)[:, place, :-1]
         states = (rng.random((*ends.shape[:2], 1)) > ends).sum(axis=2)
         self._lattice = aligned(words[states.T], np.uint32)
-        self._geometry = (
+        self._geometry: tuple[Any, ...] = (
             *(a.astype(np.uint32) for a in (order, lattice.neighbours(size)[order], place[order])),
             tuple(4 * face for face in lattice.opposite),
             tuple(range(kinds)),
@@ -198,21 +198,18 @@ class Ladder:
         "Run for about so many sweeps."
         tables, counts = self._tables, max(round(sweeps / _COUNT_EVERY), 1)
         kinds, components, volume = len(tables.kinds), len(tables.last) + 1, len(tables.order)
+
+        def rows(kind: type, *shape: int) -> Array:
+            return aligned(np.zeros((*shape, LANES)), kind)
+
         sums = _Sums(
-            *(
-                aligned(np.full((rows, LANES), first), np.float32)
-                for rows, first in [
-                    (6 * kinds, 1),
-                    (len(tables.pairs), 0),
-                    (self.shape[2], 0),
-                    (components, 0),
-                ]
-            ),
-            np.zeros((components, LANES)),
-            *(
-                aligned(np.zeros((*shape, LANES)), np.uint32)
-                for shape in (self.shape[1:], (kinds, kinds))
-            ),
+            met=aligned(np.ones((6 * kinds, LANES)), np.float32),
+            products=rows(np.float32, len(tables.pairs)),
+            running=rows(np.float32, self.shape[2]),
+            recent=rows(np.float32, components),
+            chances=np.zeros((components, LANES)),
+            counts=rows(np.uint32, *self.shape[1:]),
+            contacts=rows(np.uint32, kinds, kinds),
         )
         _sweeps(
             self._lattice,
