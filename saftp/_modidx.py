@@ -1382,6 +1382,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'saftp/mc/_phases/integration.py'),
                                               'saftp.mc._phases.integration.Phase.density': ( '4_mc/phases/integration.html#phase.density',
                                                                                               'saftp/mc/_phases/integration.py'),
+                                              'saftp.mc._phases.integration.Phase.is_frozen': ( '4_mc/phases/integration.html#phase.is_frozen',
+                                                                                                'saftp/mc/_phases/integration.py'),
                                               'saftp.mc._phases.integration.Phase.pattern': ( '4_mc/phases/integration.html#phase.pattern',
                                                                                               'saftp/mc/_phases/integration.py'),
                                               'saftp.mc._phases.integration.Pressure': ( '4_mc/phases/integration.html#pressure',

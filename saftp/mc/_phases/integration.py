@@ -25,6 +25,7 @@ from ...model.mixture import Mixture
 
 # %% ../../../nbs/4_mc/phases/51_integration.ipynb #33677e95
 CONFIDENCE = 3  # standard errors, in the errors that a diagram states
+_FROZEN = 0.4  # a run with more memory of its first frame is not sampling its phase
 _STRAY = 1e-3  # of the reference sites take any state, so that no logarithm is infinite
 _STAGES, _ANNEALING, _SETTLING = 8, 0.3, 0.2  # of a run: its steps in λ, their share, and the next
 
@@ -58,12 +59,16 @@ class Phase(NamedTuple):
     shift: float
     log_w: float  # its mean, for one site
     susceptibility: Array  # dx / d shift
-    is_frozen: bool  # whether its particles stay where they are, beyond its pattern
+    memory: float  # the share of its particles that stay as they were, beyond its pattern
     method: str = "Monte Carlo"
 
     @property
     def density(self) -> float:
         return float(1 - self.x[-1])
+
+    @property
+    def is_frozen(self) -> bool:
+        return self.memory > _FROZEN
 
     @property
     def pattern(self) -> Pattern:
@@ -76,7 +81,7 @@ class Pressure(NamedTuple):
 
 # %% ../../../nbs/4_mc/phases/51_integration.ipynb #573637fe
 _FRAMES, _BLOCKS = 4, 8  # of a run that is classified, and of an integral
-_FROZEN, _FEW = 0.4, 0.05  # the share of the particles that stay; and a density too low to tell
+_FEW = 0.05  # a density at which too few particles are seen to measure a memory
 
 
 class Simulation:
@@ -143,7 +148,7 @@ class Simulation:
             shift,
             float(log_w),
             spread * frames.shape[1],
-            bool(stays > _FROZEN * (1 - x[:, -1].mean() + _FEW)),
+            float(stays / (1 - x[:, -1].mean() + _FEW)),
         )
 
     def phases(self, jobs: Sequence[tuple[float, Array]], size: int, sweeps: int) -> list[Phase]:

@@ -22,6 +22,7 @@ _PATIENCE = 8  # a frozen fluid is run again for so many times longer
 _SAME_DENSITY = (
     0.02  # two runs of one symmetry that differ by less, beyond their errors, are one phase
 )
+_FREE = 0.1  # a run with more memory may be a mosaic of ordered domains
 _DEFECTS = 0.01  # in ln w for one site: about the least that a domain wall across the cell costs
 _SOLVED_NOISE = 1e-7  # the squared asymmetry that is left in a solved occupancy
 _NEARLY_FULL = 0.98  # the density of the liquid's start
@@ -70,7 +71,7 @@ class StablePhases:
             ]
         # Order forms more slowly than it melts. It wins a draw, unless its rival moves freely.
         heaviest = max(phase.log_w for phase in rivals)
-        free = [p for p in rivals if p.log_w > heaviest - _DEFECTS and not p.is_frozen]
+        free = [p for p in rivals if p.log_w > heaviest - _DEFECTS and p.memory < _FREE]
         winner = min(free, key=_copies) if free else max(rivals, key=_copies)
         return [winner, *(phase for phase in phases if phase is not winner)]
 
