@@ -98,8 +98,9 @@ def phase_diagram(
 
     Returns
     -------
-    A `PhaseDiagram`, with `.plot()`, `.to_frame()` and its `.special_points`. A value that could
-    not be solved is in `.missing`, with the reason.
+    A `PhaseDiagram`, with `.plot()`, `.to_frame()` and its `.special_points`. `.at(phi, value)`
+    says what is at one point. `.coverage` is the share that is solved, and `.flags` say what is in
+    doubt. A value that could not be solved is in `.missing`, with the reason.
 
     Raises
     ------

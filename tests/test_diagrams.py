@@ -153,3 +153,33 @@ def test_a_patch_of_a_ternary_diagram_is_unknown_and_left_out_of_its_coverage():
     assert holed.at([0.2, 0.2]).orders == ("unknown",) and holed.at([0.2, 0.2]).flags
     assert holed.at([0.5, 0.2]).orders == ("fluid",)
     assert "not solved" in [text.get_text() for text in holed.plot().get_legend().get_texts()]
+
+
+def test_at_allows_for_the_error_of_a_critical_point():
+    diagram = saftp.phase_diagram(Mixture({"p": "...."}), "contact", [1.5, 2])
+    for contact in ONSAGER + np.geomspace(1e-5, 0.1, 12):
+        vapour = (1 - (1 - np.sinh(contact / 2) ** -4) ** 0.125) / 2
+        here = diagram.at(0.5, contact)
+        assert here.flags or abs(here.phi[0, 0] - vapour) < here.error
+    assert not diagram.at(0.5, 1.77).flags
+
+
+def test_one_value_can_be_read_and_one_that_fails_is_flagged():
+    gas = Mixture({"p": "...."}, contact=2)
+    assert 0 < saftp.phase_diagram(gas, values=0.8).at(0.5, 0.8).error < 1e-4
+    assert "not solved" in saftp.phase_diagram(gas, values=1e-5).flags[0]
+
+
+def test_just_above_the_end_of_an_ordering_line_all_is_fluid():
+    diagram = saftp.phase_diagram(saftp.stick(3, 0), values=[1.69, 1.9], tolerance=1e-3)
+    assert diagram.at(0.3, 1.72).orders == ("fluid",)
+
+
+@slow
+def test_an_ordering_line_runs_straight_into_its_tricritical_point():
+    diagram = diagram_of("A.A.", 3, 0.8)
+    (line,), (top,) = diagram.ordering_lines, diagram.special_points
+    sharp = line.error < 5e-3
+    straight = np.polyfit(line.values[sharp][:4], line.phi[sharp, 0][:4], 2)
+    assert abs(np.polyval(straight, top.value) - top.phi[0]) < top.phi_error
+    assert (np.diff(line.phi[:, 0]) > 0).all()

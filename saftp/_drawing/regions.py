@@ -67,7 +67,7 @@ def outline(
         apart = np.max([np.abs(sides(p) - sides(p, CubicSpline)) for p in probes], axis=(0, 1))
         share = (at - start) / np.maximum(length, 1e-300)
         spread = 3 * apart * np.sqrt(np.clip(4 * share * (1 - share), 0, 1))
-        inside = 4 * (at - values[0]) * (values[-1] - at) / max(np.ptp(values), 1e-300) ** 2
+        inside = 4 * (at - values[0]) * (values[-1] - at) / max(np.ptp(values) ** 2, 1e-300)
         blind = inside * np.ptp(phi, axis=0).max() / 4 * (len(values) == 2)
         return np.interp(at, values, error[first]) + spread + blind
 
@@ -117,15 +117,13 @@ class Strip(NamedTuple):
     orders: tuple[str, ...]  # of its one or two phases
 
 
-def strips(
-    outlines: Sequence[Outline], at: Array, low: float, high: float, plain: str
-) -> list[Strip]:
-    "The regions at some values in a band, by rising density. Without lines, `plain` is the order."
+def strips(outlines: Sequence[Outline], at: Array, low: float, high: float) -> list[Strip]:
+    "The regions at some values in a band, by rising density. A nearly empty lattice is a fluid."
     crossing = [
         (line, line.sides(at)) for line in outlines if line.low <= low and high <= line.high
     ]
     crossing.sort(key=lambda pair: pair[1].mean())
-    edge, blur, order, found = np.zeros(len(at)), np.zeros(len(at)), plain, []
+    edge, blur, order, found = np.zeros(len(at)), np.zeros(len(at)), "fluid", []
     for line, (left, right) in crossing:
         left, right = np.maximum(left, edge), np.maximum(right, edge)  # patches may overlap lines
         error, both = line.error(at), UNSOLVED if line.kind == "unresolved" else line.orders
@@ -140,15 +138,10 @@ def band_edges(outlines: Sequence[Outline], values: Array) -> Array:
     return np.unique([*values, *(end for line in outlines for end in line[:2])])
 
 
-def regions(outlines: Sequence[Outline], values: Array, plain: Sequence[str]) -> list[Strip]:
-    "The strips of all bands. `plain` is the order at each value, where no line crosses it."
-    return [
-        strip
-        for low, high in pairwise(band_edges(outlines, values))
-        for strip in strips(
-            outlines, _grid(low, high), low, high, plain[np.abs(values - (low + high) / 2).argmin()]
-        )
-    ]
+def regions(outlines: Sequence[Outline], values: Array) -> list[Strip]:
+    "The strips of all bands."
+    bands = pairwise(band_edges(outlines, values))
+    return [strip for band in bands for strip in strips(outlines, _grid(*band), *band)]
 
 
 def shade(ax: Axes, found: Sequence[Strip]) -> None:

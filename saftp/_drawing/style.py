@@ -130,6 +130,9 @@ def legend(ax: Axes, **options: Any) -> None:
     unique = {label: handles[labels.index(label)] for label in labels}
     if unique:
         made: Any = ax.legend(unique.values(), unique.keys(), frameon=False, fontsize=9, **options)
+        if "not solved" in unique:  # it may lie on hatching
+            made.set_frame_on(True)
+            made.get_frame().set(alpha=1, edgecolor="none")
         made.is_outside = "bbox_to_anchor" in options  # so that naming regions leaves it there
 
 

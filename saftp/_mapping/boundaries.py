@@ -16,7 +16,7 @@ import numpy as np
 
 from .._base.jobs import log, results_of
 from .events import Event, Step, bracket, explain, node_of
-from .ranges import coldest, default_range, filling, repulsion, walk
+from .ranges import coldest, default_range, filling, has_weaker_attraction, walk
 from .rows import PhaseChange, Row
 from .solver import Solver
 from .tracks import Track, tracks_of
@@ -212,7 +212,11 @@ class BoundaryMap:
             self.add(row)
             tried.append(row)
         ends = default_range(scale, tried)
-        if scale.is_temperature and not repulsion(scale) and not any(row.jumps for row in tried):
+        if (
+            scale.is_temperature
+            and has_weaker_attraction(scale)
+            and not any(row.jumps for row in tried)
+        ):
             self.add(last := solver.row(ends[1]))
             if not last.jumps and coldest(scale) < ends[1] - _NEAR_ROWS:
                 probe = solver.row(
@@ -312,4 +316,4 @@ class BoundaryMap:
             for row in self.linked_rows
             for change in row.changes
         ]
-        return tracks_of(nodes, steps)
+        return tracks_of(nodes, steps, self.asked)

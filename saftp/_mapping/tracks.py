@@ -6,16 +6,19 @@
 __all__ = ['Track', 'tracks_of']
 
 # %% ../../nbs/5_mapping/57_tracks.ipynb #4d75fb7c
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from .events import Event, Node, Step
-from .rows import PhaseChange
+from .rows import USEFUL_ERROR, PhaseChange
 
 # %% ../../nbs/5_mapping/57_tracks.ipynb #a8fa3629
+_ROUGHER = 2  # times the errors of its neighbours: such a node would only put a kink in the line
+
+
 class Track(NamedTuple):
     "One line of the diagram."
 
@@ -33,15 +36,18 @@ def _kind_between(pair: tuple[Node, Node]) -> str:
     )
 
 
-def _pieces(track: Track) -> Iterator[Track]:
+def _is_lone(before: Node, node: Node, after: Node) -> bool:
+    "Whether a node's neighbours know more of the line there than it does."
+    is_rough = node.error > max(USEFUL_ERROR, _ROUGHER * before.error, _ROUGHER * after.error)
+    return before.kind == after.kind and (is_rough or node.kind == "undetermined" != after.kind)
+
+
+def _pieces(track: Track, asked: Collection[float] = ()) -> Iterator[Track]:
     "A track with its nodes in order, split where their kind changes."
     once = {node.position: node for node in track.nodes[::-1]}
     nodes = sorted(once.values(), key=lambda node: node.position)
-    lone = [
-        node.position
-        for before, node, after in zip(nodes, nodes[1:], nodes[2:], strict=False)
-        if node.kind == "undetermined" != before.kind == after.kind
-    ]
+    triples = zip(nodes, nodes[1:], nodes[2:], strict=False)
+    lone = {triple[1].position for triple in triples if _is_lone(*triple)} - {*asked}
     nodes = [node for node in nodes if node.position not in lone]
     if len(nodes) == 1:
         yield track._replace(nodes=nodes)
@@ -55,7 +61,9 @@ def _pieces(track: Track) -> Iterator[Track]:
 
 
 def tracks_of(
-    nodes: Sequence[tuple[PhaseChange, Node]], steps: Sequence[tuple[Step, Event | None]]
+    nodes: Sequence[tuple[PhaseChange, Node]],
+    steps: Sequence[tuple[Step, Event | None]],
+    asked: Collection[float],
 ) -> list[Track]:
     "The lines through the transitions of all rows, which come in order, and on to their events."
     before = {id(step.fewer[0]): id(step.more[0]) for step, _ in steps if step.kind == "same"}
@@ -73,5 +81,7 @@ def tracks_of(
             track.nodes.append(last[-1])
             track.tips[end] = step.kind
     return [
-        piece for track in {id(t): t for t in tracks.values()}.values() for piece in _pieces(track)
+        piece
+        for track in {id(t): t for t in tracks.values()}.values()
+        for piece in _pieces(track, asked)
     ]

@@ -164,6 +164,7 @@ class Boundary(Result):
         )
 
 # %% ../../nbs/5_exact/09_diagram.ipynb #04d1ff87
+_LEADING = 50  # times a special point's error: about as far as the last isotherm before it
 _PATTERN_TOLERANCE = 1e-2  # far below what a picture shows
 
 
@@ -176,6 +177,9 @@ def _totals(phi: Array, mu: Array, orders: Sequence[str], error: float) -> Row:
 @dataclass(frozen=True, eq=False, repr=False)
 class PhaseDiagram(results.PhaseDiagram):
     """The true phase diagram against one coupling.
+
+    In its table, `error_phi` and `error_<coupling>` are the errors. The older column `error` is the
+    first of them on a line, and the second at a special point.
 
     Attributes
     ----------
@@ -264,7 +268,7 @@ class PhaseDiagram(results.PhaseDiagram):
     def _unsolved_area(self) -> float:
         if len(self.values) < 2:
             return sum(np.ptp(line.phi) for line in self.lines if line.kind == "unresolved")
-        found = drawing.regions(self._outlines, self.values, self._full)
+        found = drawing.regions(self._outlines, self.values)
         area = sum(
             trapezoid(np.maximum(strip.right - strip.left, 0), strip.at)
             for strip in found
@@ -273,33 +277,48 @@ class PhaseDiagram(results.PhaseDiagram):
         )
         return area / np.ptp([*self.values, *self.missing])
 
-    def _at(self, phi: float, value: float) -> results.Equilibrium:
-        alone = (np.array([[phi]]), np.ones(1))
-        unknown = results.Equilibrium(*alone, UNSOLVED, 0.0, made_from=Flags("not solved here"))
-        if value in self.missing or not len(self.values):
-            return unknown
+    def _read(self, phi: float, value: float) -> Strip:
+        "The region that holds a point, at that one value."
         edges = band_edges(self._outlines, self.values)
         above = min(int(np.searchsorted(edges, value, "right")), len(edges) - 1)
-        band, nearest = edges[[max(above - 1, 0), above]], np.abs(self.values - value).argmin()
-        found = strips(self._outlines, np.array([value]), band[0], band[1], self._full[nearest])
-        _, (left,), (right,), (error,), orders = next(s for s in found if phi <= s.right[0])
-        if orders == UNSOLVED:
-            return unknown
-        is_near = any(abs(phi - edge) < error for edge in (left, right) if 0 < edge < 1)
-        flags = Flags(*[f"on a line: its place is known to {error:.1g} in phi"] * is_near)
+        found = strips(self._outlines, np.array([value]), edges[max(above - 1, 0)], edges[above])
+        return next(strip for strip in found if phi <= strip.right[0])
+
+    def _at(self, phi: float, value: float) -> results.Equilibrium:
+        alone = (np.array([[phi]]), np.ones(1))
+        if (
+            value in self.missing
+            or not len(self.values)
+            or self._read(phi, value).orders == UNSOLVED
+        ):
+            return results.Equilibrium(*alone, UNSOLVED, 0.0, made_from=Flags("not solved here"))
+        _, (left,), (right,), (error,), orders = self._read(phi, value)
+        doubts = []
+        # The lines that lead to a special point move up and down with it.
+        for point in (p for p in self.special_points if abs(value - p.value) < _LEADING * p.error):
+            for moved in np.clip(value + np.array([-1, 1]) * point.error, *self.values[[0, -1]]):
+                other = self._read(phi, moved)
+                if other.orders != orders:
+                    doubts += [f"on a line: its {self.vary} is known to {point.error:.1g}"]
+                elif len(orders) > 1:
+                    error += max(abs(other.left[0] - left), abs(other.right[0] - right))
+        if any(abs(phi - edge) < error for edge in (left, right) if 0 < edge < 1):
+            doubts += [f"on a line: its place is known to {error:.1g} in phi"]
         if len(orders) == 1:
-            return results.Equilibrium(*alone, orders, 0.0, made_from=flags)
+            return results.Equilibrium(*alone, orders, 0.0, made_from=Flags(*doubts[:1]))
         share = (phi - left) / max(right - left, np.finfo(float).tiny)
         phases, shares = np.array([[left], [right]]), np.array([1 - share, share])
-        return results.Equilibrium(phases, shares, orders, float(error), made_from=flags)
+        return results.Equilibrium(
+            phases, shares, orders, float(error), made_from=Flags(*doubts[:1])
+        )
 
     def _named(self, **options: Any) -> list[Strip]:
         is_shaded = options["regions"] and len(self.values) > 1
-        return drawing.regions(self._outlines, self.values, self._full) if is_shaded else []
+        return drawing.regions(self._outlines, self.values) if is_shaded else []
 
     def _draw_lines(self, ax: Axes, plane: Plane, **options: Any) -> bool:
         if len(self.values) > 1:
-            found = drawing.regions(self._outlines, self.values, self._full)
+            found = drawing.regions(self._outlines, self.values)
             shade(ax, [strip for strip in found if options["regions"] or strip.orders == UNSOLVED])
         draw_lines(ax, self._outlines, **line_style(self.method))
         ax.margins(y=0)
@@ -384,6 +403,7 @@ def _diagram(
     patches = [
         (value(low), value(high), left, right) for low, high, left, right, _ in chart.patches
     ]
+    failed = {value(row.position): row.failure for row in chart.rows if row.failure}
     lost = [
         f"not joined: a line is lost between {scale.name} = {low:.5g} and {high:.5g}, "
         f"at phi from {left:.3f} to {right:.3f}"
@@ -394,7 +414,7 @@ def _diagram(
         np.array(values),
         tuple(_boundary(value, track) for track in chart.tracks()),
         tuple(_special_point(scale, event) for event in chart.events if event.kind != "edge"),
-        {value(row.position): row.failure for row in chart.rows if row.failure},
+        failed,
         tuple(dict.fromkeys(patch[:2] for patch in patches)),
         mixture,
         tuple(row.densest.group.name for row in solved),
@@ -404,6 +424,8 @@ def _diagram(
             Flags(*filter(None, [stopped])),
             placed(scale.name, values, doubts),
             Flags(*lost),
+            placed(scale.name, failed, [Flags(f"not solved: {why}") for why in failed.values()])
+            * (not stopped),
         ],
     )
 
@@ -455,8 +477,8 @@ def phase_diagram(
         For several types: the differences of their chemical potentials, in kT.
     tolerance, cell, max_chi
         As for `state`. Special points are found to a few times the tolerance, and tricritical
-        ones to about a hundred times. Each point has its own error in the table, and is flagged
-        beyond 200 times the tolerance, or 0.02.
+        ones to about a hundred times. Each point has its own error in the table. A tie line is
+        flagged beyond 200 times the tolerance, or 0.02.
     executor
         Where to solve the isotherms, such as a `ProcessPoolExecutor`. By default in local threads.
     progress

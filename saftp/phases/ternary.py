@@ -14,7 +14,7 @@ import numpy as np
 from .. import results
 from .._base.checks import whole
 from .._base.jobs import shows_progress
-from .._base.types import Array, Axes
+from .._base.types import Array, Axes, PerType
 from ..errors import ModelError
 from ._ternary_hull import Triangle
 from saftp.phases.coexistence import (
@@ -24,6 +24,7 @@ from saftp.phases.coexistence import (
     _triangle_binodal,
     _triangle_spinodal,
 )
+from .multiphase import flash
 from ..results._answer import Plane
 from ..results._base import Row
 from ..theory.base import Theory, _check_theory
@@ -54,6 +55,12 @@ class TernaryDiagram(_OfTheory, results.TernaryDiagram):
     spinodal: Spinodal
     theory: Theory = field(repr=False)
     plait_points: Array = field(default_factory=lambda: np.zeros((0, 2)), repr=False)
+
+    def at(self, phi: PerType) -> results.Equilibrium:
+        "What the overall fractions `phi` hold: the `.phi` and `.fractions` of its `flash`."
+        found = flash(self.theory, phi)
+        orders = ("fluid",) * len(found)
+        return results.Equilibrium(found.phi, found.fractions, orders, 0.0, made_from=found)
 
     def _rows(self) -> list[Row]:
         return [

@@ -118,8 +118,10 @@ class PhaseDiagram(Answer):
         """
         phi, value = number(phi, "phi"), number(value, self.vary)
         asked = [*self.values, *self.missing]
-        if not 0 <= phi <= 1 or not min(asked, default=np.inf) <= value <= max(asked):
-            span = f"{min(asked, default=0):g} to {max(asked, default=0):g}"
+        if not asked:
+            raise ModelError(f"nothing in this diagram was solved: {'; '.join(self.flags)}")
+        if not 0 <= phi <= 1 or not min(asked) <= value <= max(asked):
+            span = f"{min(asked):g} to {max(asked):g}"
             raise ModelError(
                 f"phi = {phi:g} at {self.vary} = {value:g} lies outside the diagram, which has phi "
                 f"from 0 to 1 and {self.vary} from {span}"

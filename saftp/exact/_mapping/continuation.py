@@ -200,8 +200,10 @@ def closed_at(found: Vanishing[Tie]) -> tuple[Array, Array, float]:
     positions, widths = np.array([sample[:2] for sample in samples]).T
     middles = np.array([sample.state.x.mean(axis=0) for sample in samples])
     mu = polynomial(positions, np.array([sample.state.mu for sample in samples]), found.position)
+    x = polynomial(positions[-2:], middles[-2:], found.position)
+    error = np.abs(x - middles[-1]).max() / 2 + samples[-1].error
+    error += widths[-1] / 2 * (len(samples) < 3)  # too few to show a trend
     a, b = samples[-1].state.phases
-    # Between two orders the middle is not straight in the coupling, but it is in the width.
-    along, end = (positions, found.position) if a.group == b.group else (widths, 0.0)
-    x = polynomial(along[-2:], middles[-2:], end)
-    return np.clip(x, 0, 1), mu, float(np.abs(x - middles[-1]).max() / 2 + samples[-1].error)
+    if a.group != b.group:  # duality keeps the middle straight, but its corrections are slow
+        error += np.abs(polynomial(widths[-2:], middles[-2:], 0.0) - x).max() / 2
+    return np.clip(x, 0, 1), mu, float(error)

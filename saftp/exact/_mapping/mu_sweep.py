@@ -17,7 +17,13 @@ from ..._base.jobs import log
 from ..._mapping.budget import check_time
 from ..._mapping.rows import UNKNOWN, PhaseChange, Point
 from .referee import referee
-from .transitions import MuLine, jump_between, jump_to_rival, onset
+from saftp.exact._mapping.transitions import (
+    WIDEST_BRACKET,
+    MuLine,
+    jump_between,
+    jump_to_rival,
+    onset,
+)
 from .._stable_phases.candidates import SURVEY, Accuracy
 from .._stable_phases.search import NO_CELL, StablePhase, stable_phase
 
@@ -28,7 +34,6 @@ _LOPSIDED = 0.2  # of the rise: a middle further from half of it shows that it i
 _SMALL_RISE, _NARROW = 0.05, 0.01  # below either, a change of symmetry may be continuous
 _SHEER = 0.4  # a narrow interval with such a rise likely holds a jump, even without a rival
 _UNDETERMINED_RISE = 0.04  # a bracket this narrow in density places a transition of either order
-_STEEPEST = 0.12  # a larger rise within such a bracket may hide a wide two-phase region
 _SATURATED = 0.005  # of the rise, which is all that a hole at the end of the line may hide
 _MOST_TRIES = 2  # at a continuous transition in one interval, since each is a whole extrapolation
 # The narrowest intervals in μ: within one symmetry, at a steep change of it, and at a gentle one.
@@ -222,7 +227,9 @@ class MuSweep:
         if a.group == b.group != UNKNOWN and rise < (_SMALL_RISE if span.holes else _SMOOTH_RISE):
             return []
         # A bracket that is narrow in μ holds one transition, however steep.
-        is_narrow = (span.width < _REFEREE_WIDTH and rise < _STEEPEST) or rise < _UNDETERMINED_RISE
+        is_narrow = (
+            span.width < _REFEREE_WIDTH and rise < WIDEST_BRACKET
+        ) or rise < _UNDETERMINED_RISE
         x, error = np.array([a.phase.x, b.phase.x]), max(a.phase.error, b.phase.error)
         if UNKNOWN not in groups and a.group != b.group and is_narrow:
             where = (middle, span.width / 2, np.array([x.mean(axis=0)] * 2), error + abs(rise) / 2)

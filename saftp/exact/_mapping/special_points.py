@@ -222,7 +222,11 @@ def _tip(
         not found.samples[-1].size < _SHRUNK * first[0].size
     ):  # it was lost, rather than seen to close
         return None
-    x, mu = (pair[0].x[1] + pair[1].x[0]) / 2, family.origin + (pair[0].shift + pair[1].shift) / 2
+    # The middle of its range of μ moves with the coupling. The first sample gives the best slope.
+    ends = [found.samples[0], found.samples[-1]]
+    middles = np.array([(s.state[0].shift + s.state[1].shift) / 2 for s in ends])
+    mu = family.origin + polynomial(np.array([s.position for s in ends]), middles, found.position)
+    x = (pair[0].x[1] + pair[1].x[0]) / 2
     error = np.abs(pair[0].x[1] - pair[1].x[0]).max() / 4 + pair[0].x_error
     end = Node(found.position, np.array([x, x]), mu, error)
     nodes = [
