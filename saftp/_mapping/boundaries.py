@@ -95,6 +95,9 @@ class _Link:
         "Whether the rows alone show an event. A phase that was only simulated may be a fluke."
         step = self.steps[place]
         is_fluke = step.kind in _TIPS and any(change.is_simulated for change in step.more)
+        is_fluke |= step.kind == "edge" and any(
+            r.densest.phase.method == "Monte Carlo" for r in self.rows
+        )
         return self.is_final and self.is_explained and not is_fluke
 
     def is_open(self, place: int) -> bool:

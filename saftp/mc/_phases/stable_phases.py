@@ -14,7 +14,7 @@ from ..._base.jobs import log
 from ..._base.types import Array
 from ..._mapping.rows import Point
 from .integration import CONFIDENCE, Phase, Pressure, Simulation
-from .patterns import Pattern, fluid, ground_states, symmetrised
+from .patterns import Pattern, exact_pattern, fluid, ground_states, symmetrised
 
 # %% ../../../nbs/4_mc/phases/54_stable_phases.ipynb #1c11b31d
 _SIZE, _SWEEPS = {2: 24, 3: 12}, 800  # of a run that only has to tell phases apart
@@ -35,14 +35,23 @@ class StablePhases:
         self.simulation, self.size = simulation, _SIZE[simulation.lattice.dimension]
         self.ground = ground_states(simulation.mixture, simulation.origin)
         self.crystals = [g.pattern for g in self.ground if g.pattern.group.copies > 1]
+        # A crystal whose chains slide keeps only its orientation.
+        for smeared in [_smeared(simulation, crystal) for crystal in self.crystals]:
+            self._learn(smeared)
         types = np.exp(simulation.origin - np.logaddexp.reduce(simulation.origin))
         self.fluids = [
             fluid(simulation.sites, np.append(phi * types, 1 - phi)).occupancy
             for phi in (0, _NEARLY_FULL)
         ]
         self.found: dict[float, list[Phase]] = {}
+        self._undecided: set[float] = set()  # where frozen runs have drawn
         self._overruled: dict[float, Pattern] = {}
         self._pressures: dict[tuple[float, float], Pressure] = {}
+
+    def _learn(self, pattern: Pattern) -> None:
+        "Use an ordered pattern as a start from now on, if its symmetry is new."
+        if pattern.group.copies > 1 and all(c.group != pattern.group for c in self.crystals):
+            self.crystals.append(pattern)
 
     def pressure(self, phase: Phase) -> Pressure:
         if (key := (phase.shift, phase.log_w)) not in self._pressures:
@@ -73,6 +82,8 @@ class StablePhases:
         heaviest = max(phase.log_w for phase in rivals)
         free = [p for p in rivals if p.log_w > heaviest - _DEFECTS and p.memory < _FREE]
         winner = min(free, key=_copies) if free else max(rivals, key=_copies)
+        is_open = winner.is_frozen and len(rivals) > 1
+        (self._undecided.add if is_open else self._undecided.discard)(winner.shift)
         return [winner, *(phase for phase in phases if phase is not winner)]
 
     def _run(self, jobs: Sequence[tuple[float, Array]], sweeps: int = _SWEEPS) -> None:
@@ -92,7 +103,7 @@ class StablePhases:
             self._run([(shift, start) for shift in slow for start in near], _PATIENCE * _SWEEPS)
         while new := self._new_crystal():
             log.info("at shift %.6g a %s has formed", new.shift, new.group)
-            self.crystals.append(new.pattern)
+            self._learn(new.pattern)
             self._run([(shift, new.occupancy) for shift in self.found])
 
     def offer(self, shift: float, starts: Sequence[Array]) -> None:
@@ -106,19 +117,19 @@ class StablePhases:
         return next((p for p in winners if p.group.copies > 1 and p.group not in known), None)
 
     def point(self, shift: float) -> Point:
-        "A frozen phase counts as solved only if no other start has frozen elsewhere."
+        "A frozen phase counts as solved only if it beats all others, and its own runs agree."
         winner, *rivals = self.found[shift]
         is_glass = winner.is_frozen and any(rival.group == winner.group for rival in rivals)
         if pattern := self._overruled.get(shift):
             winner = winner._replace(group=pattern.group, occupancy=pattern.occupancy)
-        return Point(shift, winner, not is_glass)
+        is_doubtful = is_glass or shift in self._undecided
+        return Point(shift, winner, bool(pattern) or not is_doubtful)
 
     def pin(self, point: Point) -> None:
         "Take another method's word for the symmetry at a point."
         sites, occupancy = self.simulation.sites, np.maximum(point.phase.occupancy, 0)
         pattern = Pattern(symmetrised(sites, occupancy, _SOLVED_NOISE), point.group)
-        if point.group.copies > 1 and all(c.group != point.group for c in self.crystals):
-            self.crystals.append(pattern)
+        self._learn(pattern)
         self._run([(point.shift, pattern.occupancy)])
         self.overrule(point.shift, pattern)
 
@@ -131,6 +142,12 @@ def _is_same(one: Phase, other: Phase) -> bool:
     "Whether two runs at one μ have ended in the same phase."
     reach = _SAME_DENSITY + min(one.error + other.error, 4 * _SAME_DENSITY)
     return one.group == other.group and np.abs(one.x - other.x).max() < reach
+
+
+def _smeared(simulation: Simulation, pattern: Pattern) -> Pattern:
+    "A pattern averaged over all shifts."
+    cells = pattern.occupancy.reshape(-1, len(simulation.lattice.basis), pattern.occupancy.shape[1])
+    return exact_pattern(simulation.sites, cells.mean(axis=0))
 
 
 def _copies(phase: Phase) -> int:
