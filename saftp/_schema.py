@@ -79,6 +79,10 @@ _SHAPES = {
     "phases.TernaryDiagram": "triangles:n,3,T plait_points:m,T",
     "phases.TieLine": f"{_TIE} solvent:2 _f:2",
     "results.Equilibrium": "phi:n,m fractions:n orders:n",
+    "simulated.Flash": "phi:n,T phi_error:n,T fractions:n mu:T phases:n",
+    "simulated.Phase": "phi:T phi_error:T occupancy:p,s",
+    "simulated.TernaryDiagram": "triangles:n,3,T triples:n plait_points:m,T patches:k,4,2",
+    "simulated.TieLine": f"{_TIE} phi_error:2,T phases:2",
     "studies.Ranking": "layouts:n temperature:n phi:n mixtures:n error:n kinds:n",
     "studies.SoftMode": "rate:n",
     "theory.Bonding": "patches:n probability:n,n",
@@ -166,6 +170,12 @@ def _phase(phase: Any) -> dict[str, bool]:
     }
 
 
+def _simulated_phase(phase: Any) -> dict[str, bool]:
+    lattice, states = phase.mixture.lattice, len(sites_of(phase.mixture).faces)
+    shapes = [(lattice.sites(side), states) for side in range(1, _LONGEST_CELL + 1)]
+    return {"occupancy": phase.occupancy.shape in shapes and (phase.occupancy >= 0).all()}
+
+
 def _aggregates(found: Any) -> dict[str, bool]:
     def is_small(shape: Any) -> bool:
         is_near = np.ptp(shape[:, 2:], axis=0).max() <= 3 * _LARGEST_AGGREGATE
@@ -187,6 +197,7 @@ _RANGES: dict[str, Callable[[Any], dict[str, bool]]] = {
     "mc.Run": _run,
     "model.Sites": _sites,
     "exact.Phase": _phase,
+    "simulated.Phase": _simulated_phase,
     "mc.Aggregates": _aggregates,
     "mc.IsingReference": _ising,
     "theory.Microstates": _plaquettes,

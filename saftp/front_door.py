@@ -16,9 +16,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import exact, mc, results
-from ._base.checks import UsualSize, interval
+from ._base.checks import UsualSize, choice, interval
 from ._base.jobs import shows_progress
-from ._base.types import PerType, Seed
+from ._base.types import FilePath, PerType, Seed
+from ._simulated import coexistence as simulated
+from ._simulated import diagram as simulated_diagram
+from ._simulated import ternary as simulated_ternary
 from .errors import ModelError, NoCriticalPoint
 from .model.mixture import Mixture
 from .phases import coexistence, critical, diagram, gelation, multiphase, ternary
@@ -43,15 +46,20 @@ def _as_theory(theory: Any, **for_truth: Any) -> Theory:
     return theory
 
 
-def _in_plane(mixture: Mixture, asked: str, simulated: str) -> Mixture:
-    "Refuse a lattice that corner matrices cannot solve, and name what can."
-    if mixture.lattice.dimension == 3:
-        raise ModelError(
-            f"the true {asked.replace('_', ' ')} needs a plane lattice. On the cubic one, use "
-            f"saftp.{asked}(saftp.Kikuchi(mixture), ...) for the closest theory, or "
-            f"saftp.mc.{simulated} to simulate one cell"
-        )
-    return mixture
+def _simulates(mixture: Mixture, method: str | None, options: dict[str, Any]) -> bool:
+    "Whether to simulate. If not, the options lose what corner matrices have no use for."
+    usual = "simulation" if mixture.lattice.dimension == 3 else "corners"
+    if (
+        choice(usual if method is None else method, "method", ("corners", "simulation"))
+        != "corners"
+    ):
+        return True
+    if usual != "corners":
+        raise ModelError('corner matrices need a plane lattice: use method="simulation"')
+    if "checkpoint" in options:
+        raise ModelError('a checkpoint belongs to method="simulation"; corner matrices keep none')
+    options.pop("seed", None)
+    return False
 
 # %% ../nbs/1_front_door.ipynb #910b6cd0
 _POINTS, _CELLS = UsualSize(30), UsualSize(24)  # a theory's; the truth has its own
@@ -69,6 +77,9 @@ def phase_diagram(
     tolerance: float | None = None,
     executor: Executor | None = None,
     time_limit: float | None = None,
+    seed: Seed = None,
+    method: str | None = None,
+    checkpoint: FilePath | None = None,
 ) -> results.PhaseDiagram:
     """The phase diagram against one coupling: a theory's, or for a mixture the true one.
 
@@ -83,18 +94,25 @@ def phase_diagram(
     solvent
         For a theory of two types: stay on the cut with this fraction of solvent.
     points
-        How many values the default range has: 30 for a theory. The truth starts from 12, and adds
-        more where the diagram changes.
+        How many values the default range has: 30 for a theory. The truth starts from 12, or 8
+        by simulation, and adds more where the diagram changes.
     progress
         Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
     offsets
         For the truth with several types: the differences of their chemical potentials, in kT.
     tolerance
-        For the truth: the error in φ to aim at, by default 1e-4.
+        For the truth: the error in φ to aim at, by default 1e-4. A simulation aims at 1e-3, both in
+        φ and as the relative error of a critical point, and takes 1e-4 to 0.01.
     executor
         For the truth: where to work, such as a `ProcessPoolExecutor`. By default on this computer.
     time_limit
         For the truth: the seconds after which to return what is done, flagged. So does Ctrl-C.
+    seed
+        For a simulated truth: a whole number, by default 0. Corner matrices need none.
+    method
+        For the truth: "corners", the default in the plane, or "simulation", which takes any lattice.
+    checkpoint
+        For a simulated truth: a file that keeps each isotherm. The same call resumes from it.
 
     Returns
     -------
@@ -105,8 +123,9 @@ def phase_diagram(
     Raises
     ------
     ModelError
-        If the coupling is unknown, an argument does not suit the method or the number of types, or
-        the truth is asked for on the cubic lattice.
+        If the coupling is unknown, or an argument does not suit the method or the number of types.
+    FileFormatError
+        If the checkpoint belongs to another job. It is left as it is.
 
     Examples
     --------
@@ -115,17 +134,20 @@ def phase_diagram(
     1.763
     """
     options = _given(offsets=offsets, tolerance=tolerance, executor=executor, time_limit=time_limit)
+    options |= _given(seed=seed, checkpoint=checkpoint)
     if values is None and np.asarray(vary).dtype.kind in "if":
         raise ModelError(f"vary names a coupling. To give its values, write values={vary!r}")
     if not isinstance(theory, Mixture):
-        return diagram.phase_diagram(_as_theory(theory, **options), vary, values, solvent, points)
+        return diagram.phase_diagram(
+            _as_theory(theory, **options, method=method), vary, values, solvent, points
+        )
     if solvent is not None:
         raise ModelError(
             "true phases do not stay at one fraction of solvent. Use offsets= for a diagram, or "
             "binodal(mixture, solvent=...) for the tie lines that cross that cut"
         )
-    mixture = _in_plane(theory, "phase_diagram", "binodal")
-    return exact.phase_diagram(mixture, vary, values, **options, **_given(points=points))
+    solver = simulated_diagram if _simulates(theory, method, options) else exact
+    return solver.phase_diagram(theory, vary, values, **options, **_given(points=points))
 
 # %% ../nbs/1_front_door.ipynb #164d7e30
 @shows_progress
@@ -136,6 +158,8 @@ def binodal(
     offsets: PerType | None = None,
     tolerance: float | None = None,
     executor: Executor | None = None,
+    seed: Seed = None,
+    method: str | None = None,
 ) -> results.Binodal[Any]:
     """The phases that coexist at the mixture's temperature: a theory's, or the true ones.
 
@@ -146,18 +170,19 @@ def binodal(
     solvent
         For two types: a theory stays on the cut with this fraction of solvent, and the truth gives
         the tie lines that cross it. By default the whole triangle.
-    progress, offsets, tolerance, executor
-        As for `phase_diagram`. The tolerance is 1e-6 by default.
+    progress, offsets, tolerance, executor, seed, method
+        As for `phase_diagram`. For corner matrices the tolerance is 1e-6 by default.
 
     Returns
     -------
     A `Binodal`: a sequence of `TieLine`s, which is empty if nothing coexists. In a tie line's
-    `.phi`, row 0 is the vapour and row 1 the liquid. `.mu` and `.pressure` are in kT.
+    `.phi`, row 0 is the vapour and row 1 the liquid. `.mu` and `.pressure` are in kT. A true one
+    also has the phases' `.orders`, and their interfacial `.tension`.
 
     Raises
     ------
     ModelError
-        For too many types (use `flash`), or the truth on the cubic lattice.
+        For too many types: use `flash`.
     ConvergenceError
         If a theory has no solution where one is needed.
 
@@ -167,15 +192,16 @@ def binodal(
     >>> tie.phi.round(4).ravel()
     array([0.0031, 0.9969])
     """
-    options = _given(offsets=offsets, tolerance=tolerance, executor=executor)
+    options = _given(offsets=offsets, tolerance=tolerance, executor=executor, seed=seed)
     if solvent is not None and isinstance(theory, Mixture) and len(theory.names) == 1:
         raise ModelError(
             "solvent= needs two particle types. For another temperature, give "
             "mixture.replace(temperature=...)"
         )
     if isinstance(theory, Mixture):
-        return exact.binodal(_in_plane(theory, "binodal", "binodal"), solvent, **options)
-    return coexistence.binodal(_as_theory(theory, **options), solvent)
+        solver = simulated if _simulates(theory, method, options) else exact
+        return solver.binodal(theory, solvent, **options)
+    return coexistence.binodal(_as_theory(theory, **options, method=method), solvent)
 
 # %% ../nbs/1_front_door.ipynb #f39e3cb8
 def _critical_within(
@@ -183,7 +209,7 @@ def _critical_within(
 ) -> results.CriticalPoint:
     "The first true critical or tricritical point between two values."
     low, high = interval(bounds, "bounds")
-    found = exact.phase_diagram(mixture, vary, np.linspace(low, high, 5), **options)
+    found = phase_diagram(mixture, vary, np.linspace(low, high, 5), **options)
     for point in found.special_points:
         if point.kind in ("critical", "tricritical"):
             return point
@@ -200,6 +226,8 @@ def critical_point(
     ratio: PerType | None = None,
     progress: bool | None = None,
     tolerance: float | None = None,
+    seed: Seed = None,
+    method: str | None = None,
 ) -> results.CriticalPoint:
     """The value of one coupling at which the fluid is critical: a theory's, or the true one.
 
@@ -218,10 +246,11 @@ def critical_point(
     ratio
         For a theory of two types with the solvent free: the point at which φ₁/φ₂ has this value.
         Or give the amount of each, in their order or by name.
-    progress
+    progress, seed, method
         As for `phase_diagram`.
     tolerance
-        For the truth: the error to aim at, in kT or relative to the temperature. By default 1e-4.
+        For the truth: the error to aim at, in kT or relative to the temperature, by default 1e-4.
+        For a simulation it is relative to the value, and by default 1e-3.
 
     Returns
     -------
@@ -233,8 +262,7 @@ def critical_point(
     NoCriticalPoint
         If there is none in range. The message says what was searched.
     ModelError
-        If the coupling is unknown, the number of types does not fit, or the truth is asked for on
-        the cubic lattice.
+        If the coupling is unknown, or the number of types does not fit.
 
     Examples
     --------
@@ -243,17 +271,20 @@ def critical_point(
     >>> round(saftp.critical_point(saftp.stick(), "contact", tolerance=1e-2).value, 1)
     1.3
     """
-    options = _given(tolerance=tolerance)
+    options = _given(tolerance=tolerance, seed=seed)
     if not isinstance(theory, Mixture):
-        return critical.critical_point(_as_theory(theory, **options), vary, solvent, bounds, ratio)
-    mixture = _in_plane(theory, "critical_point", "critical_point")
+        theory = _as_theory(theory, **options, method=method)
+        return critical.critical_point(theory, vary, solvent, bounds, ratio)
+    mixture = theory
     if len(mixture.names) > 1 or solvent is not None or ratio is not None:
         raise ModelError(
             "the true critical point needs one particle type, without solvent or ratio. For "
             "several, use phase_diagram(mixture, offsets=...).critical, or ternary_diagram"
         )
     if bounds is not None:
-        return _critical_within(mixture, vary, bounds, **options)
+        return _critical_within(mixture, vary, bounds, **options, method=method)
+    if _simulates(mixture, method, options):
+        return simulated_diagram.critical_point(mixture, vary, **options)
     return exact.critical_point(mixture, vary, method="corners", **options)
 
 # %% ../nbs/1_front_door.ipynb #65d57304
@@ -263,6 +294,8 @@ def flash(
     phi: PerType,
     progress: bool | None = None,
     tolerance: float | None = None,
+    seed: Seed = None,
+    method: str | None = None,
 ) -> results.Flash:
     """The stable phases at one overall composition: a theory's, or the true ones.
 
@@ -272,8 +305,9 @@ def flash(
         A theory or a `Mixture`, of any number of types.
     phi
         The overall fraction of sites that each type takes, in their order or by name.
-    progress, tolerance
-        As for `phase_diagram`. The tolerance is 1e-6 by default.
+    progress, tolerance, seed, method
+        As for `phase_diagram`. For corner matrices the tolerance is 1e-6 by default. A simulation
+        gives a small fraction to 20 times the tolerance of itself, which is 2% by default.
 
     Returns
     -------
@@ -284,8 +318,7 @@ def flash(
     Raises
     ------
     ModelError
-        If a name is unknown or missing, the fractions are negative or sum past 1, or the truth is
-        asked for on the cubic lattice.
+        If a name is unknown or missing, or the fractions are negative or sum past 1.
     ConvergenceError
         If a theory has no solution for the phases.
 
@@ -294,11 +327,11 @@ def flash(
     >>> saftp.flash(saftp.Mixture({"ball": "...."}, contact=3), 0.5).fractions.round(3)
     array([0.5, 0.5])
     """
+    options = _given(tolerance=tolerance, seed=seed)
     if isinstance(theory, Mixture):
-        return exact.flash(
-            _in_plane(theory, "flash", "simulate"), phi, **_given(tolerance=tolerance)
-        )
-    return multiphase.flash(_as_theory(theory, tolerance=tolerance), phi)
+        solver = simulated if _simulates(theory, method, options) else exact
+        return solver.flash(theory, phi, **options)
+    return multiphase.flash(_as_theory(theory, **options, method=method), phi)
 
 # %% ../nbs/1_front_door.ipynb #8a1fb89f
 @shows_progress
@@ -308,6 +341,8 @@ def ternary_diagram(
     progress: bool | None = None,
     tolerance: float | None = None,
     executor: Executor | None = None,
+    seed: Seed = None,
+    method: str | None = None,
 ) -> results.TernaryDiagram:
     """Tie lines, three-phase triangles and plait points of two types: a theory's, or the true ones.
 
@@ -318,8 +353,8 @@ def ternary_diagram(
     cells
         The steps along each edge of the triangle: 24 for a theory, and 12 for the truth. A region
         that is smaller than a step can be missed.
-    progress, tolerance, executor
-        As for `phase_diagram`. The tolerance is 1e-5 by default.
+    progress, tolerance, executor, seed, method
+        As for `phase_diagram`. For corner matrices the tolerance is 1e-5 by default.
 
     Returns
     -------
@@ -328,7 +363,7 @@ def ternary_diagram(
     Raises
     ------
     ModelError
-        For any other number of types (use `flash`), or the truth on the cubic lattice.
+        For any other number of types: use `flash`.
 
     Examples
     --------
@@ -336,11 +371,11 @@ def ternary_diagram(
     >>> len(saftp.ternary_diagram(saftp.SAFT(pair), cells=12).plait_points)
     2
     """
-    options = _given(tolerance=tolerance, executor=executor)
+    options = _given(tolerance=tolerance, executor=executor, seed=seed)
     if isinstance(theory, Mixture):
-        mixture = _in_plane(theory, "ternary_diagram", "binodal")
-        return exact.ternary_diagram(mixture, **options, **_given(cells=cells))
-    return ternary.ternary_diagram(_as_theory(theory, **options), cells)
+        solver = simulated_ternary if _simulates(theory, method, options) else exact
+        return solver.ternary_diagram(theory, **options, **_given(cells=cells))
+    return ternary.ternary_diagram(_as_theory(theory, **options, method=method), cells)
 
 # %% ../nbs/1_front_door.ipynb #cfc3da59
 @shows_progress

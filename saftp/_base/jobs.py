@@ -13,7 +13,7 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -154,7 +154,7 @@ def workers(executor: Executor | None, most: int = 1024) -> Iterator[Executor]:
 
 def results_of(
     job: Callable[[Any], _Result], items: Iterable[Any], executor: Executor | None, label: str
-) -> Iterator[_Result]:
+) -> Generator[_Result, None, None]:
     "Each result in order, by default from this thread. An interruption cancels the rest."
     if executor is None:
         yield from map(job, track(items, label))

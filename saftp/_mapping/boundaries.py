@@ -8,15 +8,24 @@ __all__ = ['Patch', 'BoundaryMap']
 # %% ../../nbs/5_mapping/55_boundaries.ipynb #4a8a27d1
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import closing
 from functools import partial
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.jobs import log, results_of
+from .checkpoints import Memory, question
 from .events import Event, Step, bracket, explain, node_of
-from .ranges import coldest, default_range, filling, has_weaker_attraction, walk
+from saftp._mapping.ranges import (
+    coldest,
+    default_range,
+    filling,
+    has_change,
+    has_weaker_attraction,
+    walk,
+)
 from .rows import PhaseChange, Row
 from .solver import Solver
 from .tracks import Track, tracks_of
@@ -26,6 +35,7 @@ from .tracks import Track, tracks_of
 _CLOSEST_ROWS = 0.012  # to tell two events apart
 _CLOSEST_SLOW = 0.05  # where a search or a row has failed, or to smooth a steep line
 _NEAR_ROWS = 0.4  # between rows further apart, one event may hide several
+_CLEAR = 0.12  # a row so far from a critical point is easy
 _SMOOTH_MOVE = 0.12  # a line that moves further in density is drawn with a kink
 _SAME_LINE = 0.2  # in density: transitions of nearby rows that are further apart are different
 _BESIDE = 0.05  # in density: an unsolved stretch this near a line is that line's slow zone
@@ -156,15 +166,32 @@ def _row(solver: Solver, job: tuple[float, Sequence[Row]]) -> Row:
 class BoundaryMap:
     "The rows of a diagram and the links between them."
 
-    def __init__(self, solver: Solver, executor: Executor | None) -> None:
-        self.solver, self.executor = solver, executor
+    def __init__(
+        self, solver: Solver, executor: Executor | None, memory: Memory | None = None
+    ) -> None:
+        self.solver, self.executor, self.memory = solver, executor, memory
         self.rows: list[Row] = []
         self.asked: set[float] = set()  # the positions that the user named
         self._polished: dict[int, PhaseChange] = {}  # by the identity of what it replaces
         self._links: dict[tuple[int, int], _Link] = {}
 
     def _each(self, job: Callable[[Any], Any], items: Sequence[Any], label: str) -> Iterator[Any]:
-        return results_of(job, items, self.executor, label)
+        "Each answer in order. Only those that are not remembered are solved."
+        known = self.memory.answers if self.memory else {}
+        asked = [f"{label} {question(item)}" for item in items]
+        is_new = [key not in known for key in asked]
+        with closing(results_of(job, [*compress(items, is_new)], self.executor, label)) as fresh:
+            for key, is_wanted in zip(asked, is_new, strict=True):
+                answer = next(fresh) if is_wanted else known[key]
+                if self.memory and is_wanted:
+                    self.memory.keep(key, answer)
+                yield answer
+            next(fresh, None)  # which counts the last step
+
+    def _row_at(self, position: float, jumps_only: bool = False) -> Row:
+        job = partial(self.solver.row, jumps_only=jumps_only)
+        (row,) = self._each(job, [position], "jumps" if jumps_only else "isotherms")
+        return row
 
     def add(self, row: Row) -> None:
         "Take in a row, in place of any at its position."
@@ -211,20 +238,22 @@ class BoundaryMap:
     def solve_default(self, points: int) -> None:
         "Find a range that shows the transitions, and fill it with rows."
         solver, scale, tried = self.solver, self.solver.scale, []
-        for row in walk(solver, solver.row, jumps_only=not scale.is_temperature):
+        for row in walk(solver, self._row_at, jumps_only=not scale.is_temperature):
             self.add(row)
             tried.append(row)
+        weakest = min(tried, key=lambda row: row.position * scale.stronger)
+        if not weakest.is_whole and any(has_change(row, False) for row in tried):
+            tried.append(self._row_at(weakest.position - scale.stronger * _CLEAR))
+            self.add(tried[-1])
         ends = default_range(scale, tried)
         if (
             scale.is_temperature
             and has_weaker_attraction(scale)
             and not any(row.jumps for row in tried)
         ):
-            self.add(last := solver.row(ends[1]))
+            self.add(last := self._row_at(ends[1]))
             if not last.jumps and coldest(scale) < ends[1] - _NEAR_ROWS:
-                probe = solver.row(
-                    coldest(scale), jumps_only=True
-                )  # a weaker energy may condense it
+                probe = self._row_at(coldest(scale), True)  # a weaker energy may condense it
                 ends = (ends[0], probe.position) if probe.jumps else ends
         slack = _CLOSEST_SLOW
         self.rows = [r for r in self.rows if min(ends) - slack <= r.position <= max(ends) + slack]

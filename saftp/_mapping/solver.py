@@ -20,6 +20,8 @@ class Solver(Protocol):
 
     scale: Scale
     origin: Array  # the chemical potentials at a shift of 0
+    method: str
+    deadline: float  # in seconds since the epoch
 
     def row(self, position: float, beside: Sequence[Row] = (), *, jumps_only: bool = False) -> Row:
         "The transitions at one position. The rows `beside` it say where to look for them."

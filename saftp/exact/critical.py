@@ -16,13 +16,14 @@ from .._base.checks import UsualWord, choice, whole
 from .._base.jobs import log, shows_progress, track
 from .._base.types import Array, Axes
 from .._drawing.style import axes, coupling_label, flagged_style, legend, whole_ticks
+from .._mapping.charting import special_point
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ._mapping.critical_search import find_critical_point
 from ._options import checked_accuracy
 from ._stable_phases.candidates import Accuracy
 from ._transfer.crossings import crossing, first_point
 from ._transfer.matrix import TransferMatrix
-from .diagram import SpecialPoint, _family, _special_point
+from .diagram import SpecialPoint, _family
 from .strips import strip
 from ..model._lattice import SQUARE
 from ..model._scales import lattice_gas_estimate, scale_of
@@ -164,7 +165,7 @@ def critical_point(
 
 def _from_corners(mixture: Mixture, vary: str, goal: float) -> SpecialPoint:
     family = _family(mixture, vary, None, None, Accuracy(min(goal, 1e-3), effort=0.3))
-    return _special_point(family.scale, find_critical_point(family, goal))
+    return special_point(family.scale, find_critical_point(family, goal))
 
 
 def _from_strips(mixture: Mixture, vary: str, width: int | None) -> CriticalPoint:

@@ -9,18 +9,16 @@ __all__ = ['TernaryDiagram', 'ternary_diagram']
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from types import SimpleNamespace
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
-import pandas as pd
 
 from .. import results
 from .._base.checks import whole
 from .._base.flags import Flags
 from .._base.jobs import shows_progress
-from .._base.types import Array, Axes, PerType
-from .._drawing.regions import HATCHED, UNSOLVED
-from .._drawing.style import order_colour
+from .._base.types import Array
+from .._mapping.triangle import TrueTriangle, patch_around
 from ..errors import ModelError
 from ._mapping.tie_families import TieFamilies, survey
 from ._options import checked_accuracy, checked_cell, checked_model
@@ -28,41 +26,16 @@ from .coexistence import Binodal, _unresolved
 from .isotherms import Transition, _tie_line, _transition
 from .multiphase import flash
 from .phase import Phase, _phase
-from ..model._compositions import composition, solvent_fraction
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
-from ..results._answer import Plane, derived
-from ..results._base import Row
+from ..results._answer import derived
 
 # %% ../../nbs/5_exact/32_ternary.ipynb #7c688af9
-_GRID = 200  # steps along an edge, on which the coverage is counted
 _READING = 1e-3  # the tolerance of `at`: about what interpolating the tie lines would give
-_REACH = 0.08  # half the distance between two sweeps: so far around a hole, nothing is known
-_LOST = ("no cell", "incomplete", "transition not resolved")
-_OFF_EDGE = 1e-4  # a cut without solvent is moved this far in, where it crosses the regions' sides
-
-
-def _patch(ends: Array) -> Array:
-    "The corners of a rectangle around a (2, 2) segment, anticlockwise."
-    along = np.diff(ends, axis=0)[0] + [1e-9, 0]
-    along *= _REACH / np.linalg.norm(along)
-    across, (start, end) = along[::-1] * [-1, 1], ends + np.outer([-1, 1], along)
-    return np.array([start - across, end - across, end + across, start + across])
-
-
-def _crossings(ends: Array, total: float) -> Array:
-    "The excess at which each (2, 2) segment crosses the cut with this fraction of particles."
-    low, high = ends.sum(axis=2).T
-    crossing = (np.minimum(low, high) <= total) & (total <= np.maximum(low, high)) & (low != high)
-    (start, end), share = (
-        ends[crossing].swapaxes(0, 1),
-        (total - low[crossing]) / (high - low)[crossing],
-    )
-    return (start + share[:, None] * (end - start)) @ [1, -1] / total
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TernaryDiagram(results.TernaryDiagram):
+class TernaryDiagram(TrueTriangle):
     """The true phase diagram of two particle types and the solvent.
 
     Attributes
@@ -97,50 +70,6 @@ class TernaryDiagram(results.TernaryDiagram):
     patches: Array | None = field(default=None, repr=False)
     method = "corner matrices"
 
-    def _is_unsolved(self, phi: Array) -> Array:
-        "For each of some (points, 2) compositions: whether it lies in a patch."
-        if self.patches is None:  # files of format 2 say only that something is missing
-            is_lost = any(flag.startswith(_LOST) for flag in self.flags)
-            return np.full(len(phi), is_lost)
-        sides = np.roll(self.patches, -1, axis=1) - self.patches
-        away = phi[:, None, None] - self.patches
-        turns = sides[..., 0] * away[..., 1] - sides[..., 1] * away[..., 0]
-        return (turns >= 0).all(axis=2).any(axis=1)
-
-    @property
-    def coverage(self) -> float:
-        "The share of the triangle's area that is solved, from 0 to 1."
-        grid = (np.indices((_GRID, _GRID)).reshape(2, -1).T + 0.5) / _GRID
-        return float(1 - self._is_unsolved(grid[grid.sum(axis=1) < 1]).mean())
-
-    def at(self, phi: PerType) -> results.Equilibrium:
-        """What one composition holds, by a rough `flash`.
-
-        Parameters
-        ----------
-        phi
-            The overall fraction of sites that each type takes, in their order or by name.
-
-        Returns
-        -------
-        An `Equilibrium`, with the `.phi`, `.fractions` and `.orders` of one to three phases. In a
-        patch that is not solved, its order is "unknown" and it is flagged.
-
-        Raises
-        ------
-        ModelError
-            If a name is unknown or missing, or the fractions are negative or sum past 1.
-        """
-        x = composition(phi, self.mixture.names)[None, :-1]
-        if self._is_unsolved(x)[0]:
-            return results.Equilibrium(
-                x, np.ones(1), UNSOLVED, 0.0, made_from=Flags("not solved here")
-            )
-        split = flash(self.mixture, x[0], _READING)
-        return results.Equilibrium(
-            split.phi, split.fractions, split.orders, split.error, made_from=split
-        )
-
     @derived
     def binodal(self) -> Binodal:
         "All tie lines."
@@ -148,39 +77,9 @@ class TernaryDiagram(results.TernaryDiagram):
             tuple(tie for region in self.regions for tie in region), self.mixture, made_from=self
         )
 
-    def _outlines(self) -> list[Array]:
-        "The corners of each two-phase region, with the ends of its tie lines on matching sides."
-        outlines = []
-        for region in self.regions:
-            ends = [region[0].phi]
-            for tie in region.tie_lines[1:]:
-                ends.append(
-                    min(tie.phi, tie.phi[::-1], key=lambda phi: np.abs(phi - ends[-1]).sum())
-                )
-            left, right = np.swapaxes(ends, 0, 1)
-            outlines.append(np.vstack([left, right[::-1]]))
-        return outlines
-
-    def cut(self, solvent: float) -> pd.DataFrame:
-        """The stretches of a cut at fixed solvent in which phases coexist.
-
-        Returns a table with the `phases` of each, and its `low` and `high` end in the excess
-        (φ₁ − φ₂)/(φ₁ + φ₂). Ends that lie on a binodal are interpolated between tie lines.
-        """
-        total, rows = min(1 - solvent_fraction(solvent), 1 - _OFF_EDGE), []
-        orders = [region[len(region) // 2].orders for region in self.regions]
-        orders += [tuple(phase.order for phase in triple) for triple in self.triples]
-        for corners, names in zip([*self._outlines(), *self.triangles], orders, strict=True):
-            sides = np.stack([corners, np.roll(corners, 1, axis=0)], axis=1)
-            found = np.unique(_crossings(sides, total).round(9))
-            rows += [
-                (low, high, " + ".join(names))
-                for low, high in zip(found[::2], found[1::2], strict=False)
-            ]
-        return self._marked(pd.DataFrame(sorted(rows), columns=["low", "high", "phases"]))
-
-    def _rows(self) -> list[Row]:
-        triples = [
+    @property
+    def _triples(self) -> list[SimpleNamespace]:
+        return [
             SimpleNamespace(
                 phi=phi,
                 mu=triple[0].mu,
@@ -189,30 +88,9 @@ class TernaryDiagram(results.TernaryDiagram):
             )
             for phi, triple in zip(self.triangles, self.triples, strict=True)
         ]
-        rows = [
-            *self._group_rows("tie line", self.binodal),
-            *self._group_rows("three phases", triples),
-            *self._group_rows("plait point", self.plait_points[:, None]),
-            *self._group_rows("ordering", self.orderings),
-        ]
-        return [{"order": ""} | row for row in rows]
 
-    def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
-        for outline in self._outlines():
-            ax.fill(*outline.T, color="0.93", zorder=0)
-        for corners in [] if self.patches is None else self.patches:
-            (patch,) = ax.fill(*corners.T, zorder=0, **HATCHED)
-            patch.set_clip_path(ax.fill([0, 1, 0], [0, 0, 1], visible=False)[0])
-        super()._draw(ax, plane)
-        for found in self.orderings:
-            order = found.orders[found.orders[0] == "fluid"]
-            ax.plot(
-                *found.phi[0],
-                "x",
-                color=order_colour(order),
-                label=f"onset of {order}",
-                clip_on=False,
-            )
+    def _flash(self, phi: Array) -> results.Flash:
+        return flash(self.mixture, phi, _READING)
 
 # %% ../../nbs/5_exact/32_ternary.ipynb #52a68d23
 @shows_progress
@@ -298,6 +176,6 @@ def ternary_diagram(
             if c.kind == "continuous"
         ),
         mixture,
-        np.reshape([_patch(x[:, :2]) for x in lost], (-1, 4, 2)),
+        np.reshape([patch_around(x[:, :2]) for x in lost], (-1, 4, 2)),
         made_from=[_unresolved(sweeps), Flags(*families.flags)],
     )

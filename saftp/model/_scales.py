@@ -49,6 +49,10 @@ class Scale:
             else float(position) * self.mixture.temperature
         )
 
+    def distance(self, position: float, share: float) -> float:
+        "How far the position moves if the value changes by a share of itself, or of ½ kT."
+        return share * (2 if self.is_temperature else max(abs(position), 0.5))
+
     def mixture_at(self, position: float) -> Mixture:
         return self.mixture.replace({self.name: self.value(position)})
 

@@ -7,7 +7,6 @@ __all__ = ['MOST_KINDS', 'LEAST_ORDER', 'FINEST_WEIGHT', 'Terms', 'Faces', 'Site
 
 # %% ../../../nbs/5_exact/corners/52_site_tensor.ipynb #212d1277
 from functools import cached_property, lru_cache
-from itertools import islice, permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from ..._base.types import Array
 from .unit_cells import cell_of
 from ...model._lattice import HONEYCOMB, SQUARE, check_planar
 from ...model._sites import Sites, check_energies, sites_of
+from ...model._symmetry import swaps_among
 from ...model.mixture import Mixture
 
 # %% ../../../nbs/5_exact/corners/52_site_tensor.ipynb #bb10195a
@@ -260,34 +260,10 @@ class TensorModel:
     @cached_property
     def type_swaps(self) -> list[Array]:
         "The swaps of particle types that relabelling faces, or a mirror, can undo."
-        return _type_swaps(self) if self.types > 1 else []
+        return swaps_among(self.faces, self.faces[:, ::-1], self.sites.rank, self.gain, self.types)
 
 
 @lru_cache(maxsize=32)
 def tensor_model(mixture: Mixture, present: tuple[bool, ...] | None = None) -> TensorModel:
     "The model of a mixture, by default with every type and the solvent."
     return TensorModel(mixture, present or (True,) * (len(mixture.names) + 1))
-
-# %% ../../../nbs/5_exact/corners/52_site_tensor.ipynb #2578fc23
-_GROUP_ORDERS, _RELABELLINGS = 120, 720  # 5! for each group of like faces and 6! in all, for time
-
-
-def _type_swaps(model: TensorModel) -> list[Array]:
-    legs, rank = model.faces, model.sites.rank
-    types = model.types
-    shapes = [frozenset(map(tuple, legs[rank == i].tolist())) for i in range(types)]
-    alike: dict[tuple[float, ...], list[int]] = {}
-    for kind, row in enumerate(model.gain):
-        alike.setdefault(tuple(sorted(row)), []).append(kind)
-    orders = product(*(islice(permutations(group), _GROUP_ORDERS) for group in alike.values()))
-    solvent, found = legs[-1] if model.present[-1] else legs[-1, :0], set()
-    for order in islice(orders, _RELABELLINGS):
-        new = np.empty(len(model.gain), dtype=int)
-        new[np.concatenate(list(alike.values()))] = np.concatenate(order)
-        if (model.gain[np.ix_(new, new)] != model.gain).any() or (new[solvent] != solvent).any():
-            continue
-        for image in (new[legs], new[legs[:, ::-1]]):
-            images = [frozenset(map(tuple, image[rank == i].tolist())) for i in range(types)]
-            if len(set(shapes)) == types and set(images) == set(shapes):
-                found.add((*map(shapes.index, images), *range(types, model.size + 1)))
-    return [np.array(swap) for swap in sorted(found - {tuple(range(model.size + 1))})]

@@ -20,7 +20,7 @@ from ...mc._phases.integration import Phase
 from ...mc._phases.solver import SimulationSolver
 
 # %% ../../../nbs/5_exact/mapping/58_fallback.ipynb #d14fa784
-_SIMULATED_TOLERANCE = 5e-3  # in density: less than a plot shows
+_SIMULATED_TOLERANCES = (5e-3, 2e-2)  # in density, and in a special point: about what a plot shows
 _ROW_WORK, _EVENT_WORK = 8, 16  # that corner matrices may use
 _NARROW = 0.05  # kT: within a shorter stretch, a small cell can tell nothing more
 
@@ -32,7 +32,7 @@ class PlaneSolver(CornerSolver):
 
     @property
     def _simulation(self) -> SimulationSolver:
-        solver = SimulationSolver(self.scale, self.origin, _SIMULATED_TOLERANCE)
+        solver = SimulationSolver(self.scale, self.origin, _SIMULATED_TOLERANCES)
         solver.deadline = self.deadline
         return solver
 
@@ -97,4 +97,6 @@ class PlaneSolver(CornerSolver):
         if not any(isinstance(phase, Phase) for phase in phases):
             with allowance(_EVENT_WORK):
                 return super().locate(job)
-        return self._simulation.locate(job)
+        is_onset = step.kind in ("edge", "turning point", "congruent point")
+        is_simulated = all(isinstance(p, Phase) for c in step.more + step.fewer for p in c.phases)
+        return self._simulation.locate(job) if is_onset or is_simulated else None

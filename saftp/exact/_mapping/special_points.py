@@ -252,6 +252,8 @@ _SEARCHES = {
 class CornerSolver(CouplingFamily):
     "All that a diagram needs, by corner matrices."
 
+    method = "corner matrices"
+
     def locate(self, job: tuple[Step, Row, Row]) -> Event | None:
         "Where a step between a lower and a higher row happens. None if it is not what it seemed."
         step, low, high = job

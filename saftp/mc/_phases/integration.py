@@ -7,6 +7,7 @@ __all__ = ['CONFIDENCE', 'Models', 'models_of', 'fitting_size', 'Phase', 'Pressu
 
 # %% ../../../nbs/4_mc/phases/51_integration.ipynb #efa002c4
 from collections.abc import Sequence
+from copy import copy
 from itertools import groupby
 from typing import NamedTuple
 
@@ -14,13 +15,13 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ..._base.types import Array
-from ..._mapping.budget import check_time
+from ..._format import register
 from ..._mapping.rows import Group
-from .patterns import Pattern, on_torus, pattern_of
+from .patterns import Pattern, on_torus, pattern_of, with_demixing
 from .._samplers.ladder import Ladder, Record, check_ladder
 from .._samplers.simd import LANES
 from ...model._sites import Sites, sites_of
-from ...model._symmetry import side_of
+from ...model._symmetry import side_of, type_swaps
 from ...model.mixture import Mixture
 
 # %% ../../../nbs/4_mc/phases/51_integration.ipynb #33677e95
@@ -53,14 +54,24 @@ class Phase(NamedTuple):
     "What a run has become."
 
     x: Array
-    error: float
+    errors: Array  # of each entry of x
     group: Group
     occupancy: Array
     shift: float
     log_w: float  # its mean, for one site
-    susceptibility: Array  # dx / d shift
+    contacts: Array  # (kinds, kinds), for one site
+    response: Array  # d ln x / dμ, where the solvent has a μ as well
     memory: float  # the share of its particles that stay as they were, beyond its pattern
     method: str = "Monte Carlo"
+
+    @property
+    def error(self) -> float:
+        return float(self.errors.max())
+
+    @property
+    def susceptibility(self) -> Array:
+        "dx / d shift."
+        return -self.x * self.response[:, -1]
 
     @property
     def density(self) -> float:
@@ -79,24 +90,59 @@ class Pressure(NamedTuple):
     value: float
     error: float  # one standard error
 
+
+register(Phase, Pressure)  # for checkpoints
+
 # %% ../../../nbs/4_mc/phases/51_integration.ipynb #573637fe
-_FRAMES, _BLOCKS = 4, 8  # of a run that is classified, and of an integral
+_RECORDS, _FRAMES, _BLOCKS = 16, 4, 8  # of a run, of those that give its pattern, of an integral
 _FEW = 0.05  # a density at which too few particles are seen to measure a memory
+_RARE = 100  # a component that is seen less often is taken for ideal
+_WARMING = 2000  # sweeps: a longer run gives only a tenth of the rest to its start
+
+
+def _response(counts: Array, x: Array) -> Array:
+    "d ln x / dμ, from the fluctuations of (records, components) counts."
+    seen = counts.mean(axis=0)
+    measured = np.cov(counts.T) / np.maximum(seen, 1 / _RECORDS)[:, None]
+    return np.where(seen[:, None] * _RECORDS < _RARE, np.eye(len(x)) - x, measured)
 
 
 class Simulation:
     "Runs of one mixture, at the chemical potentials `origin` + shift."
 
     def __init__(
-        self, mixture: Mixture, origin: Array, rng: np.random.Generator, deadline: float = np.inf
+        self,
+        mixture: Mixture,
+        origin: Array,
+        rng: np.random.Generator,
+        is_patient: bool = False,  # whether to spend minutes near a critical point
     ) -> None:
-        self.mixture, self.origin, self.rng, self.deadline = mixture, origin, rng, deadline
+        self.mixture, self.origin, self.rng = mixture, origin, rng
         self.sites: Sites = sites_of(mixture, merge=False)
-        self.lattice = mixture.lattice
+        self.lattice, self.is_patient = mixture.lattice, is_patient
         check_ladder(self.sites)
+        self.swaps = [s for s in type_swaps(self.sites) if (origin[s[:-1]] == origin).all()]
+
+    def check_time(self) -> None:
+        "Called between the pieces of a run, for a subclass to stop it."
+
+    def at(self, mu: Array) -> "Simulation":
+        "The same with another origin, where the types count as distinct."
+        moved = copy(self)
+        moved.origin, moved.swaps = mu, []
+        return moved
+
+    @property
+    def mirror(self) -> float | None:
+        "The shift at which particles and holes can trade places, if there is one."
+        if len(self.sites.faces) > 2:
+            return None
+        return float(-self.lattice.faces * self.sites.gain[-1, -1] / 2 - self.origin[0])
 
     def models(self, shifts: Array) -> Models:
-        return models_of([self.mixture] * len(shifts), self.origin + np.asarray(shifts)[:, None])
+        by_state = np.pad(self.origin + np.asarray(shifts)[:, None], ((0, 0), (0, 1)))
+        gain = np.tile(self.sites.gain, (len(shifts), 1, 1))
+        return Models(gain, by_state[:, self.sites.component])
 
     def period(self, *occupancies: Array) -> int:
         "The side of the smallest torus that holds them all."
@@ -106,7 +152,7 @@ class Simulation:
         "So many records in all those sweeps, stacked along a first axis."
         found = []
         for _ in range(records):
-            check_time(self.deadline)
+            self.check_time()
             found.append(ladder.advance(round(sweeps / records)))
         return Record(*map(np.array, zip(*found, strict=True)))
 
@@ -115,14 +161,17 @@ class Simulation:
         models: Models,
         starts: Sequence[Array],
         size: int,
-        sweeps: int,
+        sweeps: float,
         ends: Array | float = 1.0,
+        place: Array | None = None,  # of each site in the starts, if they do not repeat
     ) -> tuple[Ladder, Array]:
         "Lanes annealed from occupancies to λ = `ends`, in half the sweeps; and their ln p."
-        period = self.period(*starts)
-        reference = np.array([on_torus(self.sites, start, period) for start in starts])
-        reference = (1 - _STRAY) * reference + _STRAY / reference.shape[2]
-        ladder, field = Ladder(self.sites, size, reference, self.rng), np.log(reference)
+        if place is None:
+            period = self.period(*starts)
+            starts = [on_torus(self.sites, start, period) for start in starts]
+        reference = (1 - _STRAY) * np.array(starts) + _STRAY / starts[0].shape[1]
+        ladder, field = Ladder(self.sites, size, reference, self.rng, place), np.log(reference)
+        sweeps = min(sweeps, _WARMING + sweeps / 10)
         for stage in range(1, _STAGES + 1):
             on = np.reshape(np.multiply(ends, stage / _STAGES), (-1, 1, 1))
             ladder.tune(on * models.gain, on * models.mu[:, None] + (1 - on) * field)
@@ -131,49 +180,63 @@ class Simulation:
             )
         return ladder, field
 
-    def _phase(self, run: Record, lane: int, job: tuple[float, Array], size: int) -> Phase:
-        shift, start = job
-        x, frames, model = run.x[:, lane], run.states[:, lane], self.models(np.array([shift]))
-        pattern = pattern_of(self.sites, size, frames, self.period(start))
-        log_w = (run.contacts[:, lane] * model.gain).sum(axis=(1, 2)).mean()
-        log_w += x.mean(axis=0)[:-1] @ (self.origin + shift)
-        counted = np.eye(x.shape[1])[self.sites.component[frames]].mean(axis=1)
-        spread = (counted - x.mean(axis=0)).T @ (x.mean(axis=0) - counted)[:, -1] / len(frames)
-        stays = np.mean(frames[0] == frames[-1]) - (pattern.occupancy**2).sum(axis=1).mean()
+    def _unseen(self, x: Array, updates: float) -> Array:
+        "The error of a vapour that is so thin that its run has missed the dimers."
+        density = x[:-1].sum()
+        paired = min(1, self.lattice.faces * density * np.expm1(max(self.sites.gain.max(), 0)))
+        share = paired / np.sqrt(1 + density * updates) * (density * updates < _RARE)
+        return np.append(x[:-1], density) * share
+
+    def _phase(self, run: Record, job: tuple[float, Array], size: int, sweeps: float) -> Phase:
+        (shift, start), frames = job, run.states[:: -_RECORDS // _FRAMES]
+        occupancy, group = pattern_of(self.sites, size, frames, self.period(start))
+        group = with_demixing(self.sites, size, frames, self.swaps, group)
+        x, contacts = run.x.mean(axis=0), run.contacts.mean(axis=0)
+        log_w = (contacts * self.sites.gain).sum() + x[:-1] @ (self.origin + shift)
+        order = max([np.arange(len(x)), *self.swaps], key=lambda swap: tuple(x[swap]))
+        counts = [np.bincount(row, minlength=len(x)) for row in self.sites.component[run.states]]
+        noise = run.x.reshape(_FRAMES, -1, len(x)).mean(axis=1).std(axis=0, ddof=1) / _FRAMES**0.5
+        stays = np.mean(frames[0] == frames[-1]) - (occupancy**2).sum(axis=1).mean()
         return Phase(
-            x.mean(axis=0),
-            CONFIDENCE * float(x.std(axis=0, ddof=1).max()) / _FRAMES**0.5,
-            pattern.group,
-            pattern.occupancy,
+            x[order],
+            CONFIDENCE * np.maximum(noise, self._unseen(x, sweeps * frames.shape[1]))[order],
+            group,
+            occupancy,
             shift,
             float(log_w),
-            spread * frames.shape[1],
-            float(stays / (1 - x[:, -1].mean() + _FEW)),
+            contacts,
+            _response(np.array(counts)[:, order], x[order]),
+            float(stays / (1 - x[-1] + _FEW)),
         )
 
     def phases(self, jobs: Sequence[tuple[float, Array]], size: int, sweeps: int) -> list[Phase]:
         "What each start, an occupancy, becomes at its shift in a cell of about this size."
         sizes = [fitting_size(size, self.period(start)) for _, start in jobs]
         found: dict[int, Phase] = {}
+        length = max(sweeps / 2, sweeps - _WARMING / 2)
         for side, same in groupby(np.argsort(sizes, kind="stable"), sizes.__getitem__):
             waiting = list(same)
             for block in (waiting[k : k + LANES] for k in range(0, len(waiting), LANES)):
                 shifts, starts = zip(*(jobs[k] for k in np.resize(block, LANES)), strict=True)
                 ladder, _ = self.started(self.models(np.array(shifts)), starts, side, sweeps)
-                run = self.advance(ladder, sweeps / 2, _FRAMES)
-                found |= {k: self._phase(run, lane, jobs[k], side) for lane, k in enumerate(block)}
+                run = self.advance(ladder, length, _RECORDS)
+                for lane, k in enumerate(block):
+                    own = Record(*(part[:, lane] for part in run))
+                    found[k] = self._phase(own, jobs[k], side, length)
         return [found[k] for k in range(len(jobs))]
 
     def pressure(self, phase: Phase, size: int, sweeps: int) -> Pressure:
         "A phase's pressure at its own shift, in kT for one site."
-        (nodes, weights), models = (
-            legendre.leggauss(LANES),
-            self.models(np.full(LANES, phase.shift)),
-        )
-        side, starts = fitting_size(size, self.period(phase.occupancy)), [phase.occupancy] * LANES
-        ladder, field = self.started(
-            models, starts, side, min(sweeps, 2000 + sweeps // 4), (nodes + 1) / 2
-        )
+        side = fitting_size(size, self.period(phase.occupancy))
+        return self.switched_on(phase.shift, phase.occupancy, side, sweeps)
+
+    def switched_on(
+        self, shift: float, occupancy: Array, size: int, sweeps: int, place: Array | None = None
+    ) -> Pressure:
+        "The integral over λ, from independent sites with this occupancy."
+        nodes, weights = legendre.leggauss(LANES)
+        models, starts = self.models(np.full(LANES, shift)), [occupancy] * LANES
+        ladder, field = self.started(models, starts, size, sweeps, (nodes + 1) / 2, place)
         run = self.advance(ladder, sweeps, _BLOCKS)
         slopes = (run.contacts * models.gain).sum(axis=(2, 3))
         slopes += (run.occupancy * (models.mu[:, None] - field)).sum(axis=3).mean(axis=2)

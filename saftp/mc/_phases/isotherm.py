@@ -13,9 +13,10 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._mapping.rows import Group, PhaseChange, Point
-from .equal_pressures import SIZES, coexistence
+from .equal_pressures import coexistence
+from .fluctuations import two_peaks
 from .integration import Phase, Simulation
-from .patterns import crossing
+from .patterns import crossing, with_composition
 from .size_scaling import Onset, onset
 from .stable_phases import StablePhases
 from .._samplers.simd import LANES
@@ -27,10 +28,10 @@ _NO_RISE = 0.005  # in density: all that an unsolved end may hide
 _LEAST_JUMP = 0.03  # in density: phases that differ by less are not followed to their coexistence
 _NEAR, _BLUR = 0.4, 0.1  # kT: a jump is solved from so near, and may lie so far outside its bracket
 _ROUNDED = 6  # over the sites: within so narrow a range of μ, a small cell blurs any jump
-_LARGE_SWEEPS = 2000  # in the larger cell that then tells a jump from a steep rise
 _INNER, _MOST_POINTS = 3, 60  # new points in an interval, and in all
 _MOST_TRIES = 2  # at the coexistence of two kinds of phase
 _UNRESOLVED = "transition not resolved: a simulation could not follow the phases on its two sides"
+_NEARLY_CRITICAL = "transition not resolved: it is too near its critical point for a simulation"
 
 
 def _bracketed(kind: str, a: Point, b: Point) -> PhaseChange:
@@ -82,6 +83,7 @@ class SimulatedSweep:
         self._finest = _ROUNDED / simulation.lattice.sites(self.phases.size)
         self._settled: dict[tuple[float, float, Group, Group], PhaseChange | None] = {}
         self._tried: list[tuple[Group, Group]] = []
+        self._probed: list[float] = []  # where the distribution of the density has been seen
         shifts = [*self._first_shifts(ends), *hints]
         for end in (end for end in ends if end.is_solved):
             self.phases.pin(end)
@@ -131,6 +133,9 @@ class SimulatedSweep:
     def _divide(self, a: Point, b: Point) -> None:
         "Settle what lies between two points, or change the points."
         rise, width, key = b.phase.density - a.phase.density, b.shift - a.shift, _key(a, b)
+        if a.group == b.group and self._is_tied(a, b):
+            self._settled[key] = None
+            return
         has_holes = any(a.shift < shift < b.shift for shift in self.phases.found)
         may_jump = self._tried.count((a.group, b.group)) < _MOST_TRIES
         if may_jump and (width < _NEAR or has_holes) and (shift := self._both(a, b)) is not None:
@@ -146,6 +151,12 @@ class SimulatedSweep:
         else:
             inner = np.linspace(a.shift, b.shift, _INNER + 2)[1:-1]
             self.phases.add(inner.tolist(), [a.phase, b.phase])
+
+    def _is_tied(self, a: Point, b: Point) -> bool:
+        "Whether the rise between two points is part of a jump that has been solved already."
+        solvent = (a.phase.x[-1] + b.phase.x[-1]) / 2
+        current = (self._settled.get(_key(*span)) for span in self._spans)
+        return any(c and c.tie and c.x[1, -1] < solvent < c.x[0, -1] for c in current)
 
     def _both(self, a: Point, b: Point) -> float | None:
         "If phases like these two have both survived at one μ: where their pressures should cross."
@@ -166,19 +177,25 @@ class SimulatedSweep:
         )
 
     def _steep(self, a: Point, b: Point) -> PhaseChange | None:
-        "A rise that a small cell cannot tell from a jump. In a larger one, a jump leaves a gap."
-        shifts = np.linspace(a.shift - self._finest / 2, b.shift + self._finest / 2, LANES)
-        jobs = [(shift, (a, b)[k % 2].phase.occupancy) for k, shift in enumerate(shifts)]
-        size = SIZES[self.simulation.lattice.dimension][-1]
-        runs = sorted(
-            self.simulation.phases(jobs, size, _LARGE_SWEEPS), key=lambda run: run.density
-        )
-        pair = max(pairwise(runs), key=lambda pair: pair[1].density - pair[0].density)
-        if pair[1].density - pair[0].density < _SMOOTH_RISE:
+        "A rise that a small cell rounds off. The distribution of its density shows a jump."
+        simulation, shift = self.simulation, (a.shift + b.shift) / 2
+        if any(abs(shift - other) < 3 * self._finest for other in self._probed):
             return None
-        return self._jump(a, b, pair, (pair[0].shift + pair[1].shift) / 2) or _bracketed(
-            "unresolved", a, b
-        )
+        self._probed.append(shift)
+        starts, mu = [a.phase.occupancy, b.phase.occupancy], simulation.origin + shift
+        peaks = two_peaks(simulation, mu, starts, np.ones(len(mu)), self.phases.size)
+        if not peaks:
+            return None
+        shift = float(np.mean(peaks.mu - simulation.origin))
+        pair = [
+            end.phase._replace(x=x, occupancy=with_composition(simulation.sites, start, x))
+            for end, start, x in zip((a, b), starts, peaks.x, strict=True)
+        ]
+        ends = (shift - self._finest / 4, shift + self._finest / 4)
+        if found := coexistence(simulation, pair, shift, ends, self.tolerance, peaks.size):
+            return found
+        lost = _bracketed("unresolved", *map(Point, ends, pair))
+        return lost._replace(flags=(_NEARLY_CRITICAL,))
 
     def _ordering(self, a: Point, b: Point) -> None:
         outside, inside = sorted((a, b), key=lambda point: point.group.copies)

@@ -14,7 +14,7 @@ import numpy as np
 from ..._base.jobs import log
 from ..._base.types import Array
 from .integration import CONFIDENCE, Models, Simulation, fitting_size
-from .patterns import kept_motions, on_torus
+from .patterns import kept_motions, on_torus, with_composition
 from .._samplers.simd import LANES
 from ...model._symmetry import images, places
 
@@ -35,6 +35,10 @@ class _Order:
         outside = copies[(copies * inside).sum(axis=(1, 2)).argmax()]
         orbit = images(sites, inside)[kept_motions(sites, outside)].reshape(-1, inside.size)
         orbit = np.unique(orbit.round(9), axis=0)
+        if len(orbit) == 1:  # only the types have parted
+            x = np.bincount(sites.rank, inside.mean(axis=0))
+            swapped = [with_composition(sites, inside, x[swap]) for swap in simulation.swaps]
+            orbit = np.reshape([inside, *swapped], (-1, inside.size))
         _, strengths, directions = np.linalg.svd(orbit - orbit.mean(axis=0), full_matrices=False)
         self.components = directions[strengths >= _PRIMARY * strengths[0]].T
         self.simulation, self.starts = simulation, [inside, outside] * (LANES // 2)
@@ -62,6 +66,9 @@ _MARGIN = 0.15  # of the first ladder's width, on either side
 _MOST_LADDERS = 4  # each is about three times as narrow
 _LAG = 0.6  # in ln m²: lanes from the two sides that differ by more have not relaxed
 _NARROWED = 0.4  # a ladder that would keep more of its width is narrow enough
+_LINEAR = 0.3  # of the critical decay: so far on either side of it, a fit is straight
+_BIAS_DECAY = 2.4  # a crossing misses the transition by about this power of the side
+_MOST_UPDATES = 6e9  # of the longest run: ten seconds or so
 
 
 class Onset(NamedTuple):
@@ -98,11 +105,39 @@ def _crossing(at: Array, decay: Array, critical: float) -> tuple[float, float]:
     ) / slope
 
 
+def _sharpened(
+    order: _Order,
+    path: Callable[[Array], Models],
+    found: Onset,
+    half: float,  # of the ladder, towards the side without order
+    sizes: list[int],
+    goal: float,
+) -> Onset:
+    "An onset from ever longer runs in all three sizes. Their two crossings show the bias."
+    lattice, length = order.simulation.lattice, 4.0
+    critical, ratios = _CRITICAL_DECAY[lattice.dimension], np.diff(np.log(sizes))[:, None]
+    shortest = _SWEEPS * sizes[-1] ** 2
+    most = max(_MOST_UPDATES / (shortest * LANES * lattice.sites(sizes[-1])), length)
+    while True:
+        at = found.place + np.linspace(-half, half, LANES)
+        squares = [order.run(path(at), size, int(length * shortest))[0] for size in sizes]
+        decays = -np.diff(np.log(squares), axis=0) / ratios
+        (rough, doubt), (place, noise) = (_crossing(at, decay, critical) for decay in decays)
+        bias = np.hypot(place - rough, doubt) / np.expm1(_BIAS_DECAY * ratios.mean())
+        error = float(CONFIDENCE * noise + bias)
+        log.info("with runs %.3g times as long, it lies at %.6g ± %.1g", length, place, error)
+        found = found._replace(place=float(place), error=error) if error < found.error else found
+        if found.error < goal or length > most / 2:
+            return found
+        length = min(max(1.3 * (error / goal) ** 2, 2) * length, most)
+
+
 def onset(
     simulation: Simulation,
     path: Callable[[Array], Models],
     occupancies: tuple[Array, Array],
     ends: tuple[float, float],
+    goal: float = np.inf,  # the error that is worth longer runs
 ) -> Onset | Literal["ordered", "disordered"]:
     "Where the first of two phases loses its order between two places on a path, or what all are."
     order, d = _Order(simulation, *occupancies), simulation.lattice.dimension
@@ -156,4 +191,8 @@ def onset(
     bias = (here - there) / ((sizes[2] / sizes[1]) ** _ENERGY_DECAY[d] - 1)
     scatter = np.abs(x - here - np.outer(at - place, slope)).max()
     x_error = float(np.abs(slope).max() * error + np.abs(bias).max() / 2 + scatter)
-    return Onset(float(place), error, np.clip(here + bias, 0, 1), x_error, True)
+    found = Onset(float(place), error, np.clip(here + bias, 0, 1), x_error, True)
+    if error > goal:
+        half = min(half, _LINEAR * np.ptp(at) / max(np.ptp(decay) / critical, _LINEAR) + error)
+        found = _sharpened(order, path, found, np.sign(step) * half, sizes, goal)
+    return found

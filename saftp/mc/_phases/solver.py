@@ -6,35 +6,68 @@
 __all__ = ['SimulationSolver']
 
 # %% ../../../nbs/4_mc/phases/56_solver.ipynb #1c2ed529
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
 from ..._base.jobs import log
 from ..._base.types import Array
+from ..._mapping.budget import check_time
 from ..._mapping.events import Event, Node, Step
 from ..._mapping.rows import PhaseChange, Point, Row, expected_shifts
 from ...errors import ModelError
-from .integration import Models, Simulation, models_of
+from .fluctuations import critical_point
+from .integration import CONFIDENCE, Models, Simulation, models_of
 from .isotherm import SimulatedSweep
+from .junctions import binodal_between, end_point, slope_of, triple_point
 from .size_scaling import Onset, onset
 from ...model._scales import Scale
+from ...model.mixture import Mixture
 
 # %% ../../../nbs/4_mc/phases/56_solver.ipynb #9b0403f3
 _FULL = 10  # kT beyond a row's last point, where the lattice has no holes left
+_MISSED = 0.02  # in position: so near to a critical point, a row can miss a jump
+
+
+class _Watched(Simulation):
+    "A solver's simulation, which stops as soon as the solver is told to."
+
+    def __init__(
+        self,
+        solver: "SimulationSolver",
+        mixture: Mixture,
+        rng: np.random.Generator,
+        is_patient: bool,
+    ) -> None:
+        super().__init__(mixture, solver.origin, rng, is_patient)
+        self.solver = solver
+
+    def check_time(self) -> None:
+        check_time(self.solver.deadline)
 
 
 class SimulationSolver:
     "All that a diagram needs, by simulation."
 
-    def __init__(self, scale: Scale, origin: Array, tolerance: float, seed: int = 0) -> None:
-        self.scale, self.origin, self.tolerance, self.seed = scale, origin, tolerance, seed
+    method = "Monte Carlo"
+
+    def __init__(
+        self,
+        scale: Scale,
+        origin: Array,
+        tolerances: tuple[float, float],  # in density, and relative in a special point's coupling
+        seed: int = 0,
+        asked: Collection[float] = (),  # the positions that are worth minutes
+    ) -> None:
+        self.scale, self.origin, self.seed, self.asked = scale, origin, seed, asked
+        self.tolerance, self.event_tolerance = tolerances
         self.deadline = np.inf  # in seconds since the epoch
 
     def simulation(self, position: float) -> Simulation:
         "Its random numbers depend on the position, and not on the order of the jobs."
         rng = np.random.default_rng([self.seed, int(np.float64(position).view(np.uint64))])
-        return Simulation(self.scale.mixture_at(position), self.origin, rng, self.deadline)
+        mixture = self.scale.mixture_at(position)
+        return _Watched(self, mixture, rng, position in self.asked)
 
     def row(self, position: float, beside: Sequence[Row] = (), *, jumps_only: bool = False) -> Row:
         "Sweep μ. Energies past the limit give a row that says so."
@@ -58,18 +91,20 @@ class SimulationSolver:
         return job[1]
 
     def _onset(
-        self, occupancies: tuple[Array, Array], rows: tuple[Row, Row], shifts: Sequence[float]
+        self,
+        occupancies: tuple[Array, Array],
+        rows: tuple[Row, Row],
+        shifts: Callable[[Array], Array],
     ) -> Onset | None:
-        "Where order ends on the straight path between a shift in each of two rows."
+        "Where order ends between two rows, on a path of shifts."
         ends = (rows[0].position, rows[1].position)
 
         def path(positions: Array) -> Models:
-            along = np.polyval(np.polyfit(ends, shifts, 1), positions)
-            return models_of(
-                [self.scale.mixture_at(p) for p in positions], self.origin + along[:, None]
-            )
+            mu = self.origin + shifts(positions)[:, None]
+            return models_of([self.scale.mixture_at(p) for p in positions], mu)
 
-        found = onset(self.simulation(sum(ends) / 2), path, occupancies, ends)
+        goal = self.scale.distance(ends[0], self.event_tolerance)
+        found = onset(self.simulation(sum(ends) / 2), path, occupancies, ends, goal)
         return found if isinstance(found, Onset) and found.is_smooth else None
 
     def _edge(self, step: Step, more: Row, fewer: Row) -> Event | None:
@@ -78,28 +113,63 @@ class SimulationSolver:
             return None
         shift = max(row.densest.shift for row in (more, fewer)) + _FULL
         occupancies = (inside.densest.phase.occupancy, outside.densest.phase.occupancy)
-        if (found := self._onset(occupancies, (inside, outside), [shift, shift])) is None:
-            return None
-        return self._event(step, found._replace(x_error=0.0), np.inf)
+        found = self._onset(occupancies, (inside, outside), lambda at: np.full(len(at), shift))
+        return found and self._event(step, found._replace(x_error=0.0), np.inf)
 
     def _tip(self, step: Step, inside: Row, outside: Row) -> Event | None:
         first, second = step.more
-        if first.groups[1].copies < first.groups[0].copies:
+        if first.groups[1].copies < first.groups[0].copies or outside.curve is None:
             return None
-        shifts = [(first.shift + second.shift) / 2]
-        if outside.curve is None:
-            return None
-        density = 1 - (first.x[1, -1] + second.x[0, -1]) / 2
-        shifts.append(float(np.interp(density, *outside.curve)))
+        density, middle = (
+            1 - (first.x[1, -1] + second.x[0, -1]) / 2,
+            (first.shift + second.shift) / 2,
+        )
+        mirror = self.simulation(inside.position).mirror
+        is_mirrored = mirror is not None and first.shift < mirror < second.shift
+        ends = [middle, np.interp(density, *outside.curve)]
+
+        def shifts(at: Array) -> Array:
+            if is_mirrored:
+                return np.array([self.simulation(position).mirror for position in at])
+            return np.polyval(np.polyfit([inside.position, outside.position], ends, 1), at)
+
         occupancies = (first.phases[1].occupancy, first.phases[0].occupancy)
         if (found := self._onset(occupancies, (inside, outside), shifts)) is None:
             return None
-        share = (found.place - inside.position) / (outside.position - inside.position)
-        # The tip need not lie in the middle of the phase, and its sides then reach a little further.
-        width = np.abs(first.x[1] - second.x[0]).max()
-        error = found.error + abs(found.place - inside.position) / 16
-        found = found._replace(error=error, x_error=found.x_error + width / 4)
-        return self._event(step, found, shifts[0] + share * (shifts[1] - shifts[0]))
+        if not is_mirrored:  # the tip may lie off the path, and its sides then reach further
+            error = found.error + abs(found.place - inside.position) / 16
+            width = np.abs(first.x[1] - second.x[0]).max()
+            found = found._replace(error=error, x_error=found.x_error + width / 4)
+        return self._event(step, found, shifts(np.array([found.place]))[0])
+
+    def _end_point(self, step: Step, more: Row, fewer: Row) -> Event | None:
+        side = int(bool(step.more[0].tie))
+        shifts = binodal_between(self.scale, step, more, fewer)
+        ends = [(more, step.more[1 - side].phases[side]), (fewer, step.fewer[0].phases[side])]
+        (outside, plain), (inside, ordered) = sorted(ends, key=lambda end: end[1].group.copies)
+        found = self._onset((ordered.occupancy, plain.occupancy), (inside, outside), shifts)
+        if not found or not shifts.x[0] - found.error < found.place < shifts.x[1] + found.error:
+            return None
+        job = (step, more, fewer) if step.upwards else (step, fewer, more)
+        return end_point(self.simulation(found.place), job, found, float(shifts(found.place)))
+
+    def _critical(self, step: Step, more: Row, fewer: Row) -> Event | None:
+        (tie,), position = step.more, (more.position + fewer.position) / 2
+        shift = tie.shift + slope_of(self.scale, more.position, tie) * (position - more.position)
+        starts = [phase.occupancy for phase in tie.phases]
+        guess = (position, self.origin + shift, starts)
+        found = critical_point(self.simulation(position), self.scale, *guess, self.event_tolerance)
+        # A row that lies just inside may have missed the jump.
+        share = found and (found.position - more.position) / (fewer.position - more.position)
+        if (
+            not found
+            or not share
+            or not 0 < share < 1 + _MISSED / abs(fewer.position - more.position)
+        ):
+            return None
+        errors = CONFIDENCE * found.error, CONFIDENCE * float(found.x_error.max())
+        point = Onset(found.position, errors[0], found.x, errors[1], True)
+        return self._event(step, point, float(np.mean(found.mu - self.origin)))
 
     def _event(self, step: Step, found: Onset, shift: float) -> Event:
         end = Node(
@@ -121,5 +191,13 @@ class SimulationSolver:
         "Where a step between a lower and a higher row happens, if it is one that we can find."
         step, low, high = job
         more, fewer = (low, high) if step.upwards else (high, low)
-        search = {"edge": self._edge, "turning point": self._tip, "congruent point": self._tip}
+        if step.kind == "triple point":
+            return triple_point(self.simulation, self.scale, job, self.tolerance)
+        search = {
+            "edge": self._edge,
+            "turning point": self._tip,
+            "congruent point": self._tip,
+            "end point": self._end_point,
+            "critical": self._critical,
+        }
         return search[step.kind](step, more, fewer) if step.kind in search else None

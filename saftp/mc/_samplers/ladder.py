@@ -167,13 +167,20 @@ def check_ladder(sites: Sites) -> None:
 class Ladder:
     "Sixteen periodic cells, whose sites are first drawn from (lanes, places, states) occupancies."
 
-    def __init__(self, sites: Sites, size: int, occupancy: Array, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        sites: Sites,
+        size: int,
+        occupancy: Array,
+        rng: np.random.Generator,
+        place: Array | None = None,  # of each site; by default the occupancy repeats
+    ) -> None:
         lattice, kinds = sites.mixture.lattice, len(sites.gain)
-        place = places(lattice, size, side_of(lattice, occupancy[0]))
+        place = places(lattice, size, side_of(lattice, occupancy[0])) if place is None else place
         order = np.argsort(lattice.coordinates(size).sum(axis=1) % 2, kind="stable")
         self.sites, self.rng, self.shape, words = sites, rng, occupancy.shape, words_of(sites.faces)
-        ends = occupancy.cumsum(axis=2)[:, place, :-1]
-        states = (rng.random((*ends.shape[:2], 1)) > ends).sum(axis=2)
+        marks, ends = rng.random((LANES, len(place))), occupancy.cumsum(axis=2)[:, :, :-1]
+        states = sum((marks > end[:, place] for end in np.moveaxis(ends, 2, 0)), np.int16(0))
         self._lattice = aligned(words[states.T], np.uint32)
         self._geometry: tuple[Any, ...] = (
             *(a.astype(np.uint32) for a in (order, lattice.neighbours(size)[order], place[order])),
