@@ -95,6 +95,7 @@ register(Phase, Pressure)  # for checkpoints
 
 # %% ../../../nbs/4_mc/phases/51_integration.ipynb #573637fe
 _RECORDS, _FRAMES, _BLOCKS = 16, 4, 8  # of a run, of those that give its pattern, of an integral
+_COUNTS = 128  # a run that needs more has slow fluctuations, and is counted less often
 _FEW = 0.05  # a density at which too few particles are seen to measure a memory
 _RARE = 100  # a component that is seen less often is taken for ideal
 _WARMING = 2000  # sweeps: a longer run gives only a tenth of the rest to its start
@@ -150,10 +151,11 @@ class Simulation:
 
     def advance(self, ladder: Ladder, sweeps: float, records: int) -> Record:
         "So many records in all those sweeps, stacked along a first axis."
-        found = []
+        found, each = [], max(round(sweeps / records), 1)
+        every = int(np.clip(sweeps // _COUNTS, 4, 16)) if records > 1 else each
         for _ in range(records):
             self.check_time()
-            found.append(ladder.advance(round(sweeps / records)))
+            found.append(ladder.advance(each, round(sweeps), every))
         return Record(*map(np.array, zip(*found, strict=True)))
 
     def started(

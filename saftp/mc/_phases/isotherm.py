@@ -111,7 +111,8 @@ class SimulatedSweep:
         middles = [(a + b) / 2 for a, b in pairwise(edges)]
         if ends:
             return [*np.linspace(ends[0].shift, ends[1].shift, _INNER + 4).tolist(), *middles]
-        return [*np.linspace(low, high, max(LANES - len(middles), LANES // 2)).tolist(), *middles]
+        count, dense = max(LANES - len(middles), LANES // 2), edges[-1] + _SATURATED / 2
+        return [*np.linspace(low, dense, count - 1).tolist(), float(high), *middles]
 
     @property
     def points(self) -> list[Point]:

@@ -68,7 +68,7 @@ class StablePhases:
         runs = [
             r for r in runs if not r.is_frozen or r.group.copies == 1 or r.group in known
         ] or runs
-        for run in sorted(runs, key=lambda run: (run.is_frozen, -run.log_w)):
+        for run in sorted(runs, key=lambda r: (r.is_frozen, r.memory > _FREE, -r.log_w)):
             phases += [] if any(is_same(run, other) for other in phases) else [run]
         winner, is_open = stablest(phases, self.pressure)
         (self._undecided.add if is_open else self._undecided.discard)(winner.shift)
@@ -132,12 +132,15 @@ def stablest(phases: Sequence[Phase], pressure: Callable[[Phase], Pressure]) -> 
     floor = max(phase.log_w for phase in phases)
     rivals = [p for p in phases if p.log_w + _most_entropy(p) >= floor]
     if len(rivals) > 1:
-        best = max(map(pressure, rivals))
+        # In a small cell, the many ways to lay out domains raise a mosaic's pressure.
+        ends = [
+            (pressure(p).value - _DEFECTS * (p.memory > _FREE), pressure(p).error) for p in rivals
+        ]
+        least, error = max(ends)
         rivals = [
             p
             for p in rivals
-            if best.value - pressure(p).value
-            <= CONFIDENCE * np.hypot(best.error, pressure(p).error)
+            if least - pressure(p).value <= CONFIDENCE * np.hypot(error, pressure(p).error)
         ]
     # Order forms more slowly than it melts. It wins a draw, unless its rival moves freely.
     heaviest = max(phase.log_w for phase in rivals)

@@ -14,6 +14,7 @@ from numba import config
 from ..._base.compiling import inlined, sampler_kernel
 from ..._base.types import Array
 from ...errors import ModelError
+from .alias_tables import Odds, alias_sweep, fits_alias, odds_for, odds_of
 from .heat_bath import KIND_MASK, random_words, words_of
 from saftp.mc._samplers.simd import (
     LANES,
@@ -77,20 +78,33 @@ def _weigh(lattice: Array, k: int, tables: _Tables, sums: _Sums) -> Any:
 
 
 @inlined
-def _add_chances(k: int, total: Any, tables: _Tables, sums: _Sums) -> None:
-    "Add up each component's probability, which is less noisy than counting what is drawn."
-    types, share, earlier = len(tables.last), spread(1.0) / total, spread(0.0)
-    for type_ in range(types):
-        so_far = load(sums.running, tables.last[type_])
-        store(sums.recent, type_, load(sums.recent, type_) + (so_far - earlier) * share)
-        earlier = so_far
-    empty = load(tables.fields, tables.place[k] * len(tables.words) + len(tables.uses))
-    store(sums.recent, types, load(sums.recent, types) + empty * share)
-    if k & 255 == 255 or k == len(tables.order) - 1:  # before single precision loses any
-        for component in range(types + 1):
-            for lane in range(LANES):
-                sums.chances[component, lane] += sums.recent[component, lane]
-            store(sums.recent, component, spread(0.0))
+def _draw(lattice: Array, k: int, tables: _Tables, sums: _Sums, bits: Any, adds: bool) -> Any:
+    "The k-th site's new word, by weighing its states. It may add up each component's chance."
+    total, states = _weigh(lattice, k, tables, sums), len(tables.uses)
+    if adds:
+        types, share, earlier = len(tables.last), spread(1.0) / total, spread(0.0)
+        for type_ in range(types):
+            so_far = load(sums.running, tables.last[type_])
+            store(sums.recent, type_, load(sums.recent, type_) + (so_far - earlier) * share)
+            earlier = so_far
+        empty = load(tables.fields, tables.place[k] * len(tables.words) + states)
+        store(sums.recent, types, load(sums.recent, types) + empty * share)
+    mark = (as_real(bits >> 9) + 0.5) * np.float32(2.0**-23) * total
+    word = spread(tables.words[states])
+    for state in range(states - 1, -1, -1):
+        word = where(mark < load(sums.running, state), spread(tables.words[np.uint64(state)]), word)
+    return word
+
+
+_NIBBLES = 0x111111  # the lowest bit of each face's kind
+
+
+@inlined
+def _faces_of(word: Any, kind: int) -> Any:
+    "A bit for each face of a word that is of this kind."
+    other = word ^ (kind * _NIBBLES)
+    other = other | (other >> 2)
+    return ((other | (other >> 1)) & _NIBBLES) ^ _NIBBLES
 
 
 @inlined
@@ -101,40 +115,55 @@ def _count(lattice: Array, k: int, tables: _Tables, sums: _Sums) -> None:
         seen = load(sums.counts, first + state)
         store(sums.counts, first + state, where(word == tables.words[state], seen + 1, seen))
     facing, kinds = load_shifted(lattice, tables.around[k], tables.shifts), len(tables.kinds)
+    across = facing[0] & KIND_MASK
+    for face in range(1, len(facing)):
+        across = across | ((facing[face] & KIND_MASK) << 4 * face)
     for own in range(1, kinds):
-        for other in range(1, kinds):
-            seen = load(sums.contacts, own * kinds + other)
-            for face in range(len(facing)):
-                key = ((word >> 4 * face) & KIND_MASK) << 4 | facing[face] & KIND_MASK
-                seen = where(key == (own << 4 | other), seen + 1, seen)
-            store(sums.contacts, own * kinds + other, seen)
-
-
-_COUNT_EVERY = 4  # sweeps: counts that follow sooner say little that is new
+        for other in range(own, kinds):
+            # The product adds up all nibbles in the highest.
+            both = ((_faces_of(word, own) & _faces_of(across, other)) * _NIBBLES) >> 20
+            place = own * kinds + other
+            store(sums.contacts, place, load(sums.contacts, place) + (both & KIND_MASK))
 
 
 @sampler_kernel
-def _sweeps(lattice: Array, tables: _Tables, sums: _Sums, seeds: Array, counts: int) -> None:
-    rng, states = (load(seeds, 0), load(seeds, 1), load(seeds, 2), load(seeds, 3)), len(tables.uses)
-    for sweep in range(counts * _COUNT_EVERY):
-        is_counted = (sweep + 1) % _COUNT_EVERY == 0
-        for k in range(len(tables.order)):
-            total = _weigh(lattice, k, tables, sums)
-            if is_counted:
-                _add_chances(k, total, tables, sums)
-            bits, rng = random_words(rng)
-            mark = (as_real(bits >> 9) + 0.5) * np.float32(2.0**-23) * total
-            word = spread(tables.words[states])
-            for state in range(states - 1, -1, -1):
-                is_before = mark < load(sums.running, state)
-                word = where(is_before, spread(tables.words[np.uint64(state)]), word)
-            store(lattice, tables.order[k], word)
-        if is_counted:
-            for k in range(len(tables.order)):
-                _count(lattice, k, tables, sums)
+def _count_all(lattice: Array, tables: _Tables, sums: _Sums) -> None:
+    for k in range(len(tables.order)):
+        _count(lattice, k, tables, sums)
+
+
+@sampler_kernel
+def _sweeps(lattice: Array, tables: _Tables, sums: _Sums, seeds: Array, gaps: Array) -> None:
+    "Weigh each site's states, and count after each of some numbers of sweeps."
+    rng, sites = (load(seeds, 0), load(seeds, 1), load(seeds, 2), load(seeds, 3)), len(tables.order)
+    for gap in gaps:
+        for sweep in range(1, gap + 1):
+            for k in range(sites):
+                bits, rng = random_words(rng)
+                store(lattice, tables.order[k], _draw(lattice, k, tables, sums, bits, sweep == gap))
+                if sweep == gap and (k & 255 == 255 or k == sites - 1):  # before digits are lost
+                    for component in range(len(sums.chances)):
+                        for lane in range(LANES):
+                            sums.chances[component, lane] += sums.recent[component, lane]
+                        store(sums.recent, component, spread(0.0))
+        _count_all(lattice, tables, sums)
+
+
+@sampler_kernel
+def _table_sweeps(
+    lattice: Array, tables: _Tables, sums: _Sums, seeds: Array, gaps: Array, odds: Odds
+) -> None:
+    "The same with alias tables."
+    rng = (load(seeds, 0), load(seeds, 1), load(seeds, 2), load(seeds, 3))
+    for gap in gaps:
+        for sweep in range(1, gap + 1):
+            rng = alias_sweep(lattice, tables, odds, rng, sums.chances, sweep == gap)
+        _count_all(lattice, tables, sums)
 
 # %% ../../../nbs/4_mc/samplers/59_ladder.ipynb #82039ba1
 _LARGEST_EXPONENT = 80  # of a weight, either way, within single precision
+_COUNT_EVERY = 4  # sweeps: counts that follow sooner say little that is new
+_ROW_COST = 60  # updates, which a row of a table must serve to be worth filling
 
 
 class Record(NamedTuple):
@@ -181,6 +210,7 @@ class Ladder:
         self.sites, self.rng, self.shape, words = sites, rng, occupancy.shape, words_of(sites.faces)
         marks, ends = rng.random((LANES, len(place))), occupancy.cumsum(axis=2)[:, :, :-1]
         states = sum((marks > end[:, place] for end in np.moveaxis(ends, 2, 0)), np.int16(0))
+        self._odds: Odds | None = None
         self._lattice = aligned(words[states.T], np.uint32)
         self._geometry: tuple[Any, ...] = (
             *(a.astype(np.uint32) for a in (order, lattice.neighbours(size)[order], place[order])),
@@ -193,6 +223,7 @@ class Ladder:
 
     def tune(self, gain: Array, field: Array) -> None:
         "Set the (lanes, kinds, kinds) gains and (lanes, places, states) fields, in kT."
+        self._model, self._odds = (gain, np.broadcast_to(field, self.shape)), None
         best = gain.max(axis=2)  # a face's factors are relative to its best, so none overflows
         field = np.broadcast_to(field + best[:, self.sites.faces].sum(axis=2)[:, None], self.shape)
         field = field - np.maximum(field.max(axis=2, keepdims=True) - _LARGEST_EXPONENT, 0)
@@ -201,9 +232,24 @@ class Ladder:
         rows = (np.moveaxis(np.exp(logs), 0, -1) for logs in (gain - best[:, :, None], field))
         self._tables = _Tables(*self._geometry, *(aligned(row, np.float32) for row in rows))
 
-    def advance(self, sweeps: int) -> Record:
-        "Run for about so many sweeps."
-        tables, counts = self._tables, max(round(sweeps / _COUNT_EVERY), 1)
+    def _odds_for(self, sweeps: int) -> Odds | None:
+        "Tables, if they fit and the run is long enough to pay for them."
+        (gain, field), tables, faces = self._model, self._tables, self.sites.faces
+        models = np.c_[gain.reshape(LANES, -1), field.reshape(LANES, -1)]
+        distinct, which = np.unique(
+            (models[:, None] == models).all(axis=2).argmax(axis=1), return_inverse=True
+        )
+        keys, copies = len(tables.kinds) ** faces.shape[1], len(distinct) * self.shape[1]
+        is_worth = _ROW_COST * keys * copies < LANES * sweeps * len(tables.order)
+        if not is_worth or not fits_alias(faces, len(tables.kinds), copies):
+            return None
+        odds = odds_of(faces, gain[distinct, None], field[distinct])
+        return odds_for(odds, which.ravel(), self.sites.rank, tables, tables.place)
+
+    def advance(self, sweeps: int, ahead: int = 0, every: int = _COUNT_EVERY) -> Record:
+        "Run for about so many sweeps, of `ahead` with this model, and count `every` so many."
+        self._odds = self._odds or self._odds_for(max(sweeps, ahead))
+        tables, counts = self._tables, max(round(sweeps / every), 1)
         kinds, components, volume = len(tables.kinds), len(tables.last) + 1, len(tables.order)
 
         def rows(kind: type, *shape: int) -> Array:
@@ -218,16 +264,13 @@ class Ladder:
             counts=rows(np.uint32, *self.shape[1:]),
             contacts=rows(np.uint32, kinds, kinds),
         )
-        _sweeps(
-            self._lattice,
-            tables,
-            sums,
-            self.rng.integers(2**32, size=(4, LANES), dtype=np.uint32),
-            counts,
-        )
+        seeds = self.rng.integers(2**32, size=(4, LANES), dtype=np.uint32)
+        job = (self._lattice, tables, sums, seeds, np.full(counts, every))
+        _table_sweeps(*job, self._odds) if self._odds else _sweeps(*job)
+        contacts = np.moveaxis(sums.contacts, -1, 0) / (2 * counts * volume)
         return Record(
             (sums.chances / sums.chances.sum(axis=0)).T,
             np.moveaxis(sums.counts, -1, 0) * (self.shape[1] / (counts * volume)),
-            np.moveaxis(sums.contacts, -1, 0) / (2 * counts * volume),
+            contacts + np.triu(contacts, 1).swapaxes(1, 2),
             (self._lattice.T >> 24).astype(np.int16),
         )

@@ -21,6 +21,7 @@ from ..._base.checks import limit, whole
 from ..._base.jobs import track
 from ..._base.types import Array
 from ...errors import ModelError
+from .alias_tables import AliasHeatBath, gains_from_alias
 from .ensemble import System, coupling_columns
 from .heat_bath import advance_block, fits_tables, heat_bath, tables_of
 from .kawasaki import kawasaki_heat_bath, kawasaki_metropolis
@@ -73,11 +74,16 @@ class _Sampler:
             colours = system.lattice.coordinates(system.size).sum(axis=1) % 2
             order = np.argsort(colours, kind="stable")
             self.tables = tables_of(self.hamiltonian, order, self.columns)
+        is_alias = not self.fixed and gains_from_alias(self.hamiltonian)
+        self.alias = (
+            AliasHeatBath(self.hamiltonian, self.tables) if self.tables and is_alias else None
+        )
 
     @property
     def cost(self) -> int:
         "The work of one update, roughly in table look-ups."
         states, closed = len(self.hamiltonian.faces), self.hamiltonian.closed
+        states = 4 if self.alias else states
         return (states + 2) * (1 + 2 * closed) if self.tables else 300
 
     def advance(
@@ -89,7 +95,9 @@ class _Sampler:
         out = np.zeros((records, self.columns, LANES), dtype=np.uint32)
         if self.tables:
             kernel, halved = kawasaki_heat_bath if self.fixed else heat_bath, lacks_look_up()
-            if gains_from_lookup(self.tables):
+            if self.alias:
+                kernel, halved = self.alias, False
+            elif gains_from_lookup(self.tables):
                 kernel, halved = lookup_heat_bath, False
             return advance_block(kernel, block, self.tables, seeds, gaps, out, halved), out
         replicas = block.T.copy()
