@@ -19,7 +19,7 @@ from .._samplers.simd import LANES
 SIZES = {2: (24, 36, 72, 144), 3: (12, 18, 28, 42)}  # by dimension; the last takes patience
 RELATIVE = 20  # times the tolerance: the error of μ in kT, and the relative one of a small fraction
 _SWEEPS = {2: 1200, 3: 600}  # in the smallest cell; they grow at least as the side does
-_MOST_UPDATES, _PATIENCE = 1e3, 20  # of one run, over the tolerance squared: 1e-3 buys seconds
+_MOST_UPDATES, _PATIENCE = 6e2, 30  # of one run, over the tolerance squared: 1e-3 buys seconds
 _SPARE = 1.5  # so many times the length that the noise asks for, which is itself uncertain
 
 

@@ -8,6 +8,7 @@ __all__ = ['Peaks', 'two_peaks', 'Critical', 'critical_point']
 # %% ../../../nbs/4_mc/phases/58_fluctuations.ipynb #f7dc4194
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ from ...model._scales import Scale
 
 # %% ../../../nbs/4_mc/phases/58_fluctuations.ipynb #d8a3ade4
 _REPLICAS, _GROUPS = 32, 16  # in a run, and in its jackknife
-_RECORDS = 1000  # about, for each replica
+_RECORDS = 250  # about, for each replica
 _BURN_IN = 0.2  # of the shortest run
 _SWEEPS = 12  # times the square of the side: the shortest run, which crosses a few times
 _LONGEST_PIECE = 1e9  # updates between two looks at the clock
@@ -82,7 +83,6 @@ class _Samples:
         system, kept = self.system, self.groups != without
         counts, order = self.counts[kept], self.order[kept]
         logs = counts @ (there.fields - system.fields)
-        # Counts that were not seen must stay so, however far the search tilts the rest.
         shift, ratio = widest(np.bincount(order, softmax(logs)))
         logs = logs + shift * order
         weights, x = softmax(logs), counts[:, : len(system.mu)] / system.volume
@@ -90,6 +90,13 @@ class _Samples:
         half_width = (weights * away) @ x / (weights @ away**2 + 1e-300) ** 0.5
         excess = ratio - critical_ratio(system.lattice, system.size)
         return _Shape(shift, excess, weights @ x, half_width, float(logs.std()))
+
+    def coexisting(self, scale: Scale, position: float) -> System:
+        "The system at another position, with the μ that keeps the mean density."
+        changed = self.system.changed(None, {scale.name: scale.value(position)})
+        gained = self.counts @ (changed.fields - self.system.fields)
+        slope = np.cov(self.order, gained)[0, 1] / (self.order.var() + 1e-9)
+        return replace(changed, mu=changed.mu - slope)
 
     def jackknife(self, there: System) -> list[_Shape]:
         return [self.shape(there, without) for without in range(_GROUPS)]
@@ -136,11 +143,12 @@ def two_peaks(
     return None
 
 # %% ../../../nbs/4_mc/phases/58_fluctuations.ipynb #40c9a712
-_SIZES = {2: (10, 16, 24, 36, 54), 3: (6, 9, 13, 18, 25)}
+_SIZES = {2: (12, 18, 28, 42), 3: (8, 12, 17, 24)}
 _POWERS = {2: (2.75, 2.0), 3: (2.42, 1.9)}  # of the side in the coupling's bias, and a slower one
 _DENSITY_POWERS = {2: (1.0, 0.8), 3: (1.41, 1.1)}
 _SHARE = 0.25  # of the goal: the standard error that each cell aims at
-_MOST_UPDATES = 1e4  # of one run, over the tolerance squared
+_GROWTH = 8  # a run is at most so many times all before it, whose error is uncertain
+_MOST_UPDATES = 6e3  # of one run, over the tolerance squared
 
 
 class Critical(NamedTuple):
@@ -156,13 +164,7 @@ class Critical(NamedTuple):
 def _tuned(samples: _Samples, scale: Scale, position: float) -> tuple[Critical, bool]:
     "Where a run's ratio becomes critical, and whether that is within its reach."
 
-    def there(at: float) -> System:
-        "With the μ that keeps the mean density."
-        changed = samples.system.changed(None, {scale.name: scale.value(at)})
-        gained = samples.counts @ (changed.fields - samples.system.fields)
-        slope = np.cov(samples.order, gained)[0, 1] / (samples.order.var() + 1e-9)
-        return replace(changed, mu=changed.mu - slope)
-
+    there = partial(samples.coexisting, scale)
     nudge = 1e-3
     spread = (samples.counts @ (there(position + nudge).fields - samples.system.fields)).std()
     ends = position + np.array([-1, 1]) * min(_REACH * nudge / max(spread, 1e-9), 0.2)
@@ -197,25 +199,39 @@ def critical_point(
     sizes, found, limit = list[int](), list[Critical](), None
     for size in dict.fromkeys(fitting_size(s, simulation.period(*starts)) for s in _SIZES[d]):
         length, shortest = 1.0, _SWEEPS * size**2 * _REPLICAS * simulation.lattice.sites(size)
+        runs, lengths = list[Critical](), list[float]()
         for _ in range(_MOST_MOVES):
             system = System(scale.mixture_at(position), mu, size)
             samples = _Samples(simulation, system, starts, direction, length)
             point, is_within = _tuned(samples, scale, position)
             position, mu = point.position, point.mu
             log.info("size %d: critical near %.6g ± %.1g", size, position, point.error)
-            wanted = length * (point.error / (_SHARE * goal)) ** 2
-            wanted = min(wanted, _MOST_UPDATES / tolerance**2 / shortest)
-            if is_within and wanted < 2 * length:
-                break
-            length = wanted if is_within else length
-        else:
+            if is_within:
+                runs, lengths = [*runs, point], [*lengths, length]
+                point = _mean(runs, np.array(lengths))
+                wanted = sum(lengths) * (point.error / (_SHARE * goal)) ** 2
+                wanted = min(wanted, _MOST_UPDATES / tolerance**2 / shortest)
+                if wanted < 1.5 * sum(lengths):
+                    break
+                length = min(wanted - sum(lengths), _GROWTH * sum(lengths))
+        if not runs:
             return limit
-        sizes, found = [*sizes, size], [*found, point]
+        sizes, found = [*sizes, size], [*found, _mean(runs, np.array(lengths))]
         if len(found) > 2:
             limit = _infinite(samples, scale, np.array(sizes[-3:], float), found[-3:])
-            if CONFIDENCE * limit.error < goal:
+            if 2 * limit.error < goal:
                 break
     return limit
+
+
+def _mean(points: list[Critical], lengths: Array) -> Critical:
+    "Of the runs in one cell."
+    shares, (positions, errors, x, x_errors, mu) = (
+        lengths / lengths.sum(),
+        map(np.array, zip(*points, strict=True)),
+    )
+    error, x_error = (np.sqrt(shares**2 @ each**2) for each in (errors, x_errors))
+    return Critical(float(shares @ positions), float(error), shares @ x, x_error, shares @ mu)
 
 
 def _infinite(samples: _Samples, scale: Scale, sizes: Array, points: list[Critical]) -> Critical:
@@ -225,7 +241,7 @@ def _infinite(samples: _Samples, scale: Scale, sizes: Array, points: list[Critic
     position, error, _ = size_limit(sizes, positions, errors, *_POWERS[d])
     by_component = zip(x.T, x_errors.T, strict=True)
     limits = np.array([size_limit(sizes, *each, *_DENSITY_POWERS[d]) for each in by_component])
-    there = samples.system.changed(points[-1].mu, {scale.name: scale.value(position)})
+    there = samples.coexisting(scale, position)
     return Critical(
         position, error, limits[:, 0], limits[:, 1], there.mu + samples.shape(there).shift
     )

@@ -13,7 +13,8 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._mapping.rows import Group, PhaseChange, Point
-from .equal_pressures import coexistence
+from .efforts import least_effort, sizes_of
+from .equal_pressures import coexistence, keeps_order, may_jump_weakly
 from .fluctuations import two_peaks
 from .integration import Phase, Simulation
 from .patterns import crossing, with_composition
@@ -84,6 +85,7 @@ class SimulatedSweep:
         self._settled: dict[tuple[float, float, Group, Group], PhaseChange | None] = {}
         self._tried: list[tuple[Group, Group]] = []
         self._probed: list[float] = []  # where the distribution of the density has been seen
+        self._scanned: set[tuple[Group, Group]] = set()
         shifts = [*self._first_shifts(ends), *hints]
         for end in (end for end in ends if end.is_solved):
             self.phases.pin(end)
@@ -145,6 +147,8 @@ class SimulatedSweep:
                 return
         if has_holes or not (a.is_solved and b.is_solved) or len(self.phases.found) > _MOST_POINTS:
             self._settled[key] = _bracketed("unresolved", a, b)
+        elif self._is_new_jump(a, b) and (rise < _SMALL_RISE or width < _NEAR):
+            self._hysteresis(a, b)
         elif a.group != b.group and (rise < _SMALL_RISE or width < _BLUR / 2):
             self._ordering(a, b)
         elif width < self._finest:
@@ -197,6 +201,39 @@ class SimulatedSweep:
             return found
         lost = _bracketed("unresolved", *map(Point, ends, pair))
         return lost._replace(flags=(_NEARLY_CRITICAL,))
+
+    def _is_new_jump(self, a: Point, b: Point) -> bool:
+        "Whether a change of order should be a jump, and has not been scanned for it."
+        is_new = (a.group, b.group) not in self._scanned
+        return is_new and may_jump_weakly(self.simulation, a.group, b.group)
+
+    def _hysteresis(self, a: Point, b: Point) -> None:
+        "Look for a shift at which both phases survive, in ever larger cells."
+        self._scanned.add((a.group, b.group))
+        simulation, pair, margin = self.simulation, [a.phase, b.phase], (b.shift - a.shift) / 2
+        low, high = ends = a.shift - max(margin, _BLUR), b.shift + max(margin, _BLUR)
+        for size in sizes_of(simulation)[1:]:
+            shifts, effort = np.linspace(low, high, LANES // 2), least_effort(simulation, size)
+            assert effort
+            jobs = [(shift, phase.occupancy) for phase in pair for shift in shifts]
+            runs = simulation.phases(jobs, size, effort.sweeps)
+            stays = np.reshape(
+                [keeps_order(r, pair[k >= len(shifts)]) for k, r in enumerate(runs)], (2, -1)
+            )
+            last = max(np.flatnonzero(stays[0]), default=0)  # of the dilute phase
+            first = min(np.flatnonzero(stays[1]), default=len(shifts) - 1)
+            log.info("in size %d they survive at %s", size, stays.astype(int).tolist())
+            k = (first + last) // 2
+            if stays[:, k].all():
+                both = [runs[k], runs[len(shifts) + k]]
+                if found := coexistence(simulation, both, shifts[k], ends, self.tolerance, size):
+                    self._settled[_key(a, b)] = found
+                return
+            low, high = (
+                shifts[max(min(first, last) - 1, 0)],
+                shifts[min(max(first, last) + 1, len(shifts) - 1)],
+            )
+            low, high = np.array([low, high]) + (shifts[1] - shifts[0]) * np.array([0.6, -0.6])
 
     def _ordering(self, a: Point, b: Point) -> None:
         outside, inside = sorted((a, b), key=lambda point: point.group.copies)

@@ -93,8 +93,9 @@ def _peaks(lattice: Lattice, size: int, field: Array) -> tuple[Array, Array]:
     "At each wave vector: a (frames, sites, parts) field's steady power if it peaks, and the noise."
     d = lattice.dimension
     waves = fftn(field.reshape(len(field), *[size] * d, -1), axes=range(1, d + 1), norm="forward")
-    power = (np.abs(waves) ** 2).sum(axis=-1).mean(axis=0)
-    steady = (np.abs(waves.mean(axis=0)) ** 2).sum(axis=-1)
+    parts = np.ascontiguousarray(waves).view(waves.real.dtype)
+    power = np.einsum("f...k,f...k->...", parts, parts).astype(float) / len(parts)
+    steady = np.einsum("...k,...k->...", *[parts.mean(axis=0)] * 2)
     beside = [(np.roll(power, 1, axis) + np.roll(power, -1, axis)) / 2 for axis in range(d)]
     noise = np.max(beside, axis=0) + 1 / power.size**2  # at least that of one site
     is_peak = (steady > _CRITICAL_RATIO[d] * noise) & (steady > _LEAST_PEAK * power.mean())
@@ -105,9 +106,11 @@ def with_demixing(
     sites: Sites, size: int, frames: Array, swaps: Sequence[Array], group: Group
 ) -> Group:
     "The group of a run, in which types that can be swapped may have parted."
+    if not swaps:
+        return group
     each = np.eye(sites.component[-1] + 1, dtype=np.float32)[sites.component]
     excess = each - np.mean([each, *(each[:, swap] for swap in swaps)], axis=0)
-    if not swaps or not _peaks(sites.mixture.lattice, size, excess[frames])[0].flat[0]:
+    if not _peaks(sites.mixture.lattice, size, excess[frames])[0].flat[0]:
         return group
     name = "demixed" if group.copies == 1 else group.name
     return group._replace(copies=group.copies * (len(swaps) + 1), demixed=True, name=name)

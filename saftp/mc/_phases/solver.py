@@ -16,10 +16,17 @@ from ..._mapping.budget import check_time
 from ..._mapping.events import Event, Node, Step
 from ..._mapping.rows import PhaseChange, Point, Row, expected_shifts
 from ...errors import ModelError
+from .equal_pressures import may_jump_weakly
 from .fluctuations import critical_point
-from .integration import CONFIDENCE, Models, Simulation, models_of
+from .integration import CONFIDENCE, Models, Phase, Simulation, models_of
 from .isotherm import SimulatedSweep
-from .junctions import binodal_between, end_point, slope_of, triple_point
+from saftp.mc._phases.junctions import (
+    binodal_between,
+    end_point,
+    melting_point,
+    slope_of,
+    triple_point,
+)
 from .size_scaling import Onset, onset
 from ...model._scales import Scale
 from ...model.mixture import Mixture
@@ -92,7 +99,7 @@ class SimulationSolver:
 
     def _onset(
         self,
-        occupancies: tuple[Array, Array],
+        pair: Sequence[Phase],  # the ordered one first
         rows: tuple[Row, Row],
         shifts: Callable[[Array], Array],
     ) -> Onset | None:
@@ -104,7 +111,12 @@ class SimulationSolver:
             return models_of([self.scale.mixture_at(p) for p in positions], mu)
 
         goal = self.scale.distance(ends[0], self.event_tolerance)
-        found = onset(self.simulation(sum(ends) / 2), path, occupancies, ends, goal)
+        simulation = self.simulation(sum(ends) / 2)
+        is_simulated = all(isinstance(phase, Phase) for phase in pair)
+        if is_simulated and may_jump_weakly(simulation, pair[0].group, pair[1].group):
+            if melted := melting_point(self.simulation, self.scale, shifts, pair, ends, goal):
+                return melted
+        found = onset(simulation, path, (pair[0].occupancy, pair[1].occupancy), ends, goal)
         return found if isinstance(found, Onset) and found.is_smooth else None
 
     def _edge(self, step: Step, more: Row, fewer: Row) -> Event | None:
@@ -112,8 +124,8 @@ class SimulationSolver:
         if outside.densest.group == inside.densest.group:
             return None
         shift = max(row.densest.shift for row in (more, fewer)) + _FULL
-        occupancies = (inside.densest.phase.occupancy, outside.densest.phase.occupancy)
-        found = self._onset(occupancies, (inside, outside), lambda at: np.full(len(at), shift))
+        pair = (inside.densest.phase, outside.densest.phase)
+        found = self._onset(pair, (inside, outside), lambda at: np.full(len(at), shift))
         return found and self._event(step, found._replace(x_error=0.0), np.inf)
 
     def _tip(self, step: Step, inside: Row, outside: Row) -> Event | None:
@@ -133,8 +145,7 @@ class SimulationSolver:
                 return np.array([self.simulation(position).mirror for position in at])
             return np.polyval(np.polyfit([inside.position, outside.position], ends, 1), at)
 
-        occupancies = (first.phases[1].occupancy, first.phases[0].occupancy)
-        if (found := self._onset(occupancies, (inside, outside), shifts)) is None:
+        if (found := self._onset(first.phases[::-1], (inside, outside), shifts)) is None:
             return None
         if not is_mirrored:  # the tip may lie off the path, and its sides then reach further
             error = found.error + abs(found.place - inside.position) / 16
@@ -147,7 +158,7 @@ class SimulationSolver:
         shifts = binodal_between(self.scale, step, more, fewer)
         ends = [(more, step.more[1 - side].phases[side]), (fewer, step.fewer[0].phases[side])]
         (outside, plain), (inside, ordered) = sorted(ends, key=lambda end: end[1].group.copies)
-        found = self._onset((ordered.occupancy, plain.occupancy), (inside, outside), shifts)
+        found = self._onset((ordered, plain), (inside, outside), shifts)
         if not found or not shifts.x[0] - found.error < found.place < shifts.x[1] + found.error:
             return None
         job = (step, more, fewer) if step.upwards else (step, fewer, more)

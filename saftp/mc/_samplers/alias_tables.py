@@ -178,12 +178,9 @@ def alias_sweep(lattice: Array, tables: Any, odds: Odds, rng: Any, sums: Array, 
     return rng
 
 # %% ../../../nbs/4_mc/samplers/60_alias_tables.ipynb #27dbfdd4
-_LEAST_STATES = 12  # fewer are weighed as fast
-
-
 def gains_from_alias(hamiltonian: Hamiltonian) -> bool:
     is_plain = not hamiltonian.closed and not hamiltonian.counted
-    is_many = len(hamiltonian.faces) > _LEAST_STATES
+    is_many = len(hamiltonian.opposite) == 6 and len(hamiltonian.faces) > 2
     return is_plain and is_many and fits_alias(hamiltonian.faces, len(hamiltonian.gain))
 
 
