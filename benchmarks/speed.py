@@ -1,6 +1,7 @@
 """Each job beside its baseline or budget, from one run.
 
 Name groups to run only those. `--save` updates the site's data, and needs them all.
+`diagrams whole` also times every ordinary particle's diagram.
 """
 
 import os
@@ -13,6 +14,7 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from importlib import import_module
 from itertools import count
 
 import numpy as np
@@ -137,6 +139,12 @@ def diagrams() -> Iterator[Row]:
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         (theirs,), _ = in_new_process(code, os.environ | {"PYTHONPATH": folder})
     yield ratio("true phase diagram of sticks", ours, f"the same at commit {RELEASE}", theirs, 3)
+    if "whole" in sys.argv:  # a quarter of an hour
+        sys.path.append(str(ROOT / "tests"))
+        particles = dict(import_module("diagrams").ordinary()).values()
+        spent = [seconds(partial(saftp.phase_diagram, m), 1, warm=False) for m in particles]
+        yield budget("median ordinary diagram, against that one", np.median(spent) / theirs, 1, "×")
+        yield budget("longest ordinary diagram, against that one", max(spent) / theirs, 10, "×")
 
 
 def update(
