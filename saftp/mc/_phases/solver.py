@@ -95,7 +95,7 @@ class SimulationSolver:
         if (found := self._onset(occupancies, (inside, outside), shifts)) is None:
             return None
         share = (found.place - inside.position) / (outside.position - inside.position)
-        # The tip need not lie in the middle of the phase, and its sides then reach a little further.
+        # The tip may lie off the middle of the phase, and its sides then reach further.
         width = np.abs(first.x[1] - second.x[0]).max()
         error = found.error + abs(found.place - inside.position) / 16
         found = found._replace(error=error, x_error=found.x_error + width / 4)
