@@ -17,6 +17,7 @@ from ..._base.types import Array
 from ..._format import register
 from ..._mapping.rows import USEFUL_ERROR, Group, PhaseChange
 from saftp.mc._phases.efforts import (
+    ENOUGH,
     RELATIVE,
     Effort,
     allowed,
@@ -33,11 +34,11 @@ from .._samplers.simd import LANES
 _REPLICAS = LANES // 2  # of each phase
 _MOST_LOST = 2  # of them may decay
 _LEAST_REACH = 0.05  # in density: a phase that keeps its own order may move so far
-_MOSAIC = 0.25  # a run that has gained more memory has ordered in domains
+_MOSAIC = 0.12  # a run that has gained more memory has ordered in domains
 
 
 def keeps_order(run: Phase, own: Phase) -> bool:
-    return run.group == own.group and run.memory < own.memory + _MOSAIC
+    return run.group == own.group and (run.memory - own.memory) * run.density < _MOSAIC
 
 
 def may_jump_weakly(simulation: Simulation, one: Group, other: Group) -> bool:
@@ -218,7 +219,10 @@ def coexistence(
             is_checked, found = bool(found), now.since(found) if found else now
             is_checked |= effort.size == sizes_of(simulation)[-1] and not simulation.is_patient
             room = allowed(found.x, tolerance)
-            if is_checked and (found.errors < room).all() and found.error < RELATIVE * tolerance:
+            if (
+                is_checked
+                and max((found.errors / room).max(), found.error / RELATIVE / tolerance) < ENOUGH
+            ):
                 break
             excess = 2**0.5 * (now.noises / room[:, None]).max(axis=(0, 2))
             excess[1] = max(excess[1], now.error / (RELATIVE * tolerance))

@@ -18,6 +18,7 @@ from ..._base.jobs import log, tick
 from ..._base.types import Array
 from ..._mapping.rows import USEFUL_ERROR
 from saftp.mc._phases.efforts import (
+    ENOUGH,
     RELATIVE,
     Effort,
     allowed,
@@ -211,7 +212,10 @@ class _Search:
 
         def is_best(phase: Phase) -> bool:
             alike = [p for p in phases if np.abs(p.x - phase.x).max() < _ALIKE]
-            return stablest(alike, lambda p: pressures[id(p)])[0] is phase
+            return (
+                stablest(alike, lambda p: pressures[id(p)], simulation.lattice.dimension)[0]
+                is phase
+            )
 
         return [_Seen(self.mu, phase, pressures[id(phase)]) for phase in filter(is_best, phases)]
 
@@ -286,7 +290,7 @@ def _refined(
         phases = (p._replace(errors=p.errors + d) for p, d in zip(now.phases, moved, strict=True))
         found = now._replace(phases=tuple(phases), mu_error=float(mu_error))
         mu_room = RELATIVE * tolerance
-        if is_checked and (found.errors <= room).all() and mu_error < mu_room:
+        if is_checked and max((found.errors / room).max(), mu_error / mu_room) < ENOUGH:
             break
         excess = np.maximum(2**0.5 * (now.noises / room).max(axis=(1, 2)), now.mu_error / mu_room)
         has_drifted = (moved > room / 3).any() or mu_error - now.mu_error > mu_room / 3

@@ -130,21 +130,19 @@ class SimulatedSweep:
         return [
             (a, b)
             for a, b in pairwise(self.points)
-            if a.group != b.group or b.phase.density - a.phase.density > _SMOOTH_RISE
+            if a.group != b.group
+            or b.phase.density - a.phase.density > _SMOOTH_RISE
+            or self._settled.get(_key(a, b))
         ]
 
     def _divide(self, a: Point, b: Point) -> None:
         "Settle what lies between two points, or change the points."
         rise, width, key = b.phase.density - a.phase.density, b.shift - a.shift, _key(a, b)
-        if a.group == b.group and self._is_tied(a, b):
-            self._settled[key] = None
-            return
         has_holes = any(a.shift < shift < b.shift for shift in self.phases.found)
         may_jump = self._tried.count((a.group, b.group)) < _MOST_TRIES
         if may_jump and (width < _NEAR or has_holes) and (shift := self._both(a, b)) is not None:
             if change := self._jump(a, b, [a.phase, b.phase], shift):
-                self._settled[key] = change
-                return
+                return self._settle(a, b, change)
         if has_holes or not (a.is_solved and b.is_solved) or len(self.phases.found) > _MOST_POINTS:
             self._settled[key] = _bracketed("unresolved", a, b)
         elif self._is_new_jump(a, b) and (rise < _SMALL_RISE or width < _NEAR):
@@ -152,16 +150,29 @@ class SimulatedSweep:
         elif a.group != b.group and (rise < _SMALL_RISE or width < _BLUR / 2):
             self._ordering(a, b)
         elif width < self._finest:
-            self._settled[key] = self._steep(a, b)
+            self._settle(a, b, self._steep(a, b))
         else:
             inner = np.linspace(a.shift, b.shift, _INNER + 2)[1:-1]
             self.phases.add(inner.tolist(), [a.phase, b.phase])
 
-    def _is_tied(self, a: Point, b: Point) -> bool:
-        "Whether the rise between two points is part of a jump that has been solved already."
-        solvent = (a.phase.x[-1] + b.phase.x[-1]) / 2
-        current = (self._settled.get(_key(*span)) for span in self._spans)
-        return any(c and c.tie and c.x[1, -1] < solvent < c.x[0, -1] for c in current)
+    def _settle(self, a: Point, b: Point, change: PhaseChange | None) -> None:
+        "Note what lies between two points. What is left on either side of a jump is still open."
+        self._settled[_key(a, b)] = change
+        if change and change.tie and self._has_ends(change):
+            self._probed += [change.shift] * (a.group == b.group)
+            self.phases.part(
+                change.phases,
+                abs(change.shift - (a.shift + b.shift) / 2) + (b.shift - a.shift) * 0.51,
+            )
+            sides = next(
+                pair
+                for pair in pairwise(self.points)
+                if pair[0].shift < change.shift < pair[1].shift
+            )
+            self._settled[_key(*sides)] = change
+
+    def _has_ends(self, change: PhaseChange) -> bool:
+        return min(self.phases.found) < change.shift < max(self.phases.found)
 
     def _both(self, a: Point, b: Point) -> float | None:
         "If phases like these two have both survived at one μ: where their pressures should cross."
@@ -227,7 +238,7 @@ class SimulatedSweep:
             if stays[:, k].all():
                 both = [runs[k], runs[len(shifts) + k]]
                 if found := coexistence(simulation, both, shifts[k], ends, self.tolerance, size):
-                    self._settled[_key(a, b)] = found
+                    self._settle(a, b, found)
                 return
             low, high = (
                 shifts[max(min(first, last) - 1, 0)],

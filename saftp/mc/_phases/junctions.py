@@ -25,7 +25,8 @@ from ...model._sites import sites_of
 # %% ../../../nbs/4_mc/phases/60_junctions.ipynb #e1cd8c18
 _NUDGE = 1e-4  # in position
 _MOST_STEPS, _MOST_HALVINGS = 2, 8
-_LONGEST = 16  # times the shortest run
+_LONGER = 4  # times the shortest run, for the pressures at a melting point
+_STRONG = 0.15  # a jump in dP / d position that a small cell keeps well
 _REACH = 0.05  # kT: a tie line lies this near to where its slope has led
 _LINEAR = 0.03  # in position: a shorter step is not worth new tie lines
 
@@ -104,46 +105,33 @@ def melting_point(
     goal: float,
 ) -> Onset | None:
     "Where two phases of the same density have equal pressures, on a path of shifts."
-    first, position, length, found = simulation_at(ends[0]), sum(ends) / 2, 2.0, None
-    for size in sizes_of(first)[1:]:
-        effort, bounds = least_effort(first, size), list(ends)
+    first, position, sizes = simulation_at(ends[0]), sum(ends) / 2, sizes_of(simulation_at(ends[0]))
+    bounds, both = list(ends), None
+    for size in sizes[1:]:  # a small cell finds the place, and a larger one keeps both phases
+        effort, reach = least_effort(first, size), abs(bounds[1] - bounds[0]) / 2 + _LINEAR / 2
         assert effort
+        bounds = [position + side * reach * np.sign(ends[1] - ends[0]) for side in (-1, 1)]
         for _ in range(_MOST_HALVINGS):
             simulation, (shift,) = simulation_at(position), shifts(np.array([position]))
-            ordered, plain = followed(simulation, pair, shift, effort)
-            log.info(
-                "at %.6g in size %d: ordered %s, plain %s",
-                position,
-                size,
-                bool(ordered),
-                bool(plain),
-            )
-            if not (ordered and plain):
-                if found or not (ordered or plain):
-                    break
-                bounds[ordered is None] = position
-                position = sum(bounds) / 2
-                continue
-            sweeps, gained = (
-                int(length * effort.switching),
-                _gained(scale, position, [ordered, plain]),
-            )
-            inside, outside = (
-                simulation.pressure(phase, size, sweeps) for phase in (ordered, plain)
-            )
-            move = (inside.value - outside.value) / gained
-            noise = CONFIDENCE * np.hypot(inside.error, outside.error) / abs(gained)
-            x_error = np.abs(ordered.x - plain.x).max() + ordered.error
-            position, error = position + move, float(noise + abs(move) / 10)
-            if not min(ends) - error < position < max(ends) + error:
-                return None
-            found = Onset(position, error, (ordered.x + plain.x) / 2, x_error, True)
-            if error < goal or (length >= _LONGEST and abs(move) < _LINEAR):
+            ordered, plain = both = followed(simulation, pair, shift, effort)
+            log.info("at %.6g in size %d they survive: %s", position, size, [*map(bool, both)])
+            if bool(ordered) == bool(plain) or abs(bounds[1] - bounds[0]) < goal:
                 break
-            length = min(max(1.5 * (noise / goal) ** 2, 1) * length, _LONGEST)
-        if found:
+            bounds[ordered is None] = position
+            position = sum(bounds) / 2
+        if ordered and plain and abs(_gained(scale, position, [ordered, plain])) > _STRONG:
             break
-    return found
+    x, x_error = (pair[0].x + pair[1].x) / 2, float(np.abs(pair[0].x - pair[1].x).max())
+    found = Onset(position, abs(bounds[1] - bounds[0]) / 2 + goal, x, x_error, True)
+    if ordered and plain:
+        gained, sweeps = _gained(scale, position, [ordered, plain]), _LONGER * effort.switching
+        inside, outside = (simulation.pressure(phase, size, sweeps) for phase in (ordered, plain))
+        move = (inside.value - outside.value) / gained
+        error = CONFIDENCE * np.hypot(inside.error, outside.error) / abs(gained) + abs(move) / 5
+        x, x_error = (ordered.x + plain.x) / 2, np.abs(ordered.x - plain.x).max() + ordered.error
+        log.info("their pressures cross %.2g ± %.1g further on", move, error)
+        found = min(found, Onset(position + move, error, x, x_error, True), key=lambda f: f.error)
+    return found if min(ends) - found.error < found.place < max(ends) + found.error else None
 
 
 def end_point(

@@ -20,7 +20,8 @@ from ...model._symmetry import images, places
 
 # %% ../../../nbs/4_mc/phases/53_size_scaling.ipynb #7fb3580c
 _PRIMARY = 0.6  # of the largest singular value: weaker components only follow the order
-_RECORDS = 96
+_RECORDS = 96  # at a time
+_SWEEPS_APART = 0.3  # times the square of the side: records this far apart are nearly independent
 
 
 class _Order:
@@ -47,14 +48,16 @@ class _Order:
         "Each lane's mean square, and its composition."
         simulation, states = self.simulation, self.starts[0].shape[1]
         ladder, _ = simulation.started(models, self.starts, size, sweeps * 2 // 3)
-        run = simulation.advance(ladder, sweeps, _RECORDS)
-        entries = run.states + states * places(simulation.lattice, size, self.period)
-        counts = [
-            np.bincount(frame, minlength=len(self.components))
-            for frame in entries.reshape(-1, entries.shape[2])
-        ]
-        order = np.reshape(counts, (_RECORDS, LANES, -1)) @ self.components / entries.shape[2]
-        return (order**2).sum(axis=2).mean(axis=0) + 1e-300, run.x.mean(axis=0)
+        first, squares, x = states * places(simulation.lattice, size, self.period), [], []
+        pieces = 1 + sweeps // (_SWEEPS_APART * size**2 * _RECORDS)
+        for _ in range(int(pieces)):
+            run = simulation.advance(ladder, sweeps / pieces, _RECORDS)
+            frames = (run.states + first).reshape(-1, len(first))
+            counts = [np.bincount(frame, minlength=len(self.components)) for frame in frames]
+            order = np.reshape(counts, (_RECORDS, LANES, -1)) @ self.components / len(first)
+            squares.append((order**2).sum(axis=2).mean(axis=0))
+            x.append(run.x.mean(axis=0))
+        return np.mean(squares, axis=0) + 1e-300, np.mean(x, axis=0)
 
 # %% ../../../nbs/4_mc/phases/53_size_scaling.ipynb #3665d8f1
 _CRITICAL_DECAY = {2: 0.255, 3: 1.036}  # d − 2 + η
@@ -123,11 +126,13 @@ def _sharpened(
         squares = [order.run(path(at), size, int(length * shortest))[0] for size in sizes]
         decays = -np.diff(np.log(squares), axis=0) / ratios
         (rough, doubt), (place, noise) = (_crossing(at, decay, critical) for decay in decays)
-        bias = np.hypot(place - rough, doubt) / np.expm1(_BIAS_DECAY * ratios.mean())
-        error = float(CONFIDENCE * noise + bias)
+        share = 1 / np.expm1(_BIAS_DECAY * ratios.mean())  # of the last move, that is still to come
+        bias = (place - rough) * share
+        place, noise = place + bias, np.hypot(noise * (1 + share), doubt * share)
+        error = float(CONFIDENCE * noise + abs(bias) / 3)
         log.info("with runs %.3g times as long, it lies at %.6g ± %.1g", length, place, error)
         found = found._replace(place=float(place), error=error) if error < found.error else found
-        if found.error < goal or length > most / 2:
+        if length > most / 2 or error < goal * 1.5:
             return found
         length = min(max(1.3 * (error / goal) ** 2, 2) * length, most)
 

@@ -24,7 +24,9 @@ _SAME_DENSITY = (
 )
 _FREE = 0.1  # a run with more memory may be a mosaic of ordered domains
 _DEFECTS = 0.01  # in ln w for one site: about the least that a domain wall across the cell costs
+_DOMAINS = {2: 0.0, 3: 0.04}  # the pressure that a small cell's mosaic gains from its many layouts
 _SOLVED_NOISE = 1e-7  # the squared asymmetry that is left in a solved occupancy
+_BESIDE = 1e-9  # kT
 _NEARLY_FULL = 0.98  # the density of the liquid's start
 
 
@@ -48,6 +50,7 @@ class StablePhases:
             self.fluids += [fluid(simulation.sites, x).occupancy for x in pure]
         self.found: dict[float, list[Phase]] = {}
         self._undecided: set[float] = set()  # where frozen runs have drawn
+        self._parted: set[float] = set()  # beside a jump, where nothing is left to decide
         self._overruled: dict[float, Pattern] = {}
         self._pressures: dict[tuple[float, float], Pressure] = {}
 
@@ -70,7 +73,7 @@ class StablePhases:
         ] or runs
         for run in sorted(runs, key=lambda r: (r.is_frozen, r.memory > _FREE, -r.log_w)):
             phases += [] if any(is_same(run, other) for other in phases) else [run]
-        winner, is_open = stablest(phases, self.pressure)
+        winner, is_open = stablest(phases, self.pressure, self.simulation.lattice.dimension)
         (self._undecided.add if is_open else self._undecided.discard)(winner.shift)
         return [winner, *(phase for phase in phases if phase is not winner)]
 
@@ -92,7 +95,7 @@ class StablePhases:
         while new := self._new_crystal():
             log.info("at shift %.6g a %s has formed", new.shift, new.group)
             self._learn(new.pattern)
-            self._run([(shift, new.occupancy) for shift in self.found])
+            self._run([(shift, new.occupancy) for shift in self.found.keys() - self._parted])
 
     def offer(self, shift: float, starts: Sequence[Array]) -> None:
         "Decide one shift, from these occupancies as well as the usual ones."
@@ -113,6 +116,19 @@ class StablePhases:
         is_doubtful = is_glass or shift in self._undecided
         return Point(shift, winner, bool(pattern) or not is_doubtful)
 
+    def part(self, pair: Sequence[Phase], gap: float) -> None:
+        "Put two coexisting phases just beside their shift, and drop the points that disagree."
+        dilute, dense = pair
+        margin = (dense.density - dilute.density) / 4
+        for shift, (winner, *_) in [*self.found.items()]:
+            own = pair[shift > dilute.shift]
+            is_across = (winner.density - own.density) * np.sign(dilute.shift - shift) > margin
+            if abs(shift - dilute.shift) < gap and (is_across or winner.group != own.group):
+                del self.found[shift]
+        for phase, side in zip(pair, (-_BESIDE, _BESIDE), strict=True):
+            self.found[phase.shift + side] = [phase._replace(shift=phase.shift + side)]
+            self._parted.add(phase.shift + side)
+
     def pin(self, point: Point) -> None:
         "Take another method's word for the symmetry at a point."
         sites, occupancy = self.simulation.sites, np.maximum(point.phase.occupancy, 0)
@@ -126,15 +142,17 @@ class StablePhases:
         return shift not in self._overruled and bool(self._overruled.setdefault(shift, pattern))
 
 
-def stablest(phases: Sequence[Phase], pressure: Callable[[Phase], Pressure]) -> tuple[Phase, bool]:
+def stablest(
+    phases: Sequence[Phase], pressure: Callable[[Phase], Pressure], dimension: int
+) -> tuple[Phase, bool]:
     "The stable one of some phases at one μ, and whether it is frozen and has only drawn."
     # A pressure is at least ln w, and at most that plus the entropy of independent sites.
     floor = max(phase.log_w for phase in phases)
     rivals = [p for p in phases if p.log_w + _most_entropy(p) >= floor]
     if len(rivals) > 1:
-        # In a small cell, the many ways to lay out domains raise a mosaic's pressure.
         ends = [
-            (pressure(p).value - _DEFECTS * (p.memory > _FREE), pressure(p).error) for p in rivals
+            (pressure(p).value - _DOMAINS[dimension] * (p.memory > _FREE), pressure(p).error)
+            for p in rivals
         ]
         least, error = max(ends)
         rivals = [
