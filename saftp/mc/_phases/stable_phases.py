@@ -121,7 +121,7 @@ class StablePhases:
         dilute, dense = pair
         margin = (dense.density - dilute.density) / 4
         for shift, (winner, *_) in [*self.found.items()]:
-            own = pair[shift > dilute.shift]
+            own = dense if shift > dilute.shift else dilute
             is_across = (winner.density - own.density) * np.sign(dilute.shift - shift) > margin
             if abs(shift - dilute.shift) < gap and (is_across or winner.group != own.group):
                 del self.found[shift]
