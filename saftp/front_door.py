@@ -110,7 +110,7 @@ def phase_diagram(
     seed
         For a simulated truth: a whole number, by default 0. Corner matrices need none.
     method
-        For the truth: "corners", the default in the plane, or "simulation", which takes any lattice.
+        For the truth: "corners", the default in the plane, or "simulation" on any lattice.
     checkpoint
         For a simulated truth: a file that keeps each isotherm. The same call resumes from it.
 

@@ -29,6 +29,7 @@ _METHODS: dict[str, dict[str, Any]] = {
     "transfer matrix": {"color": "k", "linestyle": "none", "marker": "x", "markersize": 7},
     "exact": {"color": "k", "linestyle": "-", "linewidth": 1.3},
     "corner matrices": {"color": "k", "linestyle": "none", "marker": "D", "markersize": 4.5},
+    "simulation": {"color": "k", "linestyle": "none", "marker": "o", "markersize": 4.5},
     "grid solver": {"color": "#CC79A7", "linestyle": "none", "marker": "s", "markersize": 3},
     "Ising": {"color": "k", "linestyle": "-", "linewidth": 1},
 }

@@ -6,11 +6,11 @@
 __all__ = ['Patch', 'BoundaryMap']
 
 # %% ../../nbs/5_mapping/55_boundaries.ipynb #4a8a27d1
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
-from itertools import compress, groupby, pairwise
+from itertools import compress, groupby, pairwise, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -175,7 +175,9 @@ class BoundaryMap:
         self._polished: dict[int, PhaseChange] = {}  # by the identity of what it replaces
         self._links: dict[tuple[int, int], _Link] = {}
 
-    def _each(self, job: Callable[[Any], Any], items: Sequence[Any], label: str) -> Iterator[Any]:
+    def _each(
+        self, job: Callable[[Any], Any], items: Sequence[Any], label: str
+    ) -> Generator[Any, None, None]:
         "Each answer in order. Only those that are not remembered are solved."
         known = self.memory.answers if self.memory else {}
         asked = [f"{label} {question(item)}" for item in items]
@@ -251,14 +253,16 @@ class BoundaryMap:
             and has_weaker_attraction(scale)
             and not any(row.jumps for row in tried)
         ):
-            self.add(last := self._row_at(ends[1]))
+            if not (last := self._row_at(ends[1])).is_frozen:
+                self.add(last)
             if not last.jumps and coldest(scale) < ends[1] - _NEAR_ROWS:
                 probe = self._row_at(coldest(scale), True)  # a weaker energy may condense it
                 ends = (ends[0], probe.position) if probe.jumps else ends
         slack = _CLOSEST_SLOW
         self.rows = [r for r in self.rows if min(ends) - slack <= r.position <= max(ends) + slack]
-        for row in self._each(solver.row, filling(ends, self.rows, points), "isotherms"):
-            self.add(row)
+        with closing(self._each(solver.row, filling(ends, self.rows, points), "isotherms")) as rows:
+            for row in takewhile(lambda row: not row.is_frozen, rows):  # they come ever colder
+                self.add(row)
 
     def _look_again(self) -> None:
         "Sweep a row once more where its neighbour has an enclosed phase that it lacks."

@@ -204,6 +204,11 @@ class PhaseDiagram(results.PhaseDiagram):
     method: str = field(default="corner matrices", repr=False)
 
     @property
+    def _look(self) -> str:
+        "The truth is black, however it was found."
+        return "simulation" if self.method == "Monte Carlo" else self.method
+
+    @property
     def binodals(self) -> tuple[Boundary, ...]:
         "The lines of first-order transitions."
         return tuple(line for line in self.lines if line.kind == "binodal")
@@ -308,7 +313,7 @@ class PhaseDiagram(results.PhaseDiagram):
         if len(self.values) > 1:
             found = drawing.regions(self._outlines, self.values)
             shade(ax, [strip for strip in found if options["regions"] or strip.orders == UNSOLVED])
-        draw_lines(ax, self._outlines, **line_style(self.method))
+        draw_lines(ax, self._outlines, **line_style(self._look))
         ax.margins(y=0)
         return bool(self.lines)
 

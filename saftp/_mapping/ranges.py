@@ -72,7 +72,12 @@ def walk(solver: Solver, solve: Callable[[float], Row], jumps_only: bool) -> Ite
             return
         tick()
         step = min(_FIRST_STEP * _STEP_GROWTH**count, scale.stride, room)
-        yield (row := solve(row.position + way * step))
+        last, row = row, solve(row.position + way * step)
+        if row.is_frozen and not busy:  # nothing can be known further on, so try halfway
+            if not (row := solve((last.position + row.position) / 2)).is_frozen:
+                yield row
+            return
+        yield row
 
 
 def has_change(row: Row, jumps_only: bool) -> bool:

@@ -208,5 +208,5 @@ def check_planar(lattice: Lattice, what: str) -> None:
     if lattice.dimension != 2:
         raise ModelError(
             f"{what} needs a lattice in the plane, not the {lattice.name} one: "
-            "use saftp.mc, or Kikuchi, which is close in three dimensions"
+            "saftp.phase_diagram and its siblings simulate that one"
         )

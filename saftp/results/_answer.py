@@ -113,6 +113,11 @@ class Answer(Table):
     def _couplings(self) -> dict[str, float]:
         return dict(self.mixture.couplings) if self.mixture else {}
 
+    @property
+    def _look(self) -> str:
+        "The method whose style it is drawn in."
+        return self.method
+
     def _headings(self, *prefixes: str) -> list[str]:
         return [f"{prefix}_{name}" for prefix in prefixes for name in self._names]
 
@@ -201,7 +206,7 @@ class Answer(Table):
         else:
             ax = self._draw_detail(ax)
         drawn = [part for part in (*ax.get_children(), *ax.containers) if part not in before]
-        restyle(drawn, self.method, options.get("color"), options.get("label"))
+        restyle(drawn, self._look, options.get("color"), options.get("label"))
         if isinstance(view, Plane) or options.get("color") or options.get("label"):
             legend(ax)
         return mark_flags(ax, self.flags)

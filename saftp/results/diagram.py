@@ -155,7 +155,7 @@ class PhaseDiagram(Answer):
 
     def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
         if not self._draw_lines(ax, plane, **options):
-            look = line_style(self.method)
+            look = line_style(self._look)
             reach = (
                 f" down to T = {self.values.min():.3g}"
                 if self.vary == "temperature" and len(self.values)
@@ -168,7 +168,7 @@ class PhaseDiagram(Answer):
         for point in self.special_points:
             # A theory's point lies on its curve, which the legend has already.
             label = point.kind + ", flagged" * bool(point.flags) if point.error else "_"
-            point._draw(ax, plane, method=self.method, label=label)
+            point._draw(ax, plane, method=self._look, label=label)
 
     def _with_gel(self, ax: Axes | None, gel: GelLine | bool, **options: Any) -> Axes:
         if gel is not False and not isinstance(gel, GelLine):

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import exact, mc
+from .. import exact, front_door, mc
 from .._base.checks import UsualWord, choice, numbers, whole, whole_seed
 from .._base.flags import Flags, status
 from .._base.jobs import shows_progress, track
@@ -32,7 +32,7 @@ from ..results._base import Table, placed, with_gaps
 from ._overlay import THEORIES, Overlay
 
 # %% ../../nbs/7_studies/03_comparison.ipynb #a4459197
-_TRUTHS = ("corner matrices", "transfer matrix", "Monte Carlo")
+_TRUTHS = ("corner matrices", "transfer matrix", "simulation", "Monte Carlo")
 _STRIPS = UsualWord("strips")
 
 
@@ -148,6 +148,9 @@ class Comparison(Table):
         return self.binodals().plot(ax)
 
 # %% ../../nbs/7_studies/03_comparison.ipynb #fc53ac15
+_DRAWN_TOLERANCE = {2: 1e-3, 3: 3e-3}  # by dimension: finer than a plot shows
+
+
 def _binodals(
     scale: Scale, critical: list[float], values: ArrayLike | None, size: int | None
 ) -> Overlay:
@@ -158,8 +161,9 @@ def _binodals(
         values = [scale.value(scale.stronger * depth) for depth in ends]
     fine = np.unique(numbers(values, "values"))[:: scale.stronger]
     coarse = fine[np.unique(np.linspace(0, len(fine) - 1, 8).round().astype(int))]
+    tolerance = _DRAWN_TOLERANCE[mixture.lattice.dimension]
     methods: dict[str, Callable[[], Any]] = {
-        "exact": partial(exact.phase_diagram, mixture, vary, coarse, tolerance=1e-3),
+        "exact": partial(front_door.phase_diagram, mixture, vary, coarse, tolerance=tolerance),
         **{
             name: partial(_by_theory, phase_diagram, name, mixture, vary, fine) for name in THEORIES
         },
@@ -172,8 +176,6 @@ def _binodals(
             sweeps=20_000,
         ),
     }
-    if mixture.lattice.dimension == 3:
-        del methods["exact"]
     results, missing, _ = _attempted(methods)
     left_out = (f"left out: {method}, because {why}" for method, why in missing.items())
     return Overlay(results, mixture, made_from=Flags(*left_out))
@@ -223,10 +225,9 @@ def compare(
     progress
         Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
     truth
-        "strips", "corners" for the infinite lattice, or "simulation".
-        With a `width`, both are listed. On
-        the triangular and honeycomb lattices the default is the corners, and on the cubic one the
-        simulation.
+        "strips", "corners" for the infinite lattice, or "simulation". With a `width`, strips are
+        listed too. On the triangular and honeycomb lattices the default is the corners. On the
+        cubic one it is the simulation, of the infinite lattice as well as of one cell.
 
     Returns
     -------
@@ -257,6 +258,8 @@ def compare(
         methods["transfer matrix"] = partial(
             exact.critical_point, mixture, vary, width, method="strips"
         )
+    if truth == "simulation" and mixture.lattice.dimension == 3:
+        methods["simulation"] = partial(front_door.critical_point, mixture, vary, seed=seed)
     if truth == "corners":
         methods["corner matrices"] = partial(
             exact.critical_point, mixture, vary, method="corners", tolerance=3e-4

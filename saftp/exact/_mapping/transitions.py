@@ -144,6 +144,7 @@ def jump_between(
 # %% ../../../nbs/5_exact/mapping/51_transitions.ipynb #bc70d591
 _State = TypeVar("_State")
 ORDER_TOLERANCE = 1e-3  # for the thermodynamics, where only the order parameter is wanted
+_DRAWN = 3  # times that error, for a line of a diagram: the last digits take most of the time
 _USABLE = 0.05  # the largest relative error of an order parameter that the sweep has already met
 _FINEST_GOAL, _COARSEST_GOAL = 1e-4, 0.1  # kT, for the transition's μ
 _STILL_ORDERED = 0.75  # an order that is lost while this large, with no power law, jumps
@@ -166,6 +167,7 @@ def onset(
     "The continuous transition between two points, if it is one."
     outside, inside = sorted((low, high), key=lambda point: point.group[:2])
     order = min(10 * accuracy.tolerance**0.75, 0.01)  # its eighth power forgives a larger error
+    order *= _DRAWN if accuracy.composition_only else 1
     tolerance = min(ORDER_TOLERANCE, 10 * accuracy.tolerance)  # a tight one has sharper projectors
     for_order = Accuracy(tolerance, accuracy.max_chi, accuracy.effort / 2, order, True)
 

@@ -82,6 +82,7 @@ class Balance(NamedTuple):
     error: float  # of that shift
     pressure: Pressure
     size: int  # of the cell
+    slowness: int  # of the simulation
     drift: Array  # of x, since the effort before
 
     @property
@@ -121,6 +122,7 @@ register(Balance)  # for checkpoints
 # %% ../../../nbs/4_mc/phases/52_equal_pressures.ipynb #f008c1dc
 _MOST_STEPS, _MOST_DECAYS = 6, 3  # in μ in one cell, and among them after a decay
 _MOST_EFFORTS = 6
+_NEAR = 0.03  # kT: a larger cell keeps both phases about where a smaller one did
 _APART = 300  # the square of a jump over the variance of the density, that keeps it for long
 _SHORT_STEP = 0.3  # kT: after a longer one the pressures are measured again
 
@@ -183,7 +185,8 @@ def _newton(
             value = low.value + step * (pair[0].density + dilute.density) / 2
             pressure = Pressure(value, float(np.hypot(low.error, dilute.density * error)))
             error = float(CONFIDENCE * error + curvature)
-            return Balance((dilute, dense), error, pressure, effort.size, np.zeros(1))
+            how = (effort.size, simulation.slowness, np.zeros(1))
+            return Balance((dilute, dense), error, pressure, *how)
         pair = [dilute, dense]
     return None
 
@@ -209,12 +212,14 @@ def coexistence(
             both = found.phases if found else _surviving(simulation, pair, shift, search, effort)
             if not both and not is_seen:
                 break
+            shift, pair = (both[0].shift, both) if both else (shift, pair)
             is_seen, needed = True, _least_size(simulation, both) if both and not found else 0
             if needed > effort.size and both:
-                effort, pair = least_effort(simulation, needed), both
+                effort = least_effort(simulation, needed)
                 continue
             if not (now := both and _newton(simulation, both, ends, effort)):
                 effort, found = least_effort(simulation, effort.size + 1), None
+                search = (shift - _NEAR, shift + _NEAR) if both and not is_exact else search
                 continue
             is_checked, found = bool(found), now.since(found) if found else now
             is_checked |= effort.size == sizes_of(simulation)[-1] and not simulation.is_patient
@@ -226,9 +231,10 @@ def coexistence(
                 break
             excess = 2**0.5 * (now.noises / room[:, None]).max(axis=(0, 2))
             excess[1] = max(excess[1], now.error / (RELATIVE * tolerance))
+            is_poor = found.errors.max() > USEFUL_ERROR / 2
             has_drifted = (found.errors - now.errors > room / 3).any()
             effort = greater_effort(
-                simulation, effort, tolerance, excess, has_drifted or not is_checked
+                simulation, effort, tolerance, excess, has_drifted or not is_checked, is_poor
             )
         return found and found.as_change()
     return None

@@ -294,9 +294,8 @@ def _refined(
             break
         excess = np.maximum(2**0.5 * (now.noises / room).max(axis=(1, 2)), now.mu_error / mu_room)
         has_drifted = (moved > room / 3).any() or mu_error - now.mu_error > mu_room / 3
-        effort = greater_effort(
-            simulation, effort, tolerance, excess, has_drifted or not is_checked
-        )
+        grows = has_drifted or not is_checked
+        effort = greater_effort(simulation, effort, tolerance, excess, grows)
     return found, is_checked
 
 

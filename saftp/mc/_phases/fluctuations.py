@@ -63,11 +63,11 @@ class _Samples:
             [(mark > ends[k % len(ends)][:, :-1]).sum(axis=1) for k, mark in enumerate(marks)],
             np.int16,
         )
-        least, parts = _SWEEPS * system.size**2, []
+        least, parts = _SWEEPS * system.size**2 * simulation.slowness, []
         pieces = int(1 + length * least * lattices.size // _LONGEST_PIECE)
         room = _REPLICAS * len(system.fields) * int(_RECORDS * length**0.5 / pieces + 16)
         with workers(None, 2) as pool:
-            for sweeps in [_BURN_IN * least * length**0.25, *[length * least / pieces] * pieces]:
+            for sweeps in [_BURN_IN * least * length**0.5, *[length * least / pieces] * pieces]:
                 simulation.check_time()
                 key = (int(simulation.rng.integers(2**63)),)
                 lattices, counts, *_ = sample(system, lattices, int(sweeps), key, pool, room=room)
@@ -199,6 +199,9 @@ def critical_point(
     sizes, found, limit = list[int](), list[Critical](), None
     for size in dict.fromkeys(fitting_size(s, simulation.period(*starts)) for s in _SIZES[d]):
         length, shortest = 1.0, _SWEEPS * size**2 * _REPLICAS * simulation.lattice.sites(size)
+        shortest *= simulation.slowness
+        if limit and shortest > _MOST_UPDATES / tolerance**2 / 4:
+            break
         runs, lengths = list[Critical](), list[float]()
         for _ in range(_MOST_MOVES):
             system = System(scale.mixture_at(position), mu, size)

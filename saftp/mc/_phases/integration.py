@@ -121,6 +121,7 @@ class Simulation:
         self.mixture, self.origin, self.rng = mixture, origin, rng
         self.sites: Sites = sites_of(mixture, merge=False)
         self.lattice, self.is_patient = mixture.lattice, is_patient
+        self.slowness = 1  # every run is so many times longer than asked
         check_ladder(self.sites)
         self.swaps = [s for s in type_swaps(self.sites) if (origin[s[:-1]] == origin).all()]
 
@@ -173,7 +174,7 @@ class Simulation:
             starts = [on_torus(self.sites, start, period) for start in starts]
         reference = (1 - _STRAY) * np.array(starts) + _STRAY / starts[0].shape[1]
         ladder, field = Ladder(self.sites, size, reference, self.rng, place), np.log(reference)
-        sweeps = min(sweeps, _WARMING + sweeps / 10)
+        sweeps = self.slowness * min(sweeps, _WARMING + sweeps / 10)
         for stage in range(1, _STAGES + 1):
             on = np.reshape(np.multiply(ends, stage / _STAGES), (-1, 1, 1))
             ladder.tune(on * models.gain, on * models.mu[:, None] + (1 - on) * field)
@@ -215,7 +216,7 @@ class Simulation:
         "What each start, an occupancy, becomes at its shift in a cell of about this size."
         sizes = [fitting_size(size, self.period(start)) for _, start in jobs]
         found: dict[int, Phase] = {}
-        length = max(sweeps / 2, sweeps - _WARMING / 2)
+        length = self.slowness * max(sweeps / 2, sweeps - _WARMING / 2)
         for side, same in groupby(np.argsort(sizes, kind="stable"), sizes.__getitem__):
             waiting = list(same)
             for block in (waiting[k : k + LANES] for k in range(0, len(waiting), LANES)):
@@ -239,7 +240,7 @@ class Simulation:
         nodes, weights = legendre.leggauss(LANES)
         models, starts = self.models(np.full(LANES, shift)), [occupancy] * LANES
         ladder, field = self.started(models, starts, size, sweeps, (nodes + 1) / 2, place)
-        run = self.advance(ladder, sweeps, _BLOCKS)
+        run = self.advance(ladder, self.slowness * sweeps, _BLOCKS)
         slopes = (run.contacts * models.gain).sum(axis=(2, 3))
         slopes += (run.occupancy * (models.mu[:, None] - field)).sum(axis=3).mean(axis=2)
         noise = np.sqrt(slopes.var(axis=0, ddof=1) @ (weights / 2) ** 2 / _BLOCKS)

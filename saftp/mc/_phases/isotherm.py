@@ -12,8 +12,8 @@ from itertools import pairwise, permutations
 import numpy as np
 
 from ..._base.jobs import log
-from ..._mapping.rows import Group, PhaseChange, Point
-from .efforts import least_effort, sizes_of
+from ..._mapping.rows import FROZEN, Group, PhaseChange, Point
+from .efforts import SLOWEST, least_effort, sizes_of
 from .equal_pressures import coexistence, keeps_order, may_jump_weakly
 from .fluctuations import two_peaks
 from .integration import Phase, Simulation
@@ -26,10 +26,13 @@ from .._samplers.simd import LANES
 _SATURATED = 7  # kT beyond the reach of the neighbours, which leaves e⁻⁷ of each state
 _SMOOTH_RISE, _SMALL_RISE = 0.15, 0.08  # in density: within one symmetry, and at a change of it
 _NO_RISE = 0.005  # in density: all that an unsolved end may hide
+_DEEP = 0.4  # in density: a cell does not cross so wide a jump
 _LEAST_JUMP = 0.03  # in density: phases that differ by less are not followed to their coexistence
 _NEAR, _BLUR = 0.4, 0.1  # kT: a jump is solved from so near, and may lie so far outside its bracket
 _ROUNDED = 6  # over the sites: within so narrow a range of μ, a small cell blurs any jump
 _INNER, _MOST_POINTS = 3, 60  # new points in an interval, and in all
+_MOST_SCANS = 3  # for hysteresis, of one change of order
+_SLOW, _TOO_SLOW = 0.06, 0.3  # memories of a liquid: it needs longer runs, and none would do
 _MOST_TRIES = 2  # at the coexistence of two kinds of phase
 _UNRESOLVED = "transition not resolved: a simulation could not follow the phases on its two sides"
 _NEARLY_CRITICAL = "transition not resolved: it is too near its critical point for a simulation"
@@ -138,6 +141,8 @@ class SimulatedSweep:
     def _divide(self, a: Point, b: Point) -> None:
         "Settle what lies between two points, or change the points."
         rise, width, key = b.phase.density - a.phase.density, b.shift - a.shift, _key(a, b)
+        if a.group == b.group and width < _NEAR and self._is_slow(a, b):
+            return self._slow_down(a, b)
         has_holes = any(a.shift < shift < b.shift for shift in self.phases.found)
         may_jump = self._tried.count((a.group, b.group)) < _MOST_TRIES
         if may_jump and (width < _NEAR or has_holes) and (shift := self._both(a, b)) is not None:
@@ -154,6 +159,23 @@ class SimulatedSweep:
         else:
             inner = np.linspace(a.shift, b.shift, _INNER + 2)[1:-1]
             self.phases.add(inner.tolist(), [a.phase, b.phase])
+
+    def _is_slow(self, a: Point, b: Point) -> bool:
+        "Whether a liquid remembers too much of its start. In the plane, corner matrices have it."
+        most = _SLOW if self.simulation.slowness < SLOWEST else _TOO_SLOW
+        memory = max(p.phase.memory for p in (a, b) if p.phase.density > _SMOOTH_RISE or p is b)
+        return self.simulation.lattice.dimension == 3 and memory > most
+
+    def _slow_down(self, a: Point, b: Point) -> None:
+        "Solve the points near two others again with longer runs, if there are any."
+        if self.simulation.slowness == SLOWEST:
+            self._settled[_key(a, b)] = _bracketed("unresolved", a, b)._replace(flags=(FROZEN,))
+            return
+        self.simulation.slowness *= 3
+        log.info(
+            "near shift %.6g, runs are now %d times as long", a.shift, self.simulation.slowness
+        )
+        self.phases.again([s for s in self.phases.found if a.shift - _NEAR < s < b.shift + _NEAR])
 
     def _settle(self, a: Point, b: Point, change: PhaseChange | None) -> None:
         "Note what lies between two points. What is left on either side of a jump is still open."
@@ -187,7 +209,8 @@ class SimulatedSweep:
 
     def _jump(self, a: Point, b: Point, pair: Sequence[Phase], shift: float) -> PhaseChange | None:
         self._tried.append((a.group, b.group))
-        blur = min(_BLUR, b.shift - a.shift)
+        is_deep = pair[1].density - pair[0].density > _DEEP  # so that only the pressures can tell
+        blur = _BLUR if is_deep else min(_BLUR, b.shift - a.shift)
         return coexistence(
             self.simulation, pair, shift, (a.shift - blur, b.shift + blur), self.tolerance
         )
@@ -207,11 +230,12 @@ class SimulatedSweep:
             end.phase._replace(x=x, occupancy=with_composition(simulation.sites, start, x))
             for end, start, x in zip((a, b), starts, peaks.x, strict=True)
         ]
-        ends = (shift - self._finest / 4, shift + self._finest / 4)
+        blur = _BLUR if peaks.size < 1.5 * self.phases.size else self._finest / 4
+        ends = (shift - blur, shift + blur)
         if found := coexistence(simulation, pair, shift, ends, self.tolerance, peaks.size):
             return found
         lost = _bracketed("unresolved", *map(Point, ends, pair))
-        return lost._replace(flags=(_NEARLY_CRITICAL,))
+        return lost._replace(flags=(_NEARLY_CRITICAL,)) if blur < _BLUR else lost
 
     def _is_new_jump(self, a: Point, b: Point) -> bool:
         "Whether a change of order should be a jump, and has not been scanned for it."
@@ -221,30 +245,31 @@ class SimulatedSweep:
     def _hysteresis(self, a: Point, b: Point) -> None:
         "Look for a shift at which both phases survive, in ever larger cells."
         self._scanned.add((a.group, b.group))
-        simulation, pair, margin = self.simulation, [a.phase, b.phase], (b.shift - a.shift) / 2
-        low, high = ends = a.shift - max(margin, _BLUR), b.shift + max(margin, _BLUR)
-        for size in sizes_of(simulation)[1:]:
-            shifts, effort = np.linspace(low, high, LANES // 2), least_effort(simulation, size)
-            assert effort
+        simulation, pair, count = self.simulation, [a.phase, b.phase], LANES // 2
+        margin, sizes = max((b.shift - a.shift) / 2, _BLUR), list(sizes_of(simulation)[1:])
+        shifts = np.linspace(a.shift - margin, b.shift + margin, count)
+        ends = (shifts[0] - np.ptp(shifts), shifts[-1] + np.ptp(shifts))
+        for _ in range(_MOST_SCANS):
+            if not sizes or not (effort := least_effort(simulation, sizes[0])):
+                return
             jobs = [(shift, phase.occupancy) for phase in pair for shift in shifts]
-            runs = simulation.phases(jobs, size, effort.sweeps)
+            runs = simulation.phases(jobs, effort.size, effort.sweeps)
             stays = np.reshape(
-                [keeps_order(r, pair[k >= len(shifts)]) for k, r in enumerate(runs)], (2, -1)
+                [*map(keeps_order, runs, [p for p in pair for _ in shifts])], (2, -1)
             )
-            last = max(np.flatnonzero(stays[0]), default=0)  # of the dilute phase
-            first = min(np.flatnonzero(stays[1]), default=len(shifts) - 1)
-            log.info("in size %d they survive at %s", size, stays.astype(int).tolist())
-            k = (first + last) // 2
-            if stays[:, k].all():
-                both = [runs[k], runs[len(shifts) + k]]
+            log.info("in size %d they survive at %s", effort.size, stays.astype(int).tolist())
+            last, first = stays[0].sum() - 1, count - stays[1].sum()  # of the dilute and the dense
+            k, step = (first + last) // 2, shifts[1] - shifts[0]
+            if stays[0].all() != stays[1].all():  # the range goes on beyond one end
+                shifts = shifts + step * (count // 2) * (1 if stays[0].all() else -1)
+            elif 0 <= k < count and stays[:, k].all():
+                both, size = runs[k::count], effort.size
                 if found := coexistence(simulation, both, shifts[k], ends, self.tolerance, size):
                     self._settle(a, b, found)
                 return
-            low, high = (
-                shifts[max(min(first, last) - 1, 0)],
-                shifts[min(max(first, last) + 1, len(shifts) - 1)],
-            )
-            low, high = np.array([low, high]) + (shifts[1] - shifts[0]) * np.array([0.6, -0.6])
+            else:
+                middle = shifts[0] + step * (first + last) / 2
+                shifts, sizes = middle + step * np.linspace(-1, 1, count), sizes[1:]
 
     def _ordering(self, a: Point, b: Point) -> None:
         outside, inside = sorted((a, b), key=lambda point: point.group.copies)

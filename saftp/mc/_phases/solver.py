@@ -169,7 +169,9 @@ class SimulationSolver:
         shift = tie.shift + slope_of(self.scale, more.position, tie) * (position - more.position)
         starts = [phase.occupancy for phase in tie.phases]
         guess = (position, self.origin + shift, starts)
-        found = critical_point(self.simulation(position), self.scale, *guess, self.event_tolerance)
+        simulation = self.simulation(position)
+        simulation.slowness = tie.tie.slowness
+        found = critical_point(simulation, self.scale, *guess, self.event_tolerance)
         # A row that lies just inside may have missed the jump.
         share = found and (found.position - more.position) / (fewer.position - more.position)
         if (

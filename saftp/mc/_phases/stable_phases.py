@@ -88,7 +88,8 @@ class StablePhases:
         near = [p.occupancy for p in beside] or self.fluids
         others = [c.occupancy for c in self.crystals if all(c.group != p.group for p in beside)]
         self._run([(shift, start) for shift in shifts for start in near + others])
-        if slow := [shift for shift in shifts if not self.point(shift).is_solved]:
+        slow = [shift for shift in shifts if not self.point(shift).is_solved]
+        if slow and self.simulation.slowness == 1:
             for shift in slow:
                 self.found[shift] = [p for p in self.found[shift] if not p.is_frozen]
             self._run([(shift, start) for shift in slow for start in near], _PATIENCE * _SWEEPS)
@@ -96,6 +97,13 @@ class StablePhases:
             log.info("at shift %.6g a %s has formed", new.shift, new.group)
             self._learn(new.pattern)
             self._run([(shift, new.occupancy) for shift in self.found.keys() - self._parted])
+
+    def again(self, shifts: Sequence[float]) -> None:
+        "Forget what was found at some shifts, and decide them anew."
+        shifts = [shift for shift in shifts if shift not in self._parted]
+        for shift in shifts:
+            del self.found[shift]
+        self.add(shifts)
 
     def offer(self, shift: float, starts: Sequence[Array]) -> None:
         "Decide one shift, from these occupancies as well as the usual ones."
