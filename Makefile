@@ -49,6 +49,7 @@ sweep: .venv/.package  # random mixtures, by every method, and the tests of ever
 	OMP_NUM_THREADS=1 $(BIN)/python tests/answers.py 300 600 cubic
 	OMP_NUM_THREADS=1 $(BIN)/python tests/phases.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/diagrams.py
+	OMP_NUM_THREADS=1 $(BIN)/python tests/diagrams.py cubic
 	OMP_NUM_THREADS=1 $(BIN)/python tests/true_errors.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/run_errors.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/search_errors.py

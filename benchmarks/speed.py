@@ -139,6 +139,14 @@ def diagrams() -> Iterator[Row]:
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         (theirs,), _ = in_new_process(code, os.environ | {"PYTHONPATH": folder})
     yield ratio("true phase diagram of sticks", ours, f"the same at commit {RELEASE}", theirs, 3)
+    rods = Mixture({"rod": "A.A..."}, {"A-A": 1.5}, 0.9, lattice="cubic")
+    job = "true phase diagram of cubic sticks, against that one at the same commit"
+    tie = seconds(lambda: saftp.binodal(rods), 2)
+    yield budget(job, seconds(lambda: saftp.phase_diagram(rods), 1, warm=False) / theirs, 5, "×")
+    start, (cell,) = time.perf_counter(), mc.binodal(rods, size=16)
+    spent, error = time.perf_counter() - start, cell.phi_error.max()
+    job, baseline = "true tie line of cubic sticks to 1e-3", f"mc.binodal on 16³, to ±{error:.4f}"
+    yield ratio(job, tie, baseline, spent, 10)
     if "whole" in sys.argv:  # a quarter of an hour
         sys.path.append(str(ROOT / "tests"))
         particles = dict(import_module("diagrams").ordinary()).values()

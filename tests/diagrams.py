@@ -1,7 +1,7 @@
 """The true diagrams of ordinary particles: their coverage, flags and time, and `at` against states.
 
 `python tests/diagrams.py [PATTERN [SECONDS]]` prints a line for each particle whose name matches,
-and the counts for the robustness page.
+and the counts for the robustness page. The pattern `cubic` takes that lattice instead of the plane.
 """
 
 import re
@@ -42,6 +42,17 @@ def ordinary():
         yield f"{mixture.lattice.name} two kinds {seed}", mixture
 
 
+def cubic():
+    """The same on the cubic lattice."""
+    lattice = Mixture({"p": "......"}, lattice="cubic").lattice
+    distinct = {max(lattice.rotations(faces)) for faces in product("A.", repeat=6) if "A" in faces}
+    for layout, contact in product(sorted(map("".join, distinct)), (0, 0.5)):
+        yield (
+            f"cubic {layout} {contact}",
+            Mixture({"p": layout}, {"A-A": 2}, contact, lattice="cubic"),
+        )
+
+
 def disagreements(diagram, count, seed=0):
     """The random states that `at` describes otherwise, though neither is flagged."""
     rng, wrong = np.random.default_rng(seed), []
@@ -62,10 +73,12 @@ def disagreements(diagram, count, seed=0):
 if __name__ == "__main__":
     pattern, seconds = [*sys.argv[1:], "", ""][:2]
     found = []
-    for name, mixture in (pair for pair in ordinary() if re.search(pattern, pair[0])):
+    particles = cubic() if pattern.startswith("cubic") else ordinary()
+    for name, mixture in (pair for pair in particles if re.search(pattern, pair[0])):
         start = time.process_time()
         diagram = saftp.phase_diagram(mixture, time_limit=float(seconds) if seconds else None)
-        spent, wrong = time.process_time() - start, disagreements(diagram, 4)
+        spent = time.process_time() - start
+        wrong = disagreements(diagram, 4 * (mixture.lattice.dimension == 2))
         flags = {re.sub(r"^at .*?, ", "", flag).partition(":")[0] for flag in diagram.flags}
         print(
             f"{name:28} {spent:6.1f} s  {diagram.coverage:.3f}", *sorted(flags), *wrong, flush=True

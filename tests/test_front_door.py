@@ -48,15 +48,6 @@ def test_gel_line_is_site_percolation():
 
 
 @pytest.mark.parametrize(
-    "name", ["phase_diagram", "binodal", "critical_point", "flash", "ternary_diagram"]
-)
-def test_the_cubic_lattice_says_what_to_use(name):
-    cubic = Mixture({"ball": "......"}, contact=1, lattice="cubic")
-    with pytest.raises(ModelError, match=rf"saftp\.{name}\(saftp\.Kikuchi.*saftp\.mc\."):
-        getattr(saftp, name)(cubic, *[0.3] * (name == "flash"))
-
-
-@pytest.mark.parametrize(
     "call, message",
     [
         (

@@ -58,19 +58,3 @@ def test_a_simulated_isotherm_meets_corner_matrices(mixture, seed):
         assert ours.kind in (theirs.kind, "undetermined") and not ours.flags
         assert abs(ours.shift - theirs.mu[0]) < ours.error + theirs.mu_error
         assert np.abs(ours.x[:, :1] - theirs.phi).max() < ours.x_error + theirs.error < 0.08
-
-
-@slow
-@pytest.mark.parametrize(
-    "bond, contact, mu, phi, order",
-    [
-        (1.5, 0.9, -4.4822, [0.0734, 0.9127], "fluid"),
-        (3, 0.6, -4.7802, [0.0729, 0.9758], "nematic"),
-    ],
-)
-def test_cubic_sticks_meet_a_separate_simulation(bond, contact, mu, phi, order):
-    sticks = Mixture({"p": "A.A..."}, {"A-A": bond}, contact, lattice="cubic")
-    (tie,) = SimulatedSweep(simulation(sticks), 1e-3).changes
-    assert tie.kind == "first order" and tie.groups[1].name == order
-    assert abs(tie.shift - mu) < tie.error + 3e-4
-    assert np.abs(tie.x[:, 0] - phi).max() < tie.x_error + 5e-4 < 3e-3

@@ -348,10 +348,10 @@ class PhaseDiagram(results.PhaseDiagram):
         names = [t for t in names if "+" not in t.get_text() and t.get_text() != "fluid"]
         for k, name in enumerate(names):
             phi, value = name.xy  # type: ignore[attr-defined]
-            split = saftp.flash(
+            split = cast(Any, saftp).flash(
                 self.mixture.replace({self.vary: value}), phi, tolerance=_PATTERN_TOLERANCE
             )
             height = 1 / max(len(names), 2)
             inset = ax.inset_axes((1.03, 1 - (k + 0.9) * height, 0.3, 0.75 * height))
-            cast(Any, split).phases[split.fractions.argmax()].plot(inset)
+            split.phases[split.fractions.argmax()].plot(inset)
             inset.texts[0].set(text=name.get_text(), size=9)

@@ -8,6 +8,7 @@ __all__ = ['Solved', 'Flasher', 'Stretch', 'follow', 'Survey']
 # %% ../../nbs/4_simulated/53_tie_families.ipynb #52c6b753
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations, pairwise
 from typing import NamedTuple
@@ -40,7 +41,8 @@ class Solved(NamedTuple):
         return self.result.phi
 
 
-class Flasher(NamedTuple):
+@dataclass(frozen=True)
+class Flasher:
     "Flashes of one mixture, whose random numbers depend on the feed alone."
 
     mixture: Mixture
@@ -151,7 +153,7 @@ class Survey:
                 self._bisect(*pair)
 
     def _rough(self, feeds: Sequence[Array]) -> list[Solved]:
-        rough = self.flasher._replace(tolerance=_ROUGH)
+        rough = replace(self.flasher, tolerance=_ROUGH)
         return run_jobs(rough, feeds, self.executor, "compositions")
 
     def is_known(self, phi: Array) -> bool:

@@ -232,7 +232,7 @@ def coexistence(
             excess = 2**0.5 * (now.noises / room[:, None]).max(axis=(0, 2))
             excess[1] = max(excess[1], now.error / (RELATIVE * tolerance))
             is_poor = found.errors.max() > USEFUL_ERROR / 2
-            has_drifted = (found.errors - now.errors > room / 3).any()
+            has_drifted = bool((found.errors - now.errors > room / 3).any())
             effort = greater_effort(
                 simulation, effort, tolerance, excess, has_drifted or not is_checked, is_poor
             )

@@ -294,7 +294,7 @@ def _refined(
             break
         excess = np.maximum(2**0.5 * (now.noises / room).max(axis=(1, 2)), now.mu_error / mu_room)
         has_drifted = (moved > room / 3).any() or mu_error - now.mu_error > mu_room / 3
-        grows = has_drifted or not is_checked
+        grows = bool(has_drifted) or not is_checked
         effort = greater_effort(simulation, effort, tolerance, excess, grows)
     return found, is_checked
 
@@ -302,7 +302,7 @@ def _refined(
 def split(
     simulation: Simulation, feed: Array, tolerance: float, near: Split | None = None
 ) -> Split:
-    "The stable phases of a feed, which lists the solvent last. A `near` answer shortens the search."
+    "The stable phases of a feed, with the solvent last. A `near` answer shortens the search."
     search, first = _Search(simulation, feed, near), least_effort(simulation)
     assert first
     found = search.settle(first, search.usual_starts(), _FIRST_STEPS)

@@ -170,7 +170,7 @@ def _tuned(samples: _Samples, scale: Scale, position: float) -> tuple[Critical, 
     ends = position + np.array([-1, 1]) * min(_REACH * nudge / max(spread, 1e-9), 0.2)
     low, high = (samples.shape(there(end)).excess for end in ends)
     if is_within := low * high < 0:
-        place = brentq(lambda at: samples.shape(there(at)).excess, *ends, xtol=1e-6)
+        place = brentq(lambda at: samples.shape(there(at)).excess, ends[0], ends[1], xtol=1e-6)
     else:
         place = ends[int((high > 0) == (scale.stronger > 0))]
     shape = samples.shape(system := there(place))

@@ -172,9 +172,7 @@ class SimulatedSweep:
             self._settled[_key(a, b)] = _bracketed("unresolved", a, b)._replace(flags=(FROZEN,))
             return
         self.simulation.slowness *= 3
-        log.info(
-            "near shift %.6g, runs are now %d times as long", a.shift, self.simulation.slowness
-        )
+        log.info("near %.6g, runs are now %d times as long", a.shift, self.simulation.slowness)
         self.phases.again([s for s in self.phases.found if a.shift - _NEAR < s < b.shift + _NEAR])
 
     def _settle(self, a: Point, b: Point, change: PhaseChange | None) -> None:

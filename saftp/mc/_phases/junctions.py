@@ -123,7 +123,7 @@ def melting_point(
             break
     x, x_error = (pair[0].x + pair[1].x) / 2, float(np.abs(pair[0].x - pair[1].x).max())
     found = Onset(position, abs(bounds[1] - bounds[0]) / 2 + goal, x, x_error, True)
-    if ordered and plain:
+    if ordered and plain and effort:
         gained, sweeps = _gained(scale, position, [ordered, plain]), _LONGER * effort.switching
         inside, outside = (simulation.pressure(phase, size, sweeps) for phase in (ordered, plain))
         move = (inside.value - outside.value) / gained

@@ -98,9 +98,15 @@ class Odds(NamedTuple):
     words: Array  # of the states, in rows of sixteen
     chances: Array  # [component, neighbourhood]
     bits: Array  # the rest is room for a batch
-    index: Array
+    wanted: Array
     entries: Array
     fetched: Array
+
+
+def _room() -> dict[str, Any]:
+    "For one batch. Each thread needs its own."
+    kinds = {"bits": np.uint32, "wanted": np.uint32, "entries": np.uint32, "fetched": np.float32}
+    return {name: aligned(np.zeros(_BATCH * LANES), kind) for name, kind in kinds.items()}
 
 
 def odds_for(
@@ -119,15 +125,16 @@ def odds_for(
     by_component = np.eye(component[-1] + 1)[component].T @ odds.reshape(-1, states).T
     words = np.pad(tables.words, (0, -states % LANES)).reshape(-1, LANES)
     powers = slots * kinds ** np.arange(faces)[::-1]
-    room = np.zeros(_BATCH * LANES)
     return Odds(
-        alias_table(odds),
-        slots,
-        *(aligned(part, np.uint32) for part in (powers, first, place)),
-        earlier.max(axis=1),
-        aligned(words, np.uint32),
-        by_component.astype(np.float32),
-        *(aligned(room, kind) for kind in (np.uint32, np.uint32, np.uint32, np.float32)),
+        table=alias_table(odds),
+        slots=slots,
+        powers=aligned(powers, np.uint32),
+        first=aligned(first, np.uint32),
+        place=aligned(place, np.uint32),
+        latest=earlier.max(axis=1),
+        words=aligned(words, np.uint32),
+        chances=by_component.astype(np.float32),
+        **_room(),
     )
 
 
@@ -140,7 +147,7 @@ def _add_chances(odds: Odds, count: int, sums: Array) -> None:
     for component in range(len(sums)):
         chances, total = odds.chances[component], spread(0.0)
         for i in range(count * LANES):
-            odds.fetched[i] = chances[np.uint64(odds.index[i] >> shift)]
+            odds.fetched[i] = chances[np.uint64(odds.wanted[i] >> shift)]
         for k in range(count):
             total = total + load(odds.fetched, k)
         store(odds.fetched, 0, total)
@@ -161,10 +168,10 @@ def alias_sweep(lattice: Array, tables: Any, odds: Odds, rng: Any, sums: Array, 
             for face in range(len(facing)):
                 index = index + (facing[face] & KIND_MASK) * odds.powers[face]
             store(odds.bits, end - start, bits)
-            store(odds.index, end - start, index)
+            store(odds.wanted, end - start, index)
             end += 1
         for i in range((end - start) * LANES):
-            odds.entries[i] = odds.table[odds.index[i]]
+            odds.entries[i] = odds.table[odds.wanted[i]]
         for k in range(end - start):
             bits, entry = load(odds.bits, k), load(odds.entries, k)
             state = where((bits | mask) < entry, bits, entry) & mask
@@ -210,9 +217,13 @@ class AliasHeatBath:
         lanes, place = np.zeros(LANES, int), np.zeros(len(tables.order))
         self.odds = odds_for(odds, lanes, hamiltonian.component, tables, place)
 
-    def __call__(self, *arguments: Any) -> None:
-        names = ("bits", "index", "entries", "fetched")  # each thread needs its own
-        rooms = {name: getattr(self.odds, name) for name in names}
-        _sweeps(
-            *arguments, self.odds._replace(**{n: aligned(r, r.dtype) for n, r in rooms.items()})
-        )
+    def __call__(
+        self,
+        lattice: Array,
+        tables: Tables,
+        scratch: Scratch,
+        seeds: Array,
+        gaps: Array,
+        out: Array,
+    ) -> None:
+        _sweeps(lattice, tables, scratch, seeds, gaps, out, self.odds._replace(**_room()))
