@@ -17,6 +17,7 @@ from numpy.polynomial import legendre
 from ..._base.types import Array
 from ..._format import register
 from ..._mapping.rows import Group
+from .holding_field import bend_of, bent
 from .patterns import Pattern, on_torus, pattern_of, with_demixing
 from .._samplers.ladder import Ladder, Record, check_ladder
 from .._samplers.simd import LANES
@@ -168,20 +169,23 @@ class Simulation:
         ends: Array | float = 1.0,
         place: Array | None = None,  # of each site in the starts, if they do not repeat
     ) -> tuple[Ladder, Array]:
-        "Lanes annealed from occupancies to λ = `ends`, in half the sweeps; and their ln p."
+        "Lanes annealed from occupancies to λ = `ends`, in half the sweeps; and d field / dλ there."
         if place is None:
             period = self.period(*starts)
             starts = [on_torus(self.sites, start, period) for start in starts]
         reference = (1 - _STRAY) * np.array(starts) + _STRAY / starts[0].shape[1]
         ladder, field = Ladder(self.sites, size, reference, self.rng, place), np.log(reference)
+        tori = np.split(reference, 1 if place is None else 2, axis=1)  # a slab has two
+        bend = np.concatenate([bend_of(self.sites, models.gain, torus) for torus in tori], axis=2)
         sweeps = self.slowness * min(sweeps, _WARMING + sweeps / 10)
         for stage in range(1, _STAGES + 1):
             on = np.reshape(np.multiply(ends, stage / _STAGES), (-1, 1, 1))
-            ladder.tune(on * models.gain, on * models.mu[:, None] + (1 - on) * field)
+            straight = on * models.mu[:, None] + (1 - on) * field
+            ladder.tune(on * models.gain, straight + bent(bend, on))
             self.advance(
                 ladder, sweeps * (_ANNEALING / _STAGES + _SETTLING * (stage == _STAGES)), 1
             )
-        return ladder, field
+        return ladder, models.mu[:, None] - field + bent(bend, on, 1)
 
     def _unseen(self, x: Array, updates: float) -> Array:
         "The error of a vapour that is so thin that its run has missed the dimers."
@@ -200,6 +204,10 @@ class Simulation:
         counts = [np.bincount(row, minlength=len(x)) for row in self.sites.component[run.states]]
         noise = run.x.reshape(_FRAMES, -1, len(x)).mean(axis=1).std(axis=0, ddof=1) / _FRAMES**0.5
         stays = np.mean(frames[0] == frames[-1]) - (occupancy**2).sum(axis=1).mean()
+        first, last = (
+            np.bincount(f, minlength=occupancy.shape[1]) / len(f) for f in frames[[0, -1]]
+        )
+        stays -= (first @ last - (occupancy.mean(axis=0) ** 2).sum()) * (group.copies == 1)
         return Phase(
             x[order],
             CONFIDENCE * np.maximum(noise, self._unseen(x, sweeps * frames.shape[1]))[order],
@@ -239,10 +247,10 @@ class Simulation:
         "The integral over λ, from independent sites with this occupancy."
         nodes, weights = legendre.leggauss(LANES)
         models, starts = self.models(np.full(LANES, shift)), [occupancy] * LANES
-        ladder, field = self.started(models, starts, size, sweeps, (nodes + 1) / 2, place)
+        ladder, rate = self.started(models, starts, size, sweeps, (nodes + 1) / 2, place)
         run = self.advance(ladder, self.slowness * sweeps, _BLOCKS)
         slopes = (run.contacts * models.gain).sum(axis=(2, 3))
-        slopes += (run.occupancy * (models.mu[:, None] - field)).sum(axis=3).mean(axis=2)
+        slopes += (run.occupancy * rate).sum(axis=3).mean(axis=2)
         noise = np.sqrt(slopes.var(axis=0, ddof=1) @ (weights / 2) ** 2 / _BLOCKS)
         early, late = (half.mean(axis=0) @ weights / 2 for half in np.split(slopes, 2))
         # A jump between two nodes shows in the highest terms of the Legendre series.

@@ -32,7 +32,7 @@ _NEAR, _BLUR = 0.4, 0.1  # kT: a jump is solved from so near, and may lie so far
 _ROUNDED = 6  # over the sites: within so narrow a range of μ, a small cell blurs any jump
 _INNER, _MOST_POINTS = 3, 60  # new points in an interval, and in all
 _MOST_SCANS = 3  # for hysteresis, of one change of order
-_SLOW, _TOO_SLOW = 0.06, 0.3  # memories of a liquid: it needs longer runs, and none would do
+_SLOW, _TOO_SLOW = 0.08, 0.2  # memories of a liquid: it needs longer runs, and none would do
 _MOST_TRIES = 2  # at the coexistence of two kinds of phase
 _UNRESOLVED = "transition not resolved: a simulation could not follow the phases on its two sides"
 _NEARLY_CRITICAL = "transition not resolved: it is too near its critical point for a simulation"
@@ -88,6 +88,7 @@ class SimulatedSweep:
         self._settled: dict[tuple[float, float, Group, Group], PhaseChange | None] = {}
         self._tried: list[tuple[Group, Group]] = []
         self._probed: list[float] = []  # where the distribution of the density has been seen
+        self._is_frozen = False  # so that further runs would show nothing
         self._scanned: set[tuple[Group, Group]] = set()
         shifts = [*self._first_shifts(ends), *hints]
         for end in (end for end in ends if end.is_solved):
@@ -141,6 +142,9 @@ class SimulatedSweep:
     def _divide(self, a: Point, b: Point) -> None:
         "Settle what lies between two points, or change the points."
         rise, width, key = b.phase.density - a.phase.density, b.shift - a.shift, _key(a, b)
+        if self._is_frozen:
+            self._settled[key] = _bracketed("unresolved", a, b)._replace(flags=(FROZEN,))
+            return
         if a.group == b.group and width < _NEAR and self._is_slow(a, b):
             return self._slow_down(a, b)
         has_holes = any(a.shift < shift < b.shift for shift in self.phases.found)
@@ -163,13 +167,19 @@ class SimulatedSweep:
     def _is_slow(self, a: Point, b: Point) -> bool:
         "Whether a liquid remembers too much of its start. In the plane, corner matrices have it."
         most = _SLOW if self.simulation.slowness < SLOWEST else _TOO_SLOW
-        memory = max(p.phase.memory for p in (a, b) if p.phase.density > _SMOOTH_RISE or p is b)
+        memory = max(phase.memory for point in (a, b) for phase in self._like(point))
         return self.simulation.lattice.dimension == 3 and memory > most
+
+    def _like(self, point: Point) -> list[Phase]:
+        "The runs at a point that have its symmetry, and are no mosaics of a denser order."
+        phases = self.phases.found[point.shift]
+        ordered = min((p.density for p in phases if p.group != point.group), default=np.inf)
+        return [point.phase, *(p for p in phases if p.density < ordered - _SMALL_RISE)]
 
     def _slow_down(self, a: Point, b: Point) -> None:
         "Solve the points near two others again with longer runs, if there are any."
         if self.simulation.slowness == SLOWEST:
-            self._settled[_key(a, b)] = _bracketed("unresolved", a, b)._replace(flags=(FROZEN,))
+            self._is_frozen = True
             return
         self.simulation.slowness *= 3
         log.info("near %.6g, runs are now %d times as long", a.shift, self.simulation.slowness)
