@@ -13,9 +13,10 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._mapping.rows import FROZEN, Group, PhaseChange, Point
-from .efforts import SLOWEST, least_effort, sizes_of
-from .equal_pressures import coexistence, keeps_order, may_jump_weakly
+from .efforts import SLOWEST
+from .equal_pressures import coexistence, may_jump_weakly
 from .fluctuations import two_peaks
+from .hysteresis import hysteresis
 from .integration import Phase, Simulation
 from .patterns import crossing, with_composition
 from .size_scaling import Onset, onset
@@ -31,7 +32,6 @@ _LEAST_JUMP = 0.03  # in density: phases that differ by less are not followed to
 _NEAR, _BLUR = 0.4, 0.1  # kT: a jump is solved from so near, and may lie so far outside its bracket
 _ROUNDED = 6  # over the sites: within so narrow a range of μ, a small cell blurs any jump
 _INNER, _MOST_POINTS = 3, 60  # new points in an interval, and in all
-_MOST_SCANS = 3  # for hysteresis, of one change of order
 _SLOW, _TOO_SLOW = 0.08, 0.2  # memories of a liquid: it needs longer runs, and none would do
 _MOST_TRIES = 2  # at the coexistence of two kinds of phase
 _UNRESOLVED = "transition not resolved: a simulation could not follow the phases on its two sides"
@@ -188,12 +188,11 @@ class SimulatedSweep:
     def _settle(self, a: Point, b: Point, change: PhaseChange | None) -> None:
         "Note what lies between two points. What is left on either side of a jump is still open."
         self._settled[_key(a, b)] = change
-        if change and change.tie and self._has_ends(change):
+        if change and change.kind != "unresolved" and self._has_ends(change):
             self._probed += [change.shift] * (a.group == b.group)
-            self.phases.part(
-                change.phases,
-                abs(change.shift - (a.shift + b.shift) / 2) + (b.shift - a.shift) * 0.51,
-            )
+            gap = max(abs(change.shift - a.shift), abs(change.shift - b.shift), change.error)
+            pair = [phase._replace(shift=change.shift) for phase in change.phases]
+            self.phases.part(pair, 1.02 * gap + _BLUR * (a.group != b.group))
             sides = next(
                 pair
                 for pair in pairwise(self.points)
@@ -251,33 +250,24 @@ class SimulatedSweep:
         return is_new and may_jump_weakly(self.simulation, a.group, b.group)
 
     def _hysteresis(self, a: Point, b: Point) -> None:
-        "Look for a shift at which both phases survive, in ever larger cells."
+        "Look for a shift at which both phases survive. If they do not coexist there, bracket them."
         self._scanned.add((a.group, b.group))
-        simulation, pair, count = self.simulation, [a.phase, b.phase], LANES // 2
-        margin, sizes = max((b.shift - a.shift) / 2, _BLUR), list(sizes_of(simulation)[1:])
-        shifts = np.linspace(a.shift - margin, b.shift + margin, count)
-        ends = (shifts[0] - np.ptp(shifts), shifts[-1] + np.ptp(shifts))
-        for _ in range(_MOST_SCANS):
-            if not sizes or not (effort := least_effort(simulation, sizes[0])):
-                return
-            jobs = [(shift, phase.occupancy) for phase in pair for shift in shifts]
-            runs = simulation.phases(jobs, effort.size, effort.sweeps)
-            stays = np.reshape(
-                [*map(keeps_order, runs, [p for p in pair for _ in shifts])], (2, -1)
+        margin = max((b.shift - a.shift) / 2, _BLUR)
+        if not (
+            seen := hysteresis(
+                self.simulation, (a.phase, b.phase), a.shift - margin, b.shift + margin
             )
-            log.info("in size %d they survive at %s", effort.size, stays.astype(int).tolist())
-            last, first = stays[0].sum() - 1, count - stays[1].sum()  # of the dilute and the dense
-            k, step = (first + last) // 2, shifts[1] - shifts[0]
-            if stays[0].all() != stays[1].all():  # the range goes on beyond one end
-                shifts = shifts + step * (count // 2) * (1 if stays[0].all() else -1)
-            elif 0 <= k < count and stays[:, k].all():
-                both, size = runs[k::count], effort.size
-                if found := coexistence(simulation, both, shifts[k], ends, self.tolerance, size):
-                    self._settle(a, b, found)
-                return
-            else:
-                middle = shifts[0] + step * (first + last) / 2
-                shifts, sizes = middle + step * np.linspace(-1, 1, count), sizes[1:]
+        ):
+            return
+        ends = (seen.shift - 2 * seen.reach, seen.shift + 2 * seen.reach)
+        job = (seen.phases, seen.shift, ends, self.tolerance, seen.size)
+        found = coexistence(self.simulation, *job) if seen.is_wide else None
+        if not found or found.flags:
+            sides = (Point(end, phase) for end, phase in zip(ends, seen.phases, strict=True))
+            found = _bracketed("undetermined", *sides)._replace(error=seen.reach)
+            slope = max(np.abs(phase.susceptibility).max() for phase in seen.phases)
+            found = found._replace(x_error=found.x_error + slope * seen.reach / 2)
+        self._settle(a, b, found)
 
     def _ordering(self, a: Point, b: Point) -> None:
         outside, inside = sorted((a, b), key=lambda point: point.group.copies)
