@@ -43,12 +43,17 @@ def special_point(scale: Scale, event: Event, method: str = "corner matrices") -
     )
 
 
-def _boundary(value: Callable[[float], float], track: Track) -> Boundary:
+# 1/β, by dimension: that power of a tie line's width falls smoothly to such a point.
+_POWERS: dict[int, dict[str, float]] = {
+    2: {"critical": 8, "tricritical": 4},
+    3: {"critical": 3.064},
+}
+
+
+def _boundary(value: Callable[[float], float], track: Track, dimension: int) -> Boundary:
     positions, x, mu, error, methods, _ = map(np.array, zip(*track.nodes, strict=True))
     kind = {"first order": "binodal", "continuous": "ordering"}.get(track.kind, track.kind)
-    power = max(
-        ({"critical": 8, "tricritical": 4}.get(tip, 1) for tip in track.tips.values()), default=1
-    )
+    power = max((_POWERS[dimension].get(tip, 1) for tip in track.tips.values()), default=1)
     values = np.array([value(position) for position in positions.tolist()])
     phi = x[:, :, :-1]
     turns = tuple(value(at) for at, tip in track.tips.items() if tip == "turning point")
@@ -85,7 +90,7 @@ def _diagram(
     return PhaseDiagram(
         scale.name,
         np.array(values),
-        tuple(_boundary(value, track) for track in chart.tracks()),
+        tuple(_boundary(value, track, mixture.lattice.dimension) for track in chart.tracks()),
         tuple(
             special_point(scale, event, event.nodes[0][-1].method)
             for event in chart.events

@@ -22,7 +22,6 @@ RELATIVE = 20  # times the tolerance: the error of μ in kT, and the relative on
 _SWEEPS = {2: 1200, 3: 600}  # in the smallest cell; they grow at least as the side does
 _MOST_UPDATES, _PATIENCE = 6e2, 30  # of one run, over the tolerance squared: 1e-3 buys seconds
 ENOUGH = 1.3  # times the tolerance: an error that is not worth another run
-_NEED = 4  # times as many, to save a poor answer
 SLOWEST = 9  # times longer runs, for a liquid whose bonds are slow to break
 _SPARE = 1.5  # so many times the length that the noise asks for, which is itself uncertain
 
@@ -56,13 +55,12 @@ def greater_effort(
     tolerance: float,
     excess: Sequence[float],
     grows: bool,
-    is_poor: bool = False,  # whether the answer so far would be of little use
 ) -> Effort | None:
     "The next one, if the two kinds of run had errors of `excess` times their share. None if spent."
     least = least_effort(simulation, effort.size + grows) or effort
     sites, before = (simulation.lattice.sites(each.size) for each in (least, effort))
     most = _MOST_UPDATES / tolerance**2 * _PATIENCE**simulation.is_patient / (LANES * sites)
-    most *= (_NEED if is_poor and not simulation.is_patient else 1) / simulation.slowness
+    most /= simulation.slowness
     lengths = np.multiply(effort[1:], _SPARE * np.square(excess) * before / sites)
     if least.size == effort.size:
         lengths = np.maximum(lengths, np.multiply(effort[1:], 2 if grows else 1))

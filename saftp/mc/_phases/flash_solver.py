@@ -193,7 +193,7 @@ class _Search:
         self.mu, self.bounds = _first_guess(simulation, feed), list[_Seen]()
         self.phases = list(near.phases) if near else []
         if near:  # its predictions lead to this feed
-            is_shared = (feed[:-1] > 0) & (near.shares @ near.x[:, :-1] > np.exp(-_ABSENT / 2))
+            is_shared = (feed[:-1] > 0) & (near.x[:, :-1].max(axis=0) > np.exp(-_ABSENT / 2))
             if feed[-1] > 0 and near.x[:, -1].max() > np.exp(-_ABSENT / 2):
                 seen = [_Seen(near.mu, phase, near.pressure) for phase in near.phases]
                 self.mu = _best(seen, feed, np.where(is_shared, near.mu, self.mu)).mu

@@ -14,7 +14,7 @@ import numpy as np
 from ..._base.jobs import log
 from ..._mapping.rows import FROZEN, Group, PhaseChange, Point
 from .efforts import SLOWEST
-from .equal_pressures import coexistence, may_jump_weakly
+from .equal_pressures import coexistence, may_jump_weakly, rough_tie_line
 from .fluctuations import two_peaks
 from .hysteresis import hysteresis
 from .integration import Phase, Simulation
@@ -241,8 +241,10 @@ class SimulatedSweep:
         ends = (shift - blur, shift + blur)
         if found := coexistence(simulation, pair, shift, ends, self.tolerance, peaks.size):
             return found
-        lost = _bracketed("unresolved", *map(Point, ends, pair))
-        return lost._replace(flags=(_NEARLY_CRITICAL,)) if blur < _BLUR else lost
+        if blur == _BLUR or peaks.size == np.inf:
+            lost = _bracketed("unresolved", *map(Point, ends, pair))
+            return lost if blur == _BLUR else lost._replace(flags=(_NEARLY_CRITICAL,))
+        return rough_tie_line(simulation, (a.phase, b.phase), peaks.x, shift, blur).as_change()
 
     def _is_new_jump(self, a: Point, b: Point) -> bool:
         "Whether a change of order should be a jump, and has not been scanned for it."

@@ -7,6 +7,7 @@ __all__ = ['StablePhases', 'stablest', 'is_same']
 
 # %% ../../../nbs/4_mc/phases/54_stable_phases.ipynb #0c95a369
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -68,9 +69,13 @@ class StablePhases:
         "The distinct phases among some runs. Defects cost weight, so the best run stands for each."
         known, phases = {crystal.group for crystal in self.crystals}, list[Phase]()
         # A new order in a frozen run is what is left of its start.
-        runs = [
-            r for r in runs if not r.is_frozen or r.group.copies == 1 or r.group in known
-        ] or runs
+        is_cubic = self.simulation.lattice.dimension == 3  # where layers freeze each in its own way
+        stuck = [r.is_frozen or (is_cubic and r.memory > _FREE) for r in runs]
+        kept = (
+            not s or r.group.copies == 1 or r.group in known
+            for r, s in zip(runs, stuck, strict=True)
+        )
+        runs = [*compress(runs, kept)] or runs
         for run in sorted(runs, key=lambda r: (r.is_frozen, r.memory > _FREE, -r.log_w)):
             phases += [] if any(is_same(run, other) for other in phases) else [run]
         winner, is_open = stablest(phases, self.pressure, self.simulation.lattice.dimension)
