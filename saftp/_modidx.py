@@ -1696,6 +1696,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                      'saftp/mc/_phases/isotherm.py'),
                                            'saftp.mc._phases.isotherm.SimulatedSweep._is_new_jump': ( '4_mc/phases/isotherm.html#simulatedsweep._is_new_jump',
                                                                                                       'saftp/mc/_phases/isotherm.py'),
+                                           'saftp.mc._phases.isotherm.SimulatedSweep._is_overruled': ( '4_mc/phases/isotherm.html#simulatedsweep._is_overruled',
+                                                                                                       'saftp/mc/_phases/isotherm.py'),
                                            'saftp.mc._phases.isotherm.SimulatedSweep._is_slow': ( '4_mc/phases/isotherm.html#simulatedsweep._is_slow',
                                                                                                   'saftp/mc/_phases/isotherm.py'),
                                            'saftp.mc._phases.isotherm.SimulatedSweep._jump': ( '4_mc/phases/isotherm.html#simulatedsweep._jump',

@@ -28,6 +28,7 @@ _SATURATED = 7  # kT beyond the reach of the neighbours, which leaves e⁻⁷ of
 _SMOOTH_RISE, _SMALL_RISE = 0.15, 0.08  # in density: within one symmetry, and at a change of it
 _NO_RISE = 0.005  # in density: all that an unsolved end may hide
 _DEEP = 0.4  # in density: a cell does not cross so wide a jump
+_ROUGHEST = 0.05  # in density: a weak jump with a larger error is only bracketed
 _LEAST_JUMP = 0.03  # in density: phases that differ by less are not followed to their coexistence
 _NEAR, _BLUR = 0.4, 0.1  # kT: a jump is solved from so near, and may lie so far outside its bracket
 _ROUNDED = 6  # over the sites: within so narrow a range of μ, a small cell blurs any jump
@@ -89,6 +90,7 @@ class SimulatedSweep:
         self._tried: list[tuple[Group, Group]] = []
         self._probed: list[float] = []  # where the distribution of the density has been seen
         self._is_frozen = False  # so that further runs would show nothing
+        self._weak: list[PhaseChange] = []  # the jumps that a scan for hysteresis has found
         self._scanned: set[tuple[Group, Group]] = set()
         shifts = [*self._first_shifts(ends), *hints]
         for end in (end for end in ends if end.is_solved):
@@ -145,6 +147,8 @@ class SimulatedSweep:
         if self._is_frozen:
             self._settled[key] = _bracketed("unresolved", a, b)._replace(flags=(FROZEN,))
             return
+        if a.group != b.group and (self._is_overruled(a) or self._is_overruled(b)):
+            return
         if a.group == b.group and width < _NEAR and self._is_slow(a, b):
             return self._slow_down(a, b)
         has_holes = any(a.shift < shift < b.shift for shift in self.phases.found)
@@ -168,7 +172,8 @@ class SimulatedSweep:
         "Whether a liquid remembers too much of its start. In the plane, corner matrices have it."
         most = _SLOW if self.simulation.slowness < SLOWEST else _TOO_SLOW
         memory = max(phase.memory for point in (a, b) for phase in self._like(point))
-        return self.simulation.lattice.dimension == 3 and memory > most
+        is_ordering = any(abs(change.shift - b.shift) < _NEAR for change in self._weak)
+        return self.simulation.lattice.dimension == 3 and memory > most and not is_ordering
 
     def _like(self, point: Point) -> list[Phase]:
         "The runs at a point that have its symmetry, and are no mosaics of a denser order."
@@ -264,12 +269,24 @@ class SimulatedSweep:
         ends = (seen.shift - 2 * seen.reach, seen.shift + 2 * seen.reach)
         job = (seen.phases, seen.shift, ends, self.tolerance, seen.size)
         found = coexistence(self.simulation, *job) if seen.is_wide else None
-        if not found or found.flags:
+        if found and found.x_error < _ROUGHEST:  # it stays with its error, as an ordering line does
+            found = found._replace(flags=())
+        else:
             sides = (Point(end, phase) for end, phase in zip(ends, seen.phases, strict=True))
             found = _bracketed("undetermined", *sides)._replace(error=seen.reach)
             slope = max(np.abs(phase.susceptibility).max() for phase in seen.phases)
             found = found._replace(x_error=found.x_error + slope * seen.reach / 2)
+        self._weak.append(found)
         self._settle(a, b, found)
+
+    def _is_overruled(self, point: Point) -> bool:
+        "Give a point the order of its side of a weak jump, if it is near or is only a mosaic."
+        for change in self._weak:
+            own = change.phases[bool(point.shift > change.shift)]
+            is_doubtful = abs(point.shift - change.shift) < _NEAR or point.phase.memory > _SLOW
+            if point.group in change.groups and point.group != own.group and is_doubtful:
+                return self.phases.overrule(point.shift, own.pattern)
+        return False
 
     def _ordering(self, a: Point, b: Point) -> None:
         outside, inside = sorted((a, b), key=lambda point: point.group.copies)

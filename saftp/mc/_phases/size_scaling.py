@@ -192,6 +192,8 @@ def onset(
         return "disordered"
     place, noise = _crossing(at, decay, critical)
     error = float(np.linalg.norm([CONFIDENCE * min(noise, half), doubt, place - rough]))
+    if noise >= half and doubt >= half:  # the ladders have followed noise
+        error = max(error, abs(ends[1] - ends[0]) / 2)
     (slope, here), (_, there) = (np.polyfit(at - place, each, 1) for each in (x, near))
     bias = (here - there) / ((sizes[2] / sizes[1]) ** _ENERGY_DECAY[d] - 1)
     scatter = np.abs(x - here - np.outer(at - place, slope)).max()
