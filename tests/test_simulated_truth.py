@@ -174,7 +174,7 @@ def test_a_triangle_in_the_plane_meets_the_corner_matrices():
     assert np.abs(found.triangles[:, None] - true.phi[:, None]).max(axis=3).min(axis=2).max() < 3e-3
     for tie in found.binodal:
         exact = saftp.flash(pair, tie.phi.mean(axis=0), tolerance=1e-4)
-        assert np.abs(np.sort(exact.phi, axis=0)[[0, -1]] - np.sort(tie.phi, axis=0)).max() < 5e-3
+        assert np.abs(exact.phi[:, None] - tie.phi).max(axis=2).min(axis=0).max() < 3e-3
 
 
 @slow

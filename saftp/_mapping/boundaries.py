@@ -163,6 +163,10 @@ def _row(solver: Solver, job: tuple[float, Sequence[Row]]) -> Row:
     return solver.row(*job)
 
 
+def _answer(solver: Solver, job: Any) -> Event | PhaseChange | None:
+    return solver.locate(job) if isinstance(job[0], Step) else solver.polished(job)
+
+
 class BoundaryMap:
     "The rows of a diagram and the links between them."
 
@@ -282,9 +286,12 @@ class BoundaryMap:
         while True:
             wanted = [(link, place) for link in self.links for place in link.to_locate()]
             jobs = [(link.steps[place], *link.rows) for link, place in wanted]
-            found = self._each(self.solver.locate, jobs, "special points")
-            for (link, place), event in zip(wanted, found, strict=True):
+            rough = self._rough(self._is_plain) if jobs else []  # work for the idle workers
+            found = [*self._each(partial(_answer, self.solver), jobs + rough, "special points")]
+            for (link, place), event in zip(wanted, found, strict=False):
                 link.events[place] = event
+            for (_, change), new in zip(rough, found[len(jobs) :], strict=True):
+                self._polished[id(change)] = new
             for link, place in wanted:
                 if link.events[place] is None and link.may_bracket(place):
                     link.events[place] = bracket(self.solver.origin, link.steps[place], *link.rows)
@@ -305,14 +312,24 @@ class BoundaryMap:
             for row in self._each(partial(_row, self.solver), middles, "isotherms"):
                 self.add(row)
 
-    def polish(self) -> None:
-        "Solve again the tie lines that missed the tolerance."
-        jobs = [
+    def _is_plain(self, change: PhaseChange) -> bool:
+        "Whether a transition leads to no event."
+        steps = (step for link in self.links for step in link.steps if step.kind != "same")
+        return not any(change is other for step in steps for other in step.more + step.fewer)
+
+    def _rough(self, is_wanted: Callable[[PhaseChange], bool]) -> list[Any]:
+        "The tie lines that missed the tolerance and have not been solved again, as jobs."
+        again = {id(change) for change in self._polished.values()}
+        return [
             (row.position, change)
             for row in self.linked_rows
             for change in self._reported(row)
-            if change.tie and change.flags
+            if change.tie and change.flags and id(change) not in again and is_wanted(change)
         ]
+
+    def polish(self) -> None:
+        "Solve again the tie lines that missed the tolerance."
+        jobs = self._rough(bool)
         found = self._each(self.solver.polished, jobs, "tie lines")
         self._polished |= {id(job[1]): new for job, new in zip(jobs, found, strict=True)}
 
