@@ -287,10 +287,10 @@ class BoundaryMap:
             wanted = [(link, place) for link in self.links for place in link.to_locate()]
             jobs = [(link.steps[place], *link.rows) for link, place in wanted]
             rough = self._rough(self._is_plain) if jobs else []  # work for the idle workers
-            found = [*self._each(partial(_answer, self.solver), jobs + rough, "special points")]
+            found = self._each(partial(_answer, self.solver), jobs + rough, "special points")
             for (link, place), event in zip(wanted, found, strict=False):
                 link.events[place] = event
-            for (_, change), new in zip(rough, found[len(jobs) :], strict=True):
+            for (_, change), new in zip(rough, found, strict=True):
                 self._polished[id(change)] = new
             for link, place in wanted:
                 if link.events[place] is None and link.may_bracket(place):
