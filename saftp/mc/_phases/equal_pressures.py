@@ -139,7 +139,7 @@ def rough_tie_line(
     effort = least_effort(simulation)
     assert effort
     pressure = simulation.pressure(phases[0], effort.size, effort.switching)
-    return Balance(tuple(phases), error, pressure, effort.size, simulation.slowness, np.zeros(1))
+    return Balance(tuple(phases), error, pressure, effort.size, simulation.slowness, 0 * peaks)
 
 # %% ../../../nbs/4_mc/phases/52_equal_pressures.ipynb #f008c1dc
 _MOST_STEPS, _MOST_DECAYS = 6, 3  # in μ in one cell, and among them after a decay
@@ -208,7 +208,7 @@ def _newton(
             value = low.value + step * (pair[0].density + dilute.density) / 2
             pressure = Pressure(value, float(np.hypot(low.error, dilute.density * error)))
             error = float(CONFIDENCE * error + curvature)
-            how = (effort.size, simulation.slowness, np.zeros(1))
+            how = (effort.size, simulation.slowness, np.zeros((2, len(dense.x))))
             return Balance((dilute, dense), error, pressure, *how)
         pair = [dilute, dense]
     return None
