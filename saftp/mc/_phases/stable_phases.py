@@ -132,11 +132,18 @@ class StablePhases:
     def part(self, pair: Sequence[Phase], gap: float) -> None:
         "Put two coexisting phases just beside their shift, and drop the points that disagree."
         dilute, dense = pair
-        margin = (dense.density - dilute.density) / 4
-        for shift, (winner, *_) in [*self.found.items()]:
-            own = dense if shift > dilute.shift else dilute
-            is_across = (winner.density - own.density) * np.sign(dilute.shift - shift) > margin
-            if abs(shift - dilute.shift) < gap and (is_across or winner.group != own.group):
+        margin, walls = (
+            (dense.density - dilute.density) / 4,
+            {*self._parted, *sorted(self.found)[:: len(self.found) - 1]},
+        )
+        low = max(dilute.shift - gap, *(wall for wall in walls if wall < dilute.shift))
+        high = min(dilute.shift + gap, *(wall for wall in walls if wall > dilute.shift))
+        for shift in [shift for shift in self.found if low < shift < high]:
+            winner, (own, other) = self.found[shift][0], pair[:: -1 if shift > dilute.shift else 1]
+            across = (winner.density - own.density) * np.sign(dilute.shift - shift)
+            if winner.group == other.group and across > (
+                margin if own.group == other.group else -margin
+            ):
                 del self.found[shift]
         for phase, side in zip(pair, (-_BESIDE, _BESIDE), strict=True):
             self.found[phase.shift + side] = [phase._replace(shift=phase.shift + side)]
