@@ -1654,6 +1654,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                            'saftp/mc/_phases/integration.py'),
                                               'saftp.mc._phases.integration.Simulation.__init__': ( '4_mc/phases/integration.html#simulation.__init__',
                                                                                                     'saftp/mc/_phases/integration.py'),
+                                              'saftp.mc._phases.integration.Simulation._paired': ( '4_mc/phases/integration.html#simulation._paired',
+                                                                                                   'saftp/mc/_phases/integration.py'),
                                               'saftp.mc._phases.integration.Simulation._phase': ( '4_mc/phases/integration.html#simulation._phase',
                                                                                                   'saftp/mc/_phases/integration.py'),
                                               'saftp.mc._phases.integration.Simulation._unseen': ( '4_mc/phases/integration.html#simulation._unseen',

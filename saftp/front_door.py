@@ -46,9 +46,13 @@ def _as_theory(theory: Any, **for_truth: Any) -> Theory:
     return theory
 
 
+_AS_RESULTS_SAY = {"corner matrices": "corners", "Monte Carlo": "simulation"}
+
+
 def _simulates(mixture: Mixture, method: str | None, options: dict[str, Any]) -> bool:
     "Whether to simulate. If not, the options lose what corner matrices have no use for."
     usual = "simulation" if mixture.lattice.dimension == 3 else "corners"
+    method = _AS_RESULTS_SAY.get(method, method) if isinstance(method, str) else method
     if (
         choice(usual if method is None else method, "method", ("corners", "simulation"))
         != "corners"
@@ -99,7 +103,8 @@ def phase_diagram(
     progress
         Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
     offsets
-        For the truth with several types: the differences of their chemical potentials, in kT.
+        For the truth with several types: a number for each, such as [0, -2], by which their
+        chemical potentials differ, in kT.
     tolerance
         For the truth: the error in φ to aim at, by default 1e-4. A simulation aims at 1e-3, both in
         φ and as the relative error of a critical point, and takes 1e-4 to 0.01.

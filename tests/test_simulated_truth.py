@@ -34,10 +34,14 @@ def talapov(share):
     return (1 + np.array([-m, m])) / 2
 
 
-def test_a_thin_vapour_and_a_cold_interface_meet_their_series():
-    (tie,) = saftp.binodal(cubic("......", contact=5))
-    assert tie.phi[0, 0] == approx(np.exp(-15), rel=2e-3) and not tie.flags
-    assert abs(tie.tension - (2.5 - 2 * np.exp(-10))) < tie.tension_error < 0.1
+@pytest.mark.parametrize("contact", [5, 22])
+def test_a_thin_vapour_and_a_cold_interface_meet_their_series(contact):
+    cold, vapour = cubic("......", contact=contact), np.exp(-3 * contact)
+    (tie,) = saftp.binodal(cold)
+    assert abs(tie.tension - contact / 2) < tie.tension_error < 0.1
+    for found in (tie, saftp.flash(cold, 0.3)):
+        assert [found.phi[0, 0] / vapour, found.pressure / vapour] == approx([1, 1], rel=0.02)
+        assert not found.flags
 
 
 def test_a_trace_of_ideal_client_is_parted_as_the_solvent_is():

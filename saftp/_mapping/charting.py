@@ -106,7 +106,7 @@ def _diagram(
         made_from=[
             Flags(*filter(None, [stopped])),
             placed(scale.name, values, doubts),
-            Flags(*lost),
+            Flags(*lost * (not stopped)),
             placed(scale.name, failed, [Flags(f"not solved: {why}") for why in failed.values()])
             * (not stopped),
         ],

@@ -26,7 +26,7 @@ from ..model._sites import sites_of
 from ..model._symmetry import side_of
 from ..model.mixture import Mixture
 from ..results._answer import derived
-from ..results._base import Result, Row
+from ..results._base import Result, Row, columns
 
 # %% ../../nbs/4_simulated/51_answers.ipynb #323e8ca7
 @dataclass(frozen=True, eq=False, repr=False)
@@ -168,7 +168,10 @@ class Flash(results.Flash):
         return np.array([phase.solvent for phase in self.phases])
 
     def _rows(self) -> list[Row]:
-        return [row | {"order": o} for row, o in zip(super()._rows(), self.orders, strict=True)]
+        return [
+            row | {"order": phase.order} | columns("error_phi", self._names, phase.phi_error)
+            for row, phase in zip(super()._rows(), self.phases, strict=True)
+        ]
 
 # %% ../../nbs/4_simulated/51_answers.ipynb #42f9a971
 _MISSED = 2  # times the tolerance: an error beyond that is flagged
@@ -191,13 +194,14 @@ def flash_of(mixture: Mixture, found: Split, feed: Array, tolerance: float) -> F
     "The result that users see."
     phases = tuple(_phase(mixture, phase, phase.errors, feed > 0) for phase in found.phases)
     zero = np.append(found.mu, 0)[np.flatnonzero(feed)[-1]]
+    pressure = found.pressure.value - zero
     missed = _missed(found.errors.max(), found.mu_error, found.size, tolerance)
     return Flash(
         np.array([phase.phi for phase in phases]),
         found.shares,
         tuple(phase.order for phase in phases),
         np.where(feed[:-1] > 0, found.mu - zero, -np.inf),
-        float(found.pressure.value - zero),
+        float(max(pressure, 0) if feed[-1] else pressure),
         np.array([phase.phi_error for phase in phases]),
         found.mu_error,
         found.size,

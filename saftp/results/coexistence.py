@@ -121,6 +121,9 @@ class Binodal(Answer, Listing[_Tie]):
             tie._draw(ax, plane, at=self._couplings | {name: value}, method=self.method)
         if not self:
             ax.plot([], [], " ", label=f"{text(self.method)}: no tie lines")
+            if plane.up in self._couplings:
+                ax.update_datalim([(0, self._couplings[plane.up])])
+                ax.autoscale_view(scalex=False)
 
 # %% ../../nbs/6_results/01_coexistence.ipynb #01d2d7cc
 class Flash(Answer):

@@ -36,6 +36,7 @@ from .._samplers.simd import LANES
 # %% ../../../nbs/4_mc/phases/61_flash_solver.ipynb #db2511ea
 _TRACE = 1e-3  # a rarer component follows its own μ alone
 _VOLUMES = np.geomspace(10, 1e6, 6)
+_BLUR = 10 / _VOLUMES[-1]  # kT: what the last of them leaves of the lever rule's sharpness
 _TRUST, _TRACE_TRUST = 1.5, 8  # kT: the longest step
 _TINY = 1e-300
 
@@ -51,7 +52,7 @@ class _Seen(NamedTuple):
         "Its tangent plane, lowered by its error."
         x, (value, error) = self.phase.x, self.pressure
         response = (np.eye(len(x)) - x) * (x < _TRACE)[:, None]
-        lowered = Pressure(value - CONFIDENCE * error, error)
+        lowered = Pressure(value - CONFIDENCE * error - 10 * _BLUR, error)
         return _Seen(self.mu, self.phase._replace(response=response), lowered)
 
 
@@ -62,7 +63,9 @@ class _Prediction(NamedTuple):
     shares: Array
 
 
-def _best(seen: Sequence[_Seen], feed: Array, mu: Array, volumes: Array = _VOLUMES) -> _Prediction:
+def _best(
+    seen: Sequence[_Seen], feed: Array, mu: Array, volumes: Array = _VOLUMES, stride: float = 1
+) -> _Prediction:
     "The lever rule for some phases' predictions, within a step of μ."
     present, free = feed > 0, np.flatnonzero(feed)[:-1]
     logs = np.log([each.phase.x + _TINY for each in seen])
@@ -85,7 +88,7 @@ def _best(seen: Sequence[_Seen], feed: Array, mu: Array, volumes: Array = _VOLUM
             feed[present]
         )
 
-    step, trust = np.zeros(len(free)), np.where(feed[free] < _TRACE, _TRACE_TRUST, _TRUST)
+    step, trust = np.zeros(len(free)), np.where(feed[free] < _TRACE, _TRACE_TRUST, _TRUST) * stride
     for volume in volumes if len(free) else []:
         step = least_squares(misses, step, bounds=(-trust, trust), args=[volume], xtol=1e-12).x
     mu, there, x = predicted(step)
@@ -152,8 +155,11 @@ def _split_of(seen: list[_Seen], feed: Array, size: int) -> Split:
         for each, x, error in zip(seen, best.x, errors, strict=True)
     )
     spread = np.linalg.norm([other.pressures.max() - best.pressures.max() for other in others])
-    pressure = Pressure(float(best.pressures.max()), float(spread / CONFIDENCE))
-    return Split(best.mu, float(mu_error.max()), phases, best.shares, pressure, noises, size)
+    sharpest = np.argmin([each.pressure.error for each in seen])
+    pressure = Pressure(float(best.pressures[sharpest]), float(spread / CONFIDENCE))
+    return Split(
+        best.mu, float(mu_error.max() + _BLUR), phases, best.shares, pressure, noises, size
+    )
 
 # %% ../../../nbs/4_mc/phases/61_flash_solver.ipynb #522f8760
 _ABSENT = 20  # kT beyond the reach of the neighbours, which leaves nothing of a component
@@ -161,6 +167,7 @@ _FIRST_STEPS, _LATER_STEPS, _MOST_EFFORTS = 30, 4, 7
 _NEAR, _LINEAR = 0.2, 0.01  # a last step: in kT, and in any fraction
 _LEAST_PART = 1e-3  # of some component: a phase that holds less of each is not there
 _ALIKE = 0.03  # in composition: of two such phases that differ in order, one is not stable
+_WARM = 3  # kT: with stronger energies, the steps grow in proportion
 _SOFT = 0.045  # a composition that fluctuates more may hide two phases
 
 
@@ -221,10 +228,11 @@ class _Search:
 
     def settle(self, effort: Effort, others: Sequence[Array], steps: int) -> Split | None:
         "Step until the phases that survive, from the last ones and other starts, make up the feed."
+        stride = max(np.abs(self.simulation.sites.gain).max() / _WARM, 1)
         for _ in range(steps):
             tick()
             current = self._run([*(phase.occupancy for phase in self.phases), *others], effort)
-            best = _best(seen := current + self.bounds, self.feed, self.mu)
+            best = _best(seen := current + self.bounds, self.feed, self.mu, stride=stride)
             parts = best.shares[:, None] * best.x / np.where(self.feed > 0, self.feed, np.inf)
             active = np.flatnonzero(parts.max(axis=1) > _LEAST_PART)
             self.phases = [seen[k].phase for k in active]

@@ -29,6 +29,7 @@ from ...model.mixture import Mixture
 CONFIDENCE = 3  # standard errors, in the errors that a diagram states
 _FROZEN = 0.4  # a run with more memory of its first frame is not sampling its phase
 _STRAY = 1e-3  # of the reference sites take any state, so that no logarithm is infinite
+_COLD = 25  # kT: a stronger bond makes them no rarer
 _STAGES, _ANNEALING, _SETTLING = 8, 0.3, 0.2  # of a run: its steps in λ, their share, and the next
 
 
@@ -99,6 +100,7 @@ _RECORDS, _FRAMES, _BLOCKS = 16, 4, 8  # of a run, of those that give its patter
 _COUNTS = 128  # a run that needs more has slow fluctuations, and is counted less often
 _FEW = 0.05  # a density at which too few particles are seen to measure a memory
 _RARE = 100  # a component that is seen less often is taken for ideal
+_IDEAL = 0.01  # a vapour with fewer pairs has the pressure of an ideal gas
 _WARMING = 2000  # sweeps: a longer run gives only a tenth of the rest to its start
 
 
@@ -173,7 +175,8 @@ class Simulation:
         if place is None:
             period = self.period(*starts)
             starts = [on_torus(self.sites, start, period) for start in starts]
-        reference = (1 - _STRAY) * np.array(starts) + _STRAY / starts[0].shape[1]
+        stray = _STRAY * np.exp(-np.clip(models.gain.max(), 0, _COLD))  # too few to pair up
+        reference = (1 - stray) * np.array(starts) + stray / starts[0].shape[1]
         ladder, field = Ladder(self.sites, size, reference, self.rng, place), np.log(reference)
         tori = np.split(reference, 1 if place is None else 2, axis=1)  # a slab has two
         bend = np.concatenate([bend_of(self.sites, models.gain, torus) for torus in tori], axis=2)
@@ -187,10 +190,14 @@ class Simulation:
             )
         return ladder, models.mu[:, None] - field + bent(bend, on, 1)
 
+    def _paired(self, x: Array) -> float:
+        "A bound on the share of a thin vapour's particles that feel another."
+        strongest = max(np.expm1(self.sites.gain.max()), 1)
+        return float(min(1, self.lattice.faces * x[:-1].sum() * strongest))
+
     def _unseen(self, x: Array, updates: float) -> Array:
         "The error of a vapour that is so thin that its run has missed the dimers."
-        density = x[:-1].sum()
-        paired = min(1, self.lattice.faces * density * np.expm1(max(self.sites.gain.max(), 0)))
+        density, paired = x[:-1].sum(), self._paired(x)
         share = paired / np.sqrt(1 + density * updates) * (density * updates < _RARE)
         return np.append(x[:-1], density) * share
 
@@ -238,6 +245,8 @@ class Simulation:
 
     def pressure(self, phase: Phase, size: int, sweeps: int) -> Pressure:
         "A phase's pressure at its own shift, in kT for one site."
+        if (paired := self._paired(phase.x)) < _IDEAL:  # a run would see too few particles
+            return Pressure(float(phase.x[:-1].sum()), float(phase.x[:-1].sum() * paired))
         side = fitting_size(size, self.period(phase.occupancy))
         return self.switched_on(phase.shift, phase.occupancy, side, sweeps)
 
