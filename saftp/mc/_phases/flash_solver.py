@@ -168,6 +168,7 @@ _NEAR, _LINEAR = 0.2, 0.01  # a last step: in kT, and in any fraction
 _LEAST_PART = 1e-3  # of some component: a phase that holds less of each is not there
 _ALIKE = 0.03  # in composition: of two such phases that differ in order, one is not stable
 _WARM = 3  # kT: with stronger energies, the steps grow in proportion
+_RESIDUAL = 0.5  # the most entropy, for one site, that a frozen run can stand for
 _SOFT = 0.045  # a composition that fluctuates more may hide two phases
 
 
@@ -216,6 +217,11 @@ class _Search:
         jobs = [(0.0, starts[k % len(starts)]) for k in range(count)]
         phases = _distinct(simulation.phases(jobs, effort.size, effort.sweeps))
         pressures = {id(p): simulation.pressure(p, effort.size, effort.switching) for p in phases}
+
+        heaviest = max(
+            phase.log_w for phase in phases
+        )  # a run that is stuck halfway is far lighter
+        phases = [p for p in phases if not p.is_frozen or p.log_w > heaviest - _RESIDUAL]
 
         def is_best(phase: Phase) -> bool:
             alike = [p for p in phases if np.abs(p.x - phase.x).max() < _ALIKE]
