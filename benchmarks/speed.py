@@ -143,10 +143,11 @@ def diagrams() -> Iterator[Row]:
     job = "true phase diagram of cubic sticks, against that one at the same commit"
     tie = seconds(lambda: saftp.binodal(rods), 2)
     yield budget(job, seconds(lambda: saftp.phase_diagram(rods), 1, warm=False) / theirs, 5, "×")
-    start, (cell,) = time.perf_counter(), mc.binodal(rods, size=16)
-    spent, error = time.perf_counter() - start, cell.phi_error.max()
-    job, baseline = "true tie line of cubic sticks to 1e-3", f"mc.binodal on 16³, to ±{error:.4f}"
-    yield ratio(job, tie, baseline, spent, 10)
+    start, cells = time.perf_counter(), mc.binodal(rods, size=16)
+    spent = time.perf_counter() - start
+    reached = f"to ±{cells[0].phi_error.max():.4f}" if cells else "which finds none"
+    baseline = f"mc.binodal on 16³, {reached}"
+    yield ratio("true tie line of cubic sticks to 1e-3", tie, baseline, spent, 10)
     if "whole" in sys.argv:  # a quarter of an hour
         sys.path.append(str(ROOT / "tests"))
         particles = dict(import_module("diagrams").ordinary()).values()
@@ -238,7 +239,7 @@ def lattices() -> Iterator[Row]:
     for name, case, least in (
         ("cubic sticks", (rods, -3.915, 10), 30),
         ("triangular sticks", (flat, -4.514, 24), 30),
-        ("a cube of 24 states", (general, -5.9, 10), 15),
+        ("a cube of 24 states", (general, -5.9, 10), 40),
     ):
         plain = update(*case, "metropolis")
         yield ratio(f"update, {name}", update(*case), "Metropolis", plain, least, "ns")

@@ -124,6 +124,15 @@ def test_sticks_meet_a_separate_simulation(bond, contact, mu, phi, order):
 
 
 @slow
+def test_the_tension_vanishes_with_its_critical_exponent():
+    warm, cool = (saftp.binodal(gas(1 - t), tolerance=3e-3)[0] for t in (0.04, 0.08))
+    error = np.hypot(*(tie.tension_error / tie.tension for tie in (warm, cool)))
+    assert (
+        np.log(cool.tension / warm.tension / 2**1.26) == approx(0, abs=error + 0.05) and error < 0.5
+    )
+
+
+@slow
 def test_the_lattice_gas_has_its_dome():
     diagram = saftp.phase_diagram(gas(1))
     (top,) = diagram.special_points

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._base.files import check_writable
 from .._base.types import FilePath
 from .._format import register
@@ -23,12 +25,24 @@ from ..storage import load
 register(Group, Point, PhaseChange, Row, Node, Event)
 
 
+def _lock(part: Any) -> None:
+    "Make every array in an answer read-only."
+    if isinstance(part, np.ndarray):
+        part.flags.writeable = False
+    for item in part if isinstance(part, tuple | list) else ():
+        _lock(item)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Checkpoint(Result):
     "The arguments of an unfinished or finished diagram, and its solver's answers by question."
 
     job: dict[str, Any]
     answers: dict[str, Any] = field(repr=False)
+
+    def __post_init__(self, made_from: Any) -> None:
+        super().__post_init__(made_from)
+        _lock([*self.answers.values()])
 
 
 def question(item: Any) -> str:

@@ -90,6 +90,7 @@ class TieLine(results.TieLine):
         The name of each phase's order, and the two phases.
     tension, tension_error
         The free energy of their interface along the best axis, in kT for each unit cell of it.
+        It is NaN within about 2% of a critical temperature.
     size
         The side of the largest cell that was simulated.
     """

@@ -9,7 +9,6 @@ __all__ = ['phase_diagram', 'SpecialPoint', 'Boundary', 'PhaseDiagram']
 from concurrent.futures import Executor
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.jobs import shows_progress

@@ -180,6 +180,8 @@ class Simulation:
         ladder, field = Ladder(self.sites, size, reference, self.rng, place), np.log(reference)
         tori = np.split(reference, 1 if place is None else 2, axis=1)  # a slab has two
         bend = np.concatenate([bend_of(self.sites, models.gain, torus) for torus in tori], axis=2)
+        if place is not None:  # λ(1 − λ) ln p more keeps its interfaces from meeting near λ = 1
+            bend[1:3] += np.multiply.outer([1, -1], field)
         sweeps = self.slowness * min(sweeps, _WARMING + sweeps / 10)
         for stage in range(1, _STAGES + 1):
             on = np.reshape(np.multiply(ends, stage / _STAGES), (-1, 1, 1))

@@ -11,13 +11,16 @@ from itertools import product
 
 import numpy as np
 
-from .efforts import least_effort
+from .efforts import least_effort, sizes_of
+from .equal_pressures import least_size
 from .integration import CONFIDENCE, Phase, Pressure, Simulation, fitting_size
 from .patterns import on_torus
 from ...model._symmetry import places
 
 # %% ../../../nbs/4_mc/phases/59_interfaces.ipynb #8177a16c
 _CAPILLARY = 2.0  # kT, for a whole interface
+_THICK = 3  # times the side that keeps one phase: the interfaces of a thinner slab meet
+_MOST_SITES = 64**3
 
 
 def tension(
@@ -25,17 +28,18 @@ def tension(
 ) -> tuple[float, float]:
     "The tension between two phases at their shift, in kT for a unit cell of area, and its error."
     lattice, period = simulation.lattice, simulation.period(*(p.occupancy for p in pair))
-    effort, side = least_effort(simulation, size), fitting_size(size, period)
-    assert effort, "the phases were solved in a cell of this size"
+    effort, (smallest, next_, *_) = least_effort(simulation), sizes_of(simulation)
+    size = max(size, next_, int(_THICK * least_size(simulation, pair)))
+    if not effort or lattice.sites(size) > _MOST_SITES:
+        return np.nan, np.nan
+    side, sweeps = fitting_size(size, period), effort.switching * size // smallest
     occupancy = np.vstack([on_torus(simulation.sites, p.occupancy, period) for p in pair])
     axes = lattice.dimension if any(phase.group.copies > 1 for phase in pair) else 1
     layers, slabs = range(min(period, 2)), []
     for axis, first, more in product(range(axes), layers, layers):
         is_dense = (lattice.coordinates(side)[:, axis] - first) % side < side // 2 + more
         place = places(lattice, side, period) + lattice.sites(period) * is_dense
-        slabs.append(
-            simulation.switched_on(pair[0].shift, occupancy, side, effort.switching, place)
-        )
+        slabs.append(simulation.switched_on(pair[0].shift, occupancy, side, sweeps, place))
     best, area = max(slabs), side ** (lattice.dimension - 1)
     depth = lattice.sites(side) / (2 * area)
     noise = CONFIDENCE * depth * np.hypot(best.error, pressure.error)
