@@ -2054,6 +2054,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                         'saftp/mc/_samplers/ladder.py'),
                                            'saftp.mc._samplers.ladder._weigh': ( '4_mc/samplers/ladder.html#_weigh',
                                                                                  'saftp/mc/_samplers/ladder.py'),
+                                           'saftp.mc._samplers.ladder._weight': ( '4_mc/samplers/ladder.html#_weight',
+                                                                                  'saftp/mc/_samplers/ladder.py'),
                                            'saftp.mc._samplers.ladder.check_ladder': ( '4_mc/samplers/ladder.html#check_ladder',
                                                                                        'saftp/mc/_samplers/ladder.py')},
             'saftp.mc._samplers.lookup_heat_bath': { 'saftp.mc._samplers.lookup_heat_bath._common_pick': ( '4_mc/samplers/lookup_heat_bath.html#_common_pick',

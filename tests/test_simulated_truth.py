@@ -44,9 +44,11 @@ def test_a_thin_vapour_and_a_cold_interface_meet_their_series(contact):
         assert not found.flags
 
 
-def test_a_trace_of_ideal_client_is_parted_as_the_solvent_is():
-    layouts, contact = {"a": "......", "b": "......"}, {"a-a": CRITICAL / 0.8}
-    split = saftp.flash(Mixture(layouts, contact=contact, lattice="cubic"), [0.4, 1e-9], **ROUGH)
+@pytest.mark.parametrize("client", ["......", "AACCDD"], ids=["from tables", "weighed"])
+def test_a_trace_of_ideal_client_is_parted_as_the_solvent_is(client):
+    layouts, contact = {"a": "......", "b": client}, {"a-a": CRITICAL / 0.8}
+    bonds = dict.fromkeys(["A-A", "C-D"], 1e-9) if "A" in client else {}
+    split = saftp.flash(Mixture(layouts, bonds, contact, lattice="cubic"), [0.4, 1e-9], **ROUGH)
     assert np.abs(split.phi[:, 0] - talapov(0.8)).max() < split.error and not split.flags
     assert split.phi[1, 1] / split.phi[0, 1] == approx(split.solvent[1] / split.solvent[0], 1e-3)
     assert split.fractions @ split.phi == approx([0.4, 1e-9], rel=1e-3)

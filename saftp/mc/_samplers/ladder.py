@@ -55,6 +55,13 @@ class _Sums(NamedTuple):
 
 
 @inlined
+def _weight(first: int, state: int, tables: _Tables, sums: _Sums) -> Any:
+    weight = load(tables.fields, first + state) * load(sums.products, tables.uses[state, 0])
+    weight = weight * load(sums.products, tables.uses[state, 1])
+    return weight * load(sums.products, tables.uses[state, 2])
+
+
+@inlined
 def _weigh(lattice: Array, k: int, tables: _Tables, sums: _Sums) -> Any:
     "Fill in the running sum of the k-th site's weights, and return their total."
     facing, kinds = load_shifted(lattice, tables.around[k], tables.shifts), len(tables.kinds)
@@ -70,9 +77,7 @@ def _weigh(lattice: Array, k: int, tables: _Tables, sums: _Sums) -> Any:
         store(sums.products, pair, product)
     total, first = spread(0.0), tables.place[k] * len(tables.words)
     for state in range(len(tables.uses)):
-        weight = load(tables.fields, first + state) * load(sums.products, tables.uses[state, 0])
-        weight = weight * load(sums.products, tables.uses[state, 1])
-        total = total + weight * load(sums.products, tables.uses[state, 2])
+        total = total + _weight(first, state, tables, sums)
         store(sums.running, state, total)
     return total + load(tables.fields, first + len(tables.uses))
 
@@ -82,12 +87,14 @@ def _draw(lattice: Array, k: int, tables: _Tables, sums: _Sums, bits: Any, adds:
     "The k-th site's new word, by weighing its states. It may add up each component's chance."
     total, states = _weigh(lattice, k, tables, sums), len(tables.uses)
     if adds:
-        types, share, earlier = len(tables.last), spread(1.0) / total, spread(0.0)
-        for type_ in range(types):
-            so_far = load(sums.running, tables.last[type_])
-            store(sums.recent, type_, load(sums.recent, type_) + (so_far - earlier) * share)
-            earlier = so_far
-        empty = load(tables.fields, tables.place[k] * len(tables.words) + states)
+        # Each weight again: a difference of running sums would lose a rare type.
+        types, share, type_ = len(tables.last), spread(1.0) / total, 0
+        first = tables.place[k] * len(tables.words)
+        for state in range(states):
+            type_ += state > tables.last[type_]
+            chance = _weight(first, state, tables, sums) * share
+            store(sums.recent, type_, load(sums.recent, type_) + chance)
+        empty = load(tables.fields, first + states)
         store(sums.recent, types, load(sums.recent, types) + empty * share)
     mark = (as_real(bits >> 9) + 0.5) * np.float32(2.0**-23) * total
     word = spread(tables.words[states])
