@@ -177,8 +177,8 @@ def _surviving(
 
 def least_size(simulation: Simulation, pair: Sequence[Phase]) -> float:
     "The side of a cell in which two phases of one symmetry fluctuate too little to change places."
-    softness = np.mean([-phase.susceptibility[-1] for phase in pair])
-    sites = _APART * max(softness, 0) / (pair[1].density - pair[0].density) ** 2
+    softness = np.mean([(phase.x * phase.response.diagonal()).max() for phase in pair])
+    sites = _APART * max(softness, 0) / np.abs(pair[1].x - pair[0].x).max() ** 2
     side = (sites / len(simulation.lattice.basis)) ** (1 / simulation.lattice.dimension)
     return float(side) * (pair[0].group == pair[1].group)
 
@@ -203,6 +203,15 @@ def _newton(
         dilute, dense = followed(simulation, pair, shift + step, effort)
         if not (dilute and dense):
             return None
+        if not error and shift == simulation.mirror:  # each phase measures the other as well
+            x, errors = (
+                (dilute.x + dense.x[::-1]) / 2,
+                np.hypot(dilute.errors, dense.errors[::-1]) / 2,
+            )
+            dilute, dense = (
+                dilute._replace(x=x, errors=errors),
+                dense._replace(x=x[::-1], errors=errors[::-1]),
+            )
         curvature = abs(step * (dense.density - dilute.density - rise)) / (2 * rise)
         if abs(step) < _SHORT_STEP and curvature <= error:
             value = low.value + step * (pair[0].density + dilute.density) / 2
