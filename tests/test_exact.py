@@ -76,7 +76,8 @@ def test_critical_temperature_and_bond():
 @pytest.mark.slow
 def test_ordered_liquid_is_not_given_a_critical_point():
     with pytest.raises(saftp.NoCriticalPoint, match="ordered"):
-        exact.critical_point(saftp.stick(2.6), "contact")
+        exact.critical_point(saftp.stick(2.6), "contact", method="strips")
+    assert exact.critical_point(saftp.stick(2.6), "contact").kind == "tricritical"
 
 
 def test_refusals():
