@@ -18,8 +18,7 @@ from .answers import Binodal, Flash, TieLine, flash_of, tie_line_of
 from .options import TOLERANCE, checked_tolerance, simulation_of
 from .ternary import ternary_diagram
 from .tie_families import Flasher
-from ..errors import ModelError
-from ..exact._options import checked_offsets
+from ..exact._options import check_binodal, checked_offsets
 from ..mc._phases.flash_solver import split
 from ..mc._phases.isotherm import SimulatedSweep
 from ..model._compositions import composition, solvent_fraction
@@ -56,10 +55,7 @@ def binodal(
         simulation_of(mixture, seed, checked_offsets(offsets, mixture)),
         len(mixture.names),
     )
-    if solvent is not None and (types != 2 or offsets is not None):
-        raise ModelError("solvent= needs two particle types, and no offsets")
-    if types > 2 and offsets is None:
-        raise ModelError(f"a binodal of {types} types needs offsets=; flash takes any composition")
+    check_binodal(types, solvent, offsets)
     if solvent is not None:
         return _across(Flasher(mixture, tolerance, seed), solvent_fraction(solvent), executor)
     if types == 2 and offsets is None:

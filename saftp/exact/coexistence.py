@@ -16,11 +16,16 @@ from .._base.checks import whole
 from .._base.flags import Flags
 from .._base.jobs import shows_progress
 from .._base.types import PerType
-from ..errors import ModelError
 from ._mapping.mu_sweep import MuSweep
 from ._mapping.tie_families import TieFamilies, survey
 from ._mapping.transitions import MuLine
-from ._options import checked_accuracy, checked_cell, checked_model, line_of
+from saftp.exact._options import (
+    check_binodal,
+    checked_accuracy,
+    checked_cell,
+    checked_model,
+    line_of,
+)
 from .isotherms import TieLine, _tie_line
 from ..model._compositions import solvent_fraction
 from ..model._sites import check_mixture
@@ -107,10 +112,7 @@ def binodal(
         None if solvent is None else solvent_fraction(solvent),
         whole(cells, "cells", 4, 100),
     )
-    if cut is not None and (types != 2 or offsets is not None):
-        raise ModelError("solvent= needs two particle types, and no offsets")
-    if types > 2 and offsets is None:
-        raise ModelError(f"a binodal of {types} types needs offsets=; flash takes any composition")
+    check_binodal(types, cut, offsets)
     if types == 2 and offsets is None and cut != 0:
         model = checked_model(mixture)
         sweeps = survey(model, checked_cell(cell, model), executor)

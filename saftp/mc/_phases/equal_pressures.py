@@ -191,7 +191,8 @@ def _newton(
         shift, rise = pair[0].shift, pair[1].density - pair[0].density
         if rise < pair[0].error + pair[1].error:
             raise _NoTransition
-        if shift == simulation.mirror and pair[0].group == pair[1].group:  # equal by symmetry
+        is_mirrored = shift == simulation.mirror and pair[0].group == pair[1].group
+        if is_mirrored:  # the pressures are equal by symmetry
             low = high = simulation.pressure(pair[0], effort.size, effort.switching)
             step = error = 0.0
         else:
@@ -203,7 +204,7 @@ def _newton(
         dilute, dense = followed(simulation, pair, shift + step, effort)
         if not (dilute and dense):
             return None
-        if not error and shift == simulation.mirror:  # each phase measures the other as well
+        if is_mirrored:  # each phase measures the other as well
             x, errors = (
                 (dilute.x + dense.x[::-1]) / 2,
                 np.hypot(dilute.errors, dense.errors[::-1]) / 2,
