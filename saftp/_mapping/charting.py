@@ -24,6 +24,7 @@ from .budget import OutOfTime
 from .checkpoints import Memory
 from .diagram import Boundary, PhaseDiagram, SpecialPoint
 from .events import Event
+from .job_queue import JobQueue
 from .solver import Solver
 from .tracks import Track
 from ..errors import ModelError
@@ -143,11 +144,10 @@ def charted(
     if time_limit is not None:
         solver.deadline = time.time() + number(time_limit, "time_limit", positive=True)
     with workers(executor, _MOST_THREADS) as pool:
-        chart, stopped = BoundaryMap(solver, pool, memory), ""
+        chart, stopped = BoundaryMap(solver, JobQueue(pool, memory)), ""
         try:
             chart.solve_at([*asked]) if asked else chart.solve_default(points)
             chart.refine()
-            chart.polish()
         except OutOfTime:
             stopped = f"stopped early: the time limit of {time_limit:g} s passed"
         except KeyboardInterrupt:
@@ -155,6 +155,7 @@ def charted(
             print(f"the diagram {stopped}", file=sys.stderr)
         finally:
             solver.deadline = 0  # ends the jobs that are still running
+            chart.queue.close()
     for position in asked.keys() - {row.position for row in chart.rows}:
         chart.add(isotherms.Row(position, [], None, stopped))
     return _diagram(chart, mixture, lambda at: asked.get(at, scale.value(at)), stopped)

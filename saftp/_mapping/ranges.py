@@ -53,26 +53,40 @@ def _ordering_estimate(scale: Scale) -> float:
     return scale.position(_repulsion(scale) / scale.mixture.lattice.critical_contact)
 
 
-def walk(solver: Solver, solve: Callable[[float], Row], jumps_only: bool) -> Iterator[Row]:
+def _steps(scale: Scale, position: float, way: int) -> list[float]:
+    "Ever further positions, to the end of what is worth searching."
+    end, found = coldest(scale) if way == scale.stronger else scale.limits[int(way > 0)], []
+    for count in range(_MOST_STEPS * (1 + 2 * scale.is_temperature)):
+        if (room := float(end - position) * way) < _FIRST_STEP / 3:
+            break
+        position += way * min(_FIRST_STEP * _STEP_GROWTH**count, scale.stride, room)
+        found.append(position)
+    return found
+
+
+def walk(
+    solver: Solver,
+    solve: Callable[[float], Row],
+    jumps_only: bool,
+    ahead: Callable[[float], object] = float,  # is told of each position early, to start on it
+) -> Iterator[Row]:
     "Rows up to the first that differs from the first of all in having a transition."
     scale = solver.scale
-    start = float(
-        np.clip(
-            max(lattice_gas_estimate(scale, solver.origin)[0], _ordering_estimate(scale)),
-            *scale.limits,
-        )
-    )
-    yield (row := solve(start + _FIRST_OFFSET * scale.stronger))
-    busy, step = has_change(row, jumps_only), _FIRST_STEP
-    way = -scale.stronger if busy else scale.stronger
-    end = float(scale.limits[int(way > 0)]) if busy else coldest(scale)
-    for count in range(_MOST_STEPS * (1 + 2 * scale.is_temperature)):
-        room = (end - row.position) * way
-        if has_change(row, jumps_only) != busy or room < _FIRST_STEP / 3:
+    start = max(lattice_gas_estimate(scale, solver.origin)[0], _ordering_estimate(scale))
+    start = float(np.clip(start, *scale.limits)) + _FIRST_OFFSET * scale.stronger
+    onwards = _steps(scale, start, scale.stronger)
+    for position in [start, *onwards[:1]]:
+        ahead(position)
+    yield (row := solve(start))
+    if busy := has_change(row, jumps_only):
+        onwards = _steps(scale, start, -scale.stronger)
+    for count, position in enumerate(onwards):
+        if has_change(row, jumps_only) != busy:
             return
         tick()
-        step = min(_FIRST_STEP * _STEP_GROWTH**count, scale.stride, room)
-        last, row = row, solve(row.position + way * step)
+        for coming in onwards[count : count + 2]:
+            ahead(coming)
+        last, row = row, solve(position)
         if row.is_frozen and not busy:  # nothing can be known further on, so try halfway
             if not (row := solve((last.position + row.position) / 2)).is_frozen:
                 yield row
@@ -117,8 +131,7 @@ def default_range(scale: Scale, rows: list[Row]) -> tuple[float, float]:
     return weakest.position + scale.stronger * first, weakest.position + scale.stronger * last
 
 
-def filling(ends: tuple[float, float], rows: list[Row], points: int) -> list[float]:
+def filling(ends: tuple[float, float], known: list[float], points: int) -> list[float]:
     "Evenly spaced positions, less those that a row stands in for."
-    spacing, known = np.ptp(ends) / (points - 1), np.array([row.position for row in rows])
-    even = np.linspace(*ends, points).tolist()
-    return [p for p in even if (np.abs(known - p) > _COVERED * spacing).all()]
+    spacing, even = np.ptp(ends) / (points - 1), np.linspace(*ends, points).tolist()
+    return [p for p in even if (np.abs(np.subtract(known, p)) > _COVERED * spacing).all()]

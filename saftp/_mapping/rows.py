@@ -105,6 +105,11 @@ class Row(NamedTuple):
         return not self.failure and not any(c.flags and not c.tie for c in self.changes)
 
     @property
+    def is_undetermined(self) -> bool:
+        "Whether the order of one of its transitions could not be told."
+        return any(change.kind == "undetermined" for change in self.changes)
+
+    @property
     def is_frozen(self) -> bool:
         "Whether it is too cold for a simulation."
         return any(FROZEN in change.flags for change in self.changes)

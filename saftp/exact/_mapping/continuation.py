@@ -136,9 +136,11 @@ class CouplingFamily:
         "A first-order transition that missed the tolerance, solved again with more effort."
         position, change = job
         line, accuracy = self.line(position), self.accuracy._replace(effort=_POLISHING_EFFORT)
-        with allowance(_POLISHING_WORK * max(_USUAL_TOLERANCE / accuracy.tolerance, 1)):
-            tie = coexist(line.model, change.tie.phases, change.tie.mu, self.free, accuracy)
-            change = line.jump(tie) if tie and tie.error < change.x_error else change
+        # More rounds do not settle an oscillation.
+        if all(phase.run.ending != "oscillating" for phase in change.tie.phases):
+            with allowance(_POLISHING_WORK * max(_USUAL_TOLERANCE / accuracy.tolerance, 1)):
+                tie = coexist(line.model, change.tie.phases, change.tie.mu, self.free, accuracy)
+                change = line.jump(tie) if tie and tie.error < change.x_error else change
         if not change.flags:
             return change
         # It stays in the diagram with the error that it has, as the points of an ordering line do.
@@ -162,6 +164,7 @@ class CouplingFamily:
 # %% ../../../nbs/5_exact/mapping/54_continuation.ipynb #0aee53c8
 _TRICRITICAL_EXPONENT, _TRICRITICAL_POTTS = 1 / 4, 1 / 2  # of the width: two copies, and three
 _TRICRITICAL_SLACK = 15  # its goal is so much looser
+_FIRST_STEP = 0.03  # in position: a short one shows the way, and a failed long one costs seconds
 
 
 class SymmetryChanged(Exception):
@@ -189,6 +192,8 @@ def closing(
     first = [Sample(position, tie.width, tie.error, tie)]
     if groups[0] == groups[1]:
         return extrapolate_to_zero(measure, first, outside, ISING_EXPONENT, goal)
+    step = np.clip((outside - position) / 4, -_FIRST_STEP, _FIRST_STEP)
+    first += filter(None, [measure(position + float(step), first)])
     fewer, more = sorted(group.copies for group in groups)
     exponent = _TRICRITICAL_POTTS if more == 3 * fewer else _TRICRITICAL_EXPONENT
     return extrapolate_to_zero(measure, first, outside, exponent, _TRICRITICAL_SLACK * goal)

@@ -108,6 +108,11 @@ def _crossing(at: Array, decay: Array, critical: float) -> tuple[float, float]:
     ) / slope
 
 
+def _stays_ordered(decay: Array, critical: float) -> bool:
+    "Whether the order lasts through a whole ladder. Single lanes are too noisy to tell."
+    return bool(max(decay.mean(), decay[-LANES // 4 :].mean() / 2) < _NEAR[0] * critical)
+
+
 def _sharpened(
     order: _Order,
     path: Callable[[Array], Models],
@@ -174,15 +179,20 @@ def onset(
         first = 2 * np.flatnonzero(has_ordered[: last // 2]).max(initial=-1) + 1
         if not count and (has_melted.all() or first == LANES - 1):
             return "ordered" if last else "disordered"
+        if not count and _stays_ordered(decay, critical) and np.abs(lag).mean() < _LAG / 2:
+            return "ordered"
         step, is_slow = at[1] - at[0], np.abs(lag).mean() > _LAG
         if is_slow or last - first > _NARROWED * LANES or count == _MOST_LADDERS - 1:
             break
         at = np.linspace(at[0] + step * (first - 2), at[0] + step * (last + 2), LANES)
     if is_slow:
         inside = [max(first, 0), min(last, LANES - 1)]
-        x = np.array([np.polyval(np.polyfit(at, each, 2), at[inside]) for each in x.T]).T
+        ends = np.array([np.polyval(np.polyfit(at, each, 2), at[inside]) for each in x.T]).T
+        # Lanes that keep their starts may differ in density as well.
+        apart = np.abs(x[::2] - x[1::2]).max()
+        x_error = max(np.ptp(ends, axis=0).max() * 0.7, apart / 2)
         error = np.ptp(at[inside]) / 2 + abs(step)
-        return Onset(at[inside].mean(), error, x.mean(axis=0), np.ptp(x, axis=0).max() * 0.7, False)
+        return Onset(at[inside].mean(), error, ends.mean(axis=0), x_error, False)
     rough, doubt = _crossing(at, decay, critical)
     half = min(abs(at[-1] - at[0]) / 4 + 2 * doubt, abs(at[-1] - at[0]) / 2)
     at = rough + np.sign(step) * np.linspace(-half, half, LANES)
@@ -190,6 +200,8 @@ def onset(
     decay, _, near, x = ladder(at, *sizes[1:])
     if (decay > _NEAR[1] * critical).all():  # only a small cell looked ordered
         return "disordered"
+    if _stays_ordered(decay, critical):
+        return "ordered"
     place, noise = _crossing(at, decay, critical)
     error = float(np.linalg.norm([CONFIDENCE * min(noise, half), doubt, place - rough]))
     if noise >= half and doubt >= half:  # the ladders have followed noise
