@@ -149,9 +149,7 @@ def test_the_lattice_gas_has_its_dome():
 def test_repelling_particles_have_their_top():
     diagram = saftp.phase_diagram(cubic("......", contact=-CRITICAL), values=[0.9, 1.05])
     (top,) = diagram.special_points
-    assert top.kind == "turning point" and abs(top.value - 1) < top.error
-    if abs(top.value - 1) > 1e-3:
-        pytest.xfail(f"the top is within its error, but not within 0.1%: {top.value:.4f}")
+    assert top.kind == "turning point" and abs(top.value - 1) < min(top.error, 1e-3)
 
 
 @slow

@@ -74,12 +74,12 @@ def walk(
     scale = solver.scale
     start = max(lattice_gas_estimate(scale, solver.origin)[0], _ordering_estimate(scale))
     start = float(np.clip(start, *scale.limits)) + _FIRST_OFFSET * scale.stronger
-    onwards = _steps(scale, start, scale.stronger)
-    for position in [start, *onwards[:1]]:
+    onwards, back = (_steps(scale, start, way * scale.stronger) for way in (1, -1))
+    for position in [start, *onwards[:1], *back[:1]]:
         ahead(position)
     yield (row := solve(start))
     if busy := has_change(row, jumps_only):
-        onwards = _steps(scale, start, -scale.stronger)
+        onwards = back
     for count, position in enumerate(onwards):
         if has_change(row, jumps_only) != busy:
             return

@@ -123,10 +123,14 @@ def melting_point(
     x, x_error = (pair[0].x + pair[1].x) / 2, float(np.abs(pair[0].x - pair[1].x).max())
     found = Onset(position, abs(bounds[1] - bounds[0]) / 2 + goal, x, x_error, True)
     if ordered and plain and effort:
-        gained, sweeps = _gained(scale, position, [ordered, plain]), _LONGER * effort.switching
-        inside, outside = (simulation.pressure(phase, size, sweeps) for phase in (ordered, plain))
-        move = (inside.value - outside.value) / gained
-        error = CONFIDENCE * np.hypot(inside.error, outside.error) / abs(gained) + abs(move) / 5
+        gained, longest = _gained(scale, position, [ordered, plain]), _LONGER * effort.switching
+        for sweeps in (effort.switching // 2, longest):
+            inside, outside = (simulation.pressure(p, size, sweeps) for p in (ordered, plain))
+            move = (inside.value - outside.value) / gained
+            noise = CONFIDENCE * np.hypot(inside.error, outside.error) / abs(gained)
+            if noise < goal or noise * (sweeps / longest) ** 0.5 > found.error:
+                break  # longer runs are not needed, or would not beat the bracket
+        error = noise + abs(move) / 5
         x, x_error = (ordered.x + plain.x) / 2, np.abs(ordered.x - plain.x).max() + ordered.error
         log.info("their pressures cross %.2g ± %.1g further on", move, error)
         found = min(found, Onset(position + move, error, x, x_error, True), key=lambda f: f.error)

@@ -16,12 +16,21 @@ from ..._base.types import Array
 from .integration import CONFIDENCE, Models, Simulation, fitting_size
 from .patterns import kept_motions, on_torus, with_composition
 from .._samplers.simd import LANES
+from .._searches.critical_search import critical_ratio
 from ...model._symmetry import images, places
 
 # %% ../../../nbs/4_mc/phases/53_size_scaling.ipynb #7fb3580c
 _PRIMARY = 0.6  # of the largest singular value: weaker components only follow the order
 _RECORDS = 96  # at a time
 _SWEEPS_APART = 0.3  # times the square of the side: records this far apart are nearly independent
+
+
+class _Moments(NamedTuple):
+    "Each lane's means of m² and m⁴, and its composition."
+
+    square: Array
+    fourth: Array
+    x: Array
 
 
 class _Order:
@@ -33,19 +42,21 @@ class _Order:
             on_torus(sites, inside, self.period),
             images(sites, on_torus(sites, outside, self.period)),
         )
+        is_isotropic = len(np.unique(copies.round(9), axis=0)) == 1
         outside = copies[(copies * inside).sum(axis=(1, 2)).argmax()]
         orbit = images(sites, inside)[kept_motions(sites, outside)].reshape(-1, inside.size)
         orbit = np.unique(orbit.round(9), axis=0)
+        self.swaps = simulation.swaps if len(orbit) == 1 else []
         if len(orbit) == 1:  # only the types have parted
             x = np.bincount(sites.rank, inside.mean(axis=0))
             swapped = [with_composition(sites, inside, x[swap]) for swap in simulation.swaps]
             orbit = np.reshape([inside, *swapped], (-1, inside.size))
         _, strengths, directions = np.linalg.svd(orbit - orbit.mean(axis=0), full_matrices=False)
         self.components = directions[strengths >= _PRIMARY * strengths[0]].T
+        self.is_ising = is_isotropic and self.components.shape[1] == 1
         self.simulation, self.starts = simulation, [inside, outside] * (LANES // 2)
 
-    def run(self, models: Models, size: int, sweeps: int) -> tuple[Array, Array]:
-        "Each lane's mean square, and its composition."
+    def run(self, models: Models, size: int, sweeps: int) -> _Moments:
         simulation, states = self.simulation, self.starts[0].shape[1]
         ladder, _ = simulation.started(models, self.starts, size, sweeps * 2 // 3)
         first, squares, x = states * places(simulation.lattice, size, self.period), [], []
@@ -55,9 +66,12 @@ class _Order:
             frames = (run.states + first).reshape(-1, len(first))
             counts = [np.bincount(frame, minlength=len(self.components)) for frame in frames]
             order = np.reshape(counts, (_RECORDS, LANES, -1)) @ self.components / len(first)
-            squares.append((order**2).sum(axis=2).mean(axis=0))
+            squares.append((order**2).sum(axis=2))
             x.append(run.x.mean(axis=0))
-        return np.mean(squares, axis=0) + 1e-300, np.mean(x, axis=0)
+        square, mean = np.vstack(squares) + 1e-100, np.mean(x, axis=0)
+        # Types that are about to part are still alike.
+        mean = np.mean([mean, *(mean[:, swap] for swap in self.swaps)], axis=0)
+        return _Moments(square.mean(axis=0), (square**2).mean(axis=0), mean)
 
 # %% ../../../nbs/4_mc/phases/53_size_scaling.ipynb #3665d8f1
 _CRITICAL_DECAY = {2: 0.255, 3: 1.036}  # d − 2 + η
@@ -93,24 +107,33 @@ class _Lanes(NamedTuple):
     x: Array  # and in the larger
 
 
-def _crossing(at: Array, decay: Array, critical: float) -> tuple[float, float]:
-    "Where the decay is critical, and the standard error of that place."
-    level = np.log(
-        (np.maximum(decay, -critical / 2) + critical) / (2 * critical)
-    )  # nearly straight
+def _zero(at: Array, level: Array, degree: int = 1) -> tuple[float, float]:
+    "Where a noisy polynomial rises through zero, and the standard error of that place."
     middle, half = at.mean(), (at[-1] - at[0]) / 2
-    (slope, mean), covariance = np.polyfit((at - middle) / half, level, 1, cov=True)
-    if slope < 2 * covariance[0, 0] ** 0.5:
+    terms, covariance = np.polyfit((at - middle) / half, level, degree, cov=True)
+    if terms[-2] < 2 * covariance[-2, -2] ** 0.5:
         return middle, abs(half)
-    zero = np.clip(-mean / slope, -2, 2)
-    return middle + half * zero, abs(half) * np.sqrt(
-        covariance[1, 1] + covariance[0, 0] * zero**2
-    ) / slope
+    zero = np.clip(-terms[-1] / terms[-2], -2, 2)
+    zero = np.clip(zero - np.polyval(terms, np.clip(zero, -1, 1)) / terms[-2] * (degree > 1), -2, 2)
+    powers = zero ** np.arange(degree, -1, -1)
+    return middle + half * zero, abs(half) * np.sqrt(powers @ covariance @ powers) / terms[-2]
+
+
+def _crossing(at: Array, decay: Array, critical: float) -> tuple[float, float]:
+    "Where the decay is critical. This logarithm of it is nearly straight."
+    return _zero(at, np.log((np.maximum(decay, -critical / 2) + critical) / (2 * critical)))
 
 
 def _stays_ordered(decay: Array, critical: float) -> bool:
     "Whether the order lasts through a whole ladder. Single lanes are too noisy to tell."
     return bool(max(decay.mean(), decay[-LANES // 4 :].mean() / 2) < _NEAR[0] * critical)
+
+
+def _ising_crossing(at: Array, moments: _Moments, ratio: float) -> tuple[float, float]:
+    "Where ⟨m⁴⟩/⟨m²⟩² has a value. It is expanded about a trend, as one lane's would be biased."
+    steps = np.linspace(-1, 1, LANES)
+    trend = np.exp(np.polyval(np.polyfit(steps, np.log(moments.square), 2), steps))
+    return _zero(at, moments.fourth / trend**2 - ratio * (2 * moments.square / trend - 1), 2)
 
 
 def _sharpened(
@@ -121,16 +144,21 @@ def _sharpened(
     sizes: list[int],
     goal: float,
 ) -> Onset:
-    "An onset from ever longer runs in all three sizes. Their two crossings show the bias."
-    lattice, length = order.simulation.lattice, 4.0
+    "An onset from ever longer runs. Two estimates, from smaller and larger cells, show the bias."
+    lattice, length, sizes = order.simulation.lattice, 4.0, sizes[order.is_ising :]
     critical, ratios = _CRITICAL_DECAY[lattice.dimension], np.diff(np.log(sizes))[:, None]
     shortest = _SWEEPS * sizes[-1] ** 2
     most = max(_MOST_UPDATES / (shortest * LANES * lattice.sites(sizes[-1])), length)
     while True:
         at = found.place + np.linspace(-half, half, LANES)
-        squares = [order.run(path(at), size, int(length * shortest))[0] for size in sizes]
-        decays = -np.diff(np.log(squares), axis=0) / ratios
-        (rough, doubt), (place, noise) = (_crossing(at, decay, critical) for decay in decays)
+        runs = [order.run(path(at), size, int(length * shortest)) for size in sizes]
+        if order.is_ising:  # its moment ratio is known, and is much the sharper test
+            pairs = zip(runs, sizes, strict=True)
+            places = [_ising_crossing(at, run, critical_ratio(lattice, s)) for run, s in pairs]
+        else:
+            decays = -np.diff(np.log([run.square for run in runs]), axis=0) / ratios
+            places = [_crossing(at, decay, critical) for decay in decays]
+        (rough, doubt), (place, noise) = places
         share = 1 / np.expm1(_BIAS_DECAY * ratios.mean())  # of the last move, that is still to come
         bias = (place - rough) * share
         place, noise = place + bias, np.hypot(noise * (1 + share), doubt * share)
@@ -139,6 +167,7 @@ def _sharpened(
         found = found._replace(place=float(place), error=error) if error < found.error else found
         if length > most / 2 or error < goal * 1.5:
             return found
+        half = np.sign(half) * min(abs(half), max(error, abs(half) / 2))
         length = min(max(1.3 * (error / goal) ** 2, 2) * length, most)
 
 
@@ -159,7 +188,7 @@ def onset(
 
     def ladder(at: Array, small: int, large: int) -> _Lanes:
         sweeps = _SWEEPS * large**2
-        (before, near), (after, x) = (order.run(path(at), size, sweeps) for size in (small, large))
+        (before, _, near), (after, _, x) = (order.run(path(at), s, sweeps) for s in (small, large))
         return _Lanes(
             np.log(before / after) / np.log(large / small),
             np.log(after[::2] / after[1::2]),

@@ -14,7 +14,14 @@ from numba import config
 from ..._base.compiling import inlined, sampler_kernel
 from ..._base.types import Array
 from ...errors import ModelError
-from .alias_tables import Odds, alias_sweep, fits_alias, odds_for, odds_of
+from saftp.mc._samplers.alias_tables import (
+    Odds,
+    alias_sweeps,
+    fits_alias,
+    odds_for,
+    odds_of,
+    take_states,
+)
 from .heat_bath import KIND_MASK, random_words, words_of
 from saftp.mc._samplers.simd import (
     LANES,
@@ -162,15 +169,15 @@ def _table_sweeps(
 ) -> None:
     "The same with alias tables."
     rng = (load(seeds, 0), load(seeds, 1), load(seeds, 2), load(seeds, 3))
+    take_states(lattice, odds)
     for gap in gaps:
-        for sweep in range(1, gap + 1):
-            rng = alias_sweep(lattice, tables, odds, rng, sums.chances, sweep == gap)
+        rng = alias_sweeps(lattice, tables, odds, rng, gap, sums.chances)
         _count_all(lattice, tables, sums)
 
 # %% ../../../nbs/4_mc/samplers/59_ladder.ipynb #82039ba1
 _LARGEST_EXPONENT = 80  # of a weight, either way, within single precision
 _COUNT_EVERY = 4  # sweeps: counts that follow sooner say little that is new
-_ROW_COST = 60  # updates, which a row of a table must serve to be worth filling
+_ROW_COST = 40  # updates, which a row of a table must serve to be worth filling
 
 
 class Record(NamedTuple):

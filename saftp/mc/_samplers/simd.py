@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['LANES', 'ROW', 'load', 'load_shifted', 'store', 'spread', 'where', 'rarely_any', 'as_real', 'look_up', 'gather',
-           'aligned', 'lacks_look_up', 'compiled_without_look_up', 'multiply_rows']
+           'aligned', 'look_up_bytes', 'as_words', 'as_bytes', 'lacks_look_up', 'compiled_without_look_up',
+           'multiply_rows']
 
 # %% ../../../nbs/4_mc/samplers/51_simd.ipynb #7432e7d8
 import operator
@@ -32,6 +33,7 @@ class _Lanes(types.Type):  # type: ignore[misc]
 
 
 _REAL, _WORD, _MASK = map(_Lanes, (types.float32, types.uint32, types.boolean))
+_BYTE = _Lanes(types.uint8)
 _I32 = ir.IntType(32)
 
 
@@ -238,11 +240,44 @@ def gather(typing: Any, array: Any, index: Any) -> Any:
 
 def aligned(values: Array, dtype: type) -> Array:
     "A copy that starts on a cache line, so that no row straddles two."
-    spare: Array = np.empty(values.size + LANES, dtype)
-    first = -spare.ctypes.data % 64 // 4
+    spare: Array = np.empty(values.size + 64, dtype)
+    first = -spare.ctypes.data % 64 // spare.itemsize
     copy = spare[first : first + values.size].reshape(values.shape)
     copy[...] = values
     return copy
+
+# %% ../../../nbs/4_mc/samplers/51_simd.ipynb #299d5c1d
+@intrinsic
+def look_up_bytes(typing: Any, table: Any, index: Any) -> Any:
+    "The same for bytes. An index from 128 on gives 0."
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        entries, kind = args[0], args[0].type
+        if "+ssse3" in _features():
+            shape, name = ir.FunctionType(kind, [kind, kind]), "llvm.x86.ssse3.pshuf.b.128"
+            return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), args)
+        low = builder.and_(args[1], ir.Constant(kind, [LANES - 1] * LANES))
+        places = [builder.extract_element(low, _I32(lane)) for lane in range(LANES)]
+        found = _build(builder, [builder.extract_element(entries, place) for place in places])
+        return builder.select(builder.icmp_signed("<", args[1], kind(None)), kind(None), found)
+
+    return _BYTE(table, index), emit
+
+
+@intrinsic
+def as_words(typing: Any, values: Any) -> Any:
+    "Convert bytes to words."
+    return _WORD(values), lambda context, builder, _, args: builder.zext(
+        args[0], context.get_value_type(_WORD)
+    )
+
+
+@intrinsic
+def as_bytes(typing: Any, words: Any) -> Any:
+    "The lowest byte of each word."
+    return _BYTE(words), lambda context, builder, _, args: builder.trunc(
+        args[0], context.get_value_type(_BYTE)
+    )
 
 # %% ../../../nbs/4_mc/samplers/51_simd.ipynb #02f02ec5
 ROW = 4  # the numbers in 128 bits
