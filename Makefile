@@ -53,6 +53,7 @@ sweep: .venv/.package  # random mixtures, by every method, and the tests of ever
 	OMP_NUM_THREADS=1 $(BIN)/python tests/true_errors.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/run_errors.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/search_errors.py
+	OMP_NUM_THREADS=1 $(BIN)/python tests/fit_errors.py
 
 $(BIN)/python:
 	python3 -m venv .venv

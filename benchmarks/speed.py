@@ -141,19 +141,39 @@ def diagrams() -> Iterator[Row]:
     yield ratio("true phase diagram of sticks", ours, f"the same at commit {RELEASE}", theirs, 3)
     rods = Mixture({"rod": "A.A..."}, {"A-A": 1.5}, 0.9, lattice="cubic")
     job = "true phase diagram of cubic sticks, against that one at the same commit"
-    tie = seconds(lambda: saftp.binodal(rods), 2)
+    saftp.binodal(rods)  # compiles
     yield budget(job, seconds(lambda: saftp.phase_diagram(rods), 1, warm=False) / theirs, 5, "×")
-    start, cells = time.perf_counter(), mc.binodal(rods, size=16)
+    gas = Mixture({"ball": "......"}, contact=0.8866 / 0.8, lattice="cubic")
+    tie = seconds(lambda: saftp.binodal(gas), 2)
+    start, cells = time.perf_counter(), mc.binodal(gas, size=16)
     spent = time.perf_counter() - start
     reached = f"to ±{cells[0].phi_error.max():.4f}" if cells else "which finds none"
     baseline = f"mc.binodal on 16³, {reached}"
-    yield ratio("true tie line of cubic sticks to 1e-3", tie, baseline, spent, 10)
+    yield ratio(
+        "true tie line of the cubic lattice gas to 1e-3, at 0.8 Tc", tie, baseline, spent, 10
+    )
     if "whole" in sys.argv:  # a quarter of an hour
         sys.path.append(str(ROOT / "tests"))
         particles = dict(import_module("diagrams").ordinary()).values()
         spent = [seconds(partial(saftp.phase_diagram, m), 1, warm=False) for m in particles]
         yield budget("median ordinary diagram, against that one", np.median(spent) / theirs, 1, "×")
         yield budget("longest ordinary diagram, against that one", max(spent) / theirs, 10, "×")
+
+
+def fits() -> Iterator[Row]:
+    data, cubes = (
+        saftp.fitting.example_data(),
+        Mixture({"tee": "AAA..."}, {"A-A": 2}, 0.5, 1, "cubic"),
+    )
+    flat = Mixture({"tee": "AAA."}, {"A-A": 2}, 0.5)
+    for name, model in (("SAFT-P", SAFTP(flat)), ("the truth", flat), ("the cubic truth", cubes)):
+        saftp.binodal(model.replace(temperature=0.5))  # compiles
+        jobs = (partial(saftp.fit, data, model), partial(saftp.phase_diagram, model))
+        repeats = 3 if name == "SAFT-P" else 1  # a second true fit would remember its curve
+        fit, diagram = (seconds(job, repeats, warm=False) for job in jobs)
+        yield budget(
+            f"fit of a three-patch particle by {name}, over its diagram", fit / diagram, 1.5, "×"
+        )
 
 
 def update(
@@ -311,7 +331,7 @@ def comfort() -> Iterator[Row]:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", saftp.SamplingWarning)  # timing runs need not be ergodic
     rows = []
-    groups = (theories, corners, diagrams, simulation, lattices, assembly, comfort)
+    groups = (theories, corners, diagrams, fits, simulation, lattices, assembly, comfort)
     for group in [g for g in groups if g.__name__ in sys.argv] or groups:
         for row in group():
             rows.append(row | {"met": "yes" if row["met"] else "no"})

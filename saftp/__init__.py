@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
-    from . import exact, mc, results, studies, widgets
+    from . import exact, fitting, mc, results, studies, widgets
     from .errors import (
         SaftpError,
         ModelError,
@@ -34,12 +34,14 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from .front_door import binodal, critical_point, flash, phase_diagram, ternary_diagram
     from .front_door import gel_line, gel_point
     from .studies.comparison import compare
+    from .fitting import fit, fit_layouts, read_binodal
 
 __version__ = "0.2.0"
 
 _SUBMODULES = (
     "errors",
     "exact",
+    "fitting",
     "front_door",
     "mc",
     "mixture",
@@ -67,6 +69,8 @@ _HOMES = {
     "phases.lines": "critical_line",
     "front_door": "phase_diagram binodal critical_point flash ternary_diagram gel_point gel_line",
     "studies.comparison": "compare",
+    "fitting.data": "read_binodal",
+    "fitting.binodals": "fit fit_layouts",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 __all__ = list(_HOME_OF)

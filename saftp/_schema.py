@@ -56,6 +56,12 @@ _SHAPES = {
     "exact.TernaryDiagram": "triangles:n,3,T triples:n plait_points:m,T patches:k,4,2",
     "exact.TieLine": f"{_TIE} orders:2 phases:2",
     "exact.Transition": f"{_TIE} orders:2",
+    "fitting.BinodalData": "temperature:n concentration:n branch:n error:n "
+    "temperature_error:n row:n",
+    "fitting.Curve": "depth:n logits:n,2",
+    "fitting.Fit": "_curves:n _log_ratios:n",
+    "fitting.Fits": "fits:n names:n",
+    "fitting.Parameters": "values:4 covariance:4,4 freedom:4 is_open:4 scatter:n",
     "mapping.Event": "x:n,c mu:T",
     "mapping.Node": "x:2,c mu:T",
     "mapping.PhaseChange": "x:2,c groups:2 phases:2",

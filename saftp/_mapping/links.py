@@ -41,7 +41,8 @@ class Patch(NamedTuple):
 def _alike(one: Step, other: Step) -> bool:
     "Whether two steps are the same event, seen from different rows."
     pairs = list(zip(one.more + one.fewer, other.more + other.fewer, strict=False))
-    is_near = all(a.groups == b.groups and np.abs(a.x - b.x).mean() < _SAME_LINE for a, b in pairs)
+    reach = np.inf if one.kind == "edge" else _SAME_LINE  # a full lattice orders in one place
+    is_near = all(a.groups == b.groups and np.abs(a.x - b.x).mean() < reach for a, b in pairs)
     return (one.kind, one.upwards) == (other.kind, other.upwards) and is_near
 
 # %% ../../nbs/5_mapping/62_links.ipynb #9e29d34c

@@ -175,7 +175,7 @@ def _tuned(samples: _Samples, scale: Scale, position: float) -> tuple[Critical, 
         place = ends[int((high > 0) == (scale.stronger > 0))]
     shape = samples.shape(system := there(place))
     is_within = is_within and shape.reach < 1.5 * _REACH
-    copies = samples.jackknife(system) if is_within else [shape] * 2
+    copies = samples.jackknife(system) if is_within else [shape] * _GROUPS
     above, below = (samples.shape(there(place + side * np.ptp(ends) / 8)) for side in (1, -1))
     slope = abs(above.excess - below.excess) / (np.ptp(ends) / 4) + 1e-9
     error = float(jackknife_error(np.array([each.excess for each in copies])) / slope)

@@ -154,11 +154,11 @@ def _sharpened(
         runs = [order.run(path(at), size, int(length * shortest)) for size in sizes]
         if order.is_ising:  # its moment ratio is known, and is much the sharper test
             pairs = zip(runs, sizes, strict=True)
-            places = [_ising_crossing(at, run, critical_ratio(lattice, s)) for run, s in pairs]
+            zeros = [_ising_crossing(at, run, critical_ratio(lattice, s)) for run, s in pairs]
         else:
             decays = -np.diff(np.log([run.square for run in runs]), axis=0) / ratios
-            places = [_crossing(at, decay, critical) for decay in decays]
-        (rough, doubt), (place, noise) = places
+            zeros = [_crossing(at, decay, critical) for decay in decays]
+        (rough, doubt), (place, noise) = zeros
         share = 1 / np.expm1(_BIAS_DECAY * ratios.mean())  # of the last move, that is still to come
         bias = (place - rough) * share
         place, noise = place + bias, np.hypot(noise * (1 + share), doubt * share)

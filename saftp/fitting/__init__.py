@@ -1,0 +1,20 @@
+"""From a measured binodal to a fitted particle, and its predictions."""
+
+from .affinities import bond_from_kd, kd_from_bond
+from .binodals import fit, fit_layouts
+from .data import BinodalData, read_binodal
+from .example import example_data
+from .results import Fit, Fits, Prediction
+
+__all__ = [
+    "BinodalData",
+    "Fit",
+    "Fits",
+    "Prediction",
+    "bond_from_kd",
+    "example_data",
+    "fit",
+    "fit_layouts",
+    "kd_from_bond",
+    "read_binodal",
+]

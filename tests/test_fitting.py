@@ -1,0 +1,167 @@
+"""Fits of data whose true parameters are known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from fit_errors import CASES, GAS, SCALE, TOP, coverage, noisy, onsager
+from pytest import approx
+from scipy import stats
+
+import saftp
+from saftp import SAFT, Mixture, ModelError, ModelWarning, NoCriticalPoint
+
+slow = pytest.mark.slow
+TEE = Mixture({"tee": "AAA..."}, {"A-A": 2}, 0.5, lattice="cubic")
+
+
+def exact(**options):
+    return noisy(np.random.default_rng(0), noise=0, **options)
+
+
+def curve_of(theory):
+    top = saftp.critical_point(theory).value
+    return lambda depth: (
+        np.reshape(
+            [saftp.binodal(theory.replace(temperature=top / (1 + t)))[0].phi for t in depth],
+            (-1, 2),
+        ).T
+    )
+
+
+@pytest.mark.parametrize("k", [0.7, 5, -3])
+def test_exact_data_give_their_parameters_and_their_particle(k):
+    fit = saftp.fit(exact(k=k), GAS)
+    assert [*fit.parameters.values()] == approx([TOP, k, SCALE], rel=2e-3) and not fit.flags
+    t = TOP / (1 + 0.2 / k)
+    here, phi = fit.predict(t), onsager(np.array([0.2]))[:, 0]
+    assert [here.dilute, here.dense] == approx(SCALE * phi, rel=2e-3)
+    assert fit.predict(t - 273.15, "°C").dense == approx(here.dense)
+    assert fit.mixture_at(t).contact == approx(1.2 * 2 * np.arcsinh(1), rel=1e-3)
+    assert fit.to_phi(here.dilute) == approx(phi[0], rel=2e-3)
+    assert fit.to_concentration(fit.to_phi([0, 10, 400])) == approx([0, 10, 400])
+    beyond = fit.predict([t, TOP + 5 * np.sign(k)]).to_frame()
+    assert beyond.status[0] == "ok" and "one phase" in beyond.status[1] and beyond.dense.isna()[1]
+
+
+@pytest.mark.parametrize(
+    "case, count",
+    [(next(iter(CASES)), 30), *(pytest.param(c, 300, marks=slow) for c in CASES)],
+)
+def test_intervals_hold_the_truth_as_often_as_they_claim(case, count):
+    near, within, flagged = coverage(case, count)
+    for shares, claimed in ((near, 0.6827), (within, 0.95)):
+        low, high = stats.binom.interval(0.999, count, claimed)
+        assert (low <= shares * count).all() and (shares * count <= high).all()
+    assert flagged <= stats.binom.ppf(0.999, count, 0.005) / count
+
+
+def test_mole_fractions_and_cloud_points_alone():
+    depth = np.geomspace(1e-3, 0.3, 8)
+    phi = onsager(depth).ravel()
+    x, t = 3 * phi / (3 * phi + 1 - phi), np.tile(TOP / (1 + depth), 2)
+    data = saftp.read_binodal(pd.DataFrame({"cloud point (K)": t, "mole fraction": x}))
+    fit = saftp.fit(data, GAS)
+    assert [*fit.parameters.values()] == approx([TOP, 1, 3], rel=3e-3) and fit.cloud_rms < 0.05
+
+
+def test_a_ratio_is_found_or_flagged():
+    theory = SAFT(TEE.replace(contact=0.3))
+    data = exact(curve=curve_of(theory))
+    fit = saftp.fit(data, SAFT(TEE), ratio=("contact", "A-A"))
+    assert fit.parameters["ratio"] == approx(0.15, rel=0.03)
+    (tie,), here = saftp.binodal(SAFT(fit.mixture_at(290))), fit.predict(290)
+    assert fit.to_concentration(tie.phi[:, 0]) == approx([here.dilute, here.dense], rel=0.01)
+    rough = noisy(np.random.default_rng(0), curve=curve_of(theory), nearest=0.25)
+    fit = saftp.fit(rough, SAFT(TEE), ratio="contact/A-A")
+    assert np.isnan(fit.parameters["ratio"]) and "ratio" in fit.flags[0]
+    assert "ratio = not fixed" in repr(fit) and fit.flags[0] in fit.predict(280).flags
+    with pytest.warns(ModelWarning, match="not fixed"):
+        fit.mixture_at(280)
+
+
+def test_the_dilute_arm_alone_needs_a_scale():
+    data = saftp.fitting.example_data()
+    data = data.where(data.branch == "dilute")
+    assert "scale" in saftp.fit(data, SAFT(TEE)).flags[0]
+    fit = saftp.fit(data, SAFT(TEE), fixed={"scale": 700})
+    assert fit.parameters["scale"] == approx(700) and "not fixed" not in repr(fit)
+    assert list(fit.correlations) == ["critical_temperature", "enthalpy_ratio"]
+
+
+def test_a_wrong_model_leaves_a_trend_and_loses():
+    data = noisy(np.random.default_rng(0), curve=curve_of(SAFT(TEE)), noise=0.1)
+    ranked = saftp.fit_layouts(data, SAFT(TEE), ["AAAAAA", "AAA...", "A....."])
+    assert ranked.names[0] == "AAA..." and not ranked[0].flags and ranked.spread > 0
+    assert "trend" in ranked["AAAAAA"].flags[0] and ranked.plot().has_data()
+    assert ranked.to_frame().method.tolist()[-1] == "Flory–Huggins"
+
+
+def test_flory_huggins_finds_its_own_data():
+    fit = saftp.fit(saftp.fitting.example_data(), SAFT(TEE)).flory_huggins
+    for (low, high), true in zip(fit.intervals(0.99).values(), (325, 3, 700, 30), strict=True):
+        assert low < true < high
+
+
+def test_samples_share_what_is_asked(tmp_path):
+    rng, tops = np.random.default_rng(0), {"wild type": 320, "mutant": 300}
+    series = {name: noisy(rng, top=top) for name, top in tops.items()}
+    fits = saftp.fit(series, GAS, shared=["scale", "enthalpy_ratio"])
+    assert fits[0].parameters["enthalpy_ratio"] == fits[1].parameters["enthalpy_ratio"]
+    assert fits[0].errors["scale"] < saftp.fit(series["wild type"], GAS).errors["scale"]
+    for name, top in tops.items():
+        assert (
+            abs(fits[name].critical_temperature - top) < 3 * fits[name].critical_temperature_error
+        )
+    fits.save(tmp_path / "fits")
+    again = saftp.load(tmp_path / "fits")
+    assert again.to_frame().equals(fits.to_frame())
+    assert again[1].predict(280).dense == fits[1].predict(280).dense
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda d: saftp.fit("data.csv", GAS), "read_binodal"),
+        (lambda d: saftp.fit(d, "AAA."), "expected a Mixture"),
+        (lambda d: saftp.fit(d, saftp.isomers()), "one particle type"),
+        (lambda d: saftp.fit(d.where(np.arange(18) < 3), GAS), "3 points are too few"),
+        (lambda d: saftp.fit(d.where(d.temperature > 316), GAS), "two temperatures"),
+        (lambda d: saftp.fit(d, GAS, ratio="contact"), "two couplings"),
+        (lambda d: saftp.fit(d, GAS, fixed={"Tc": 300}), "a key of fixed"),
+        (lambda d: saftp.fit(d, GAS).predict(25), "in kelvin"),
+        (lambda d: saftp.fit(d, GAS).to_phi(600), "from 0 to 500"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(ModelError, match=message):
+        call(exact())
+
+
+def test_a_particle_that_does_not_condense():
+    with pytest.raises(NoCriticalPoint):
+        saftp.fit(exact(), SAFT(Mixture({"a": "A..."}, {"A-A": 1})))
+
+
+@slow
+def test_the_cubic_lattice_gas_gives_its_top():
+    def talapov(depth):
+        t = depth / (1 + depth)
+        m = t**0.32694109 * (1.6919045 - 0.34357731 * t**0.50842026 - 0.42572366 * t)
+        return (1 + np.outer([-1, 1], m)) / 2
+
+    gas = Mixture({"ball": "......"}, contact=1, lattice="cubic")
+    shape = {"k": 1, "curve": talapov, "nearest": 1 / 0.98 - 1, "noise": 0.25}
+    fits = [saftp.fit(noisy(np.random.default_rng(seed), **shape), gas) for seed in range(20)]
+    misses = np.array([fit.critical_temperature / TOP - 1 for fit in fits])
+    print(f"rms {np.sqrt(np.mean(misses**2)):.2%}, largest {np.abs(misses).max():.2%}")
+    assert np.abs(misses).max() < 0.002
+
+
+@slow
+def test_water_gives_its_critical_temperature():
+    from iapws import IAPWS97
+
+    t = np.linspace(150, 320, 18) + 273.15
+    arms = {f"{b} (g/L)": [IAPWS97(T=v, x=x).rho for v in t] for x, b in enumerate(("liq", "vap"))}
+    fit = saftp.fit(saftp.read_binodal(pd.DataFrame({"T (K)": t} | arms)), TEE, ("contact", "A-A"))
+    assert fit.critical_temperature == approx(647.096, rel=0.02)
