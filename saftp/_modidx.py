@@ -1417,6 +1417,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                        'saftp.fitting.results.Fits': ('7_fitting/results.html#fits', 'saftp/fitting/results.py'),
                                        'saftp.fitting.results.Fits.__getitem__': ( '7_fitting/results.html#fits.__getitem__',
                                                                                    'saftp/fitting/results.py'),
+                                       'saftp.fitting.results.Fits.__repr__': ( '7_fitting/results.html#fits.__repr__',
+                                                                                'saftp/fitting/results.py'),
                                        'saftp.fitting.results.Fits._has_one_sample': ( '7_fitting/results.html#fits._has_one_sample',
                                                                                        'saftp/fitting/results.py'),
                                        'saftp.fitting.results.Fits._items': ( '7_fitting/results.html#fits._items',

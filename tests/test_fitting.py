@@ -96,6 +96,15 @@ def test_a_wrong_model_leaves_a_trend_and_loses():
     assert ranked.to_frame().method.tolist()[-1] == "Flory–Huggins"
 
 
+def test_a_misplaced_decimal_point_is_named():
+    table = noisy(np.random.default_rng(0)).to_frame()
+    table.loc[4, "concentration (mg/mL)"] *= 10
+    assert (
+        "an outlier: check the dilute point in row 6"
+        in saftp.fit(saftp.read_binodal(table), GAS).flags
+    )
+
+
 def test_flory_huggins_finds_its_own_data():
     fit = saftp.fit(saftp.fitting.example_data(), SAFT(TEE)).flory_huggins
     for (low, high), true in zip(fit.intervals(0.99).values(), (325, 3, 700, 30), strict=True):

@@ -36,7 +36,7 @@ def read(tmp_path):
 
 
 def assert_clean(data):
-    found = zip(data.temperature.round(9), data.concentration, data.branch, strict=True)
+    found = zip(data.temperature.round(9), data.concentration.round(9), data.branch, strict=True)
     assert sorted(found) == sorted(POINTS) and data.unit == "µM"
 
 
@@ -61,6 +61,11 @@ SAVED = {
     "dense first": "Temp [℃],c_dense_uM,csat_uM\n4.5,1392.7,0.18\n10,,0.36\n20,1341,1.34\n",
     "a row of units": CLEAN.replace(CLEAN.split("\n")[0], "T,light,heavy\n°C,µM,µM"),
     "units in cells": "T,dilute,dense\n4.5 °C,0.18 µM,1392.7 µM\n10°C,0.36µM,\n20C,1.34uM,1341 uM",
+    "two molar units": CLEAN.replace("dense (µM)", "dense (mM)")
+    .replace("1392.7", "1.3927")
+    .replace("1341", "1.341"),
+    "merged headings": "T,Dilute,,Dense,\n°C,mean (µM),SD,mean (µM),SD\n4.5,0.18,0,1392.7,0\n"
+    "10,0.36,0,,\n20,1.34,0,1341,0",
     "long": "Phase,T / K,c (µM)\n" + "".join(f"{b.title()},{t},{c}\n" for t, c, b in POINTS),
 }
 
@@ -139,6 +144,10 @@ def test_the_argument_that_an_error_names_settles_it(read, text, message, option
     "text, options, message",
     [
         ("", {}, "empty"),
+        ("T (K),log10 Csat (uM)\n277,1.08", {}, "a logarithm"),
+        ("1000/T,Csat (uM)\n3.6,12", {"temperature_unit": "K"}, "an inverse"),
+        ("T (C),Csat R10 (uM),Csat R20 (uM)\n4,12,50", {}, "several columns"),
+        ("T (C),NaCl (mM),Csat (uM)\n4,150,12\n4,300,5", {}, "samples '150', '300'"),
         (CLEAN, {"unit": "mM"}, "different units"),
         (CLEAN, {"unit": "furlongs"}, "unit must be one of"),
         (CLEAN, {"columns": {"dense": "nothing"}}, "fits 0 columns"),
@@ -160,6 +169,12 @@ def test_no_row_is_dropped_in_silence(read):
     assert_clean(data)
     assert [note[:5] for note in data.notes] == ["row 5", "row 6", "row 7"]
     assert "row 7: no concentration" in repr(data)
+
+
+def test_a_column_without_a_heading_is_named(read):
+    with pytest.warns(ModelWarning, match="column 2 has no heading"):
+        read(text := "T (C),Csat (uM),\n4,11,12\n")
+    assert len(read(text, columns={"dilute": [1, 2]}, unit="µM")) == 2
 
 
 def test_size_limits_and_foreign_files(read, tmp_path):

@@ -19,7 +19,8 @@ from ._residuals import Sample
 
 # %% ../../nbs/7_fitting/57_estimation.ipynb #c79e70fd
 _FLOOR = 2e-4  # in level, or relative in T/10: a curve is no more exact than this
-_USUAL = 0.05  # the same, for the scatter that the first fit assumes
+_NEGLIGIBLE = 10  # times the floor: smaller residuals are those of the interpolation
+_USUAL = 0.05  # in the floor's units: the scatter that the first fit assumes
 _LEAST_FREEDOM = 2  # a group with less borrows the rest from groups of its kind
 _CLEARLY = 0.01  # the chance of so large a χ², below which stated errors are too small
 _STARTS, _ROUNDS, _SETTLED = 3, 6, 0.02  # fitted; of reweighting; its last change in a weight
@@ -35,6 +36,7 @@ class Estimate(NamedTuple):
     freedom: Array  # (samples, 4)
     errors: list[Array]  # of each sample's residuals
     trends: list[float]  # for each sample, the chance of so strong a trend in pure noise
+    outliers: list[Array]  # for each point, the same of so large a residual
 
 
 def slopes_of(function: Callable[[Array], Array], x: Array) -> Array:
@@ -139,6 +141,15 @@ class Problem:
             variance[own] += extra
         return np.sqrt(variance), freedoms
 
+    def _outliers(self, weighted: Array, free: Array, errors: Array) -> Array:
+        "For each point: the chance that noise puts one so far out, judged by the rest of its group."
+        own = weighted**2 / np.maximum(free, 1e-9)
+        freedom = np.bincount(self.groups, free)[self.groups] - 1
+        others = (np.bincount(self.groups, weighted**2)[self.groups] - own) / np.maximum(freedom, 1)
+        least = (_NEGLIGIBLE * _FLOOR * self.size / errors) ** 2
+        chance = stats.f.sf(own / np.maximum(others, least), 1, np.maximum(freedom, 1))
+        return np.where(freedom < 1, 1, chance * len(own))
+
     def solve(self) -> Estimate:
         stated = np.concatenate([sample.stated(None) for sample in self.samples])
         errors = np.sqrt(stated + (_USUAL * self.size) ** 2)
@@ -159,6 +170,8 @@ class Problem:
             self.residuals(x) / errors,
             [self.owner == k for k in range(len(self.samples))],
         )
+        free = 1 - ((slopes @ covariance) * slopes).sum(axis=1)
+        outliers = self._outliers(weighted, free, errors)
         return Estimate(
             self.values(x),
             whole[self.places[:, :, None], self.places[:, None]],
@@ -168,12 +181,10 @@ class Problem:
                 trend(sample, weighted[own], errors[own], slopes[own])
                 for sample, own in zip(self.samples, owned, strict=True)
             ],
+            [outliers[own] for own in owned],
         )
 
 # %% ../../nbs/7_fitting/57_estimation.ipynb #74fbba83
-_NEGLIGIBLE = 10  # times the floor: smaller residuals are those of the interpolation
-
-
 def trend(sample: Sample, weighted: Array, errors: Array, slopes: Array) -> float:
     "The chance that noise shows as strong a trend as these weighted residuals do."
     data, columns = sample.data, [slopes]

@@ -11,6 +11,8 @@ from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from ..errors import ModelError
 from ._cells import Grid, is_number
 from ._unit_names import CONCENTRATIONS, TEMPERATURES, Unit, plain, unit_in
@@ -31,6 +33,9 @@ _WORDS = {  # the first that fits wins
     "branch": "branch|phase|arm|side|type|kind",
     "sample": "sample|protein|variant|construct|mutant",
 }
+_CONDITION = "nacl|kcl|salt|ph|buffer|peg|condition|ionic"  # other rows, other samples
+_TRANSFORMED = re.compile(r"(?<![a-z])(log|ln|lg)(?![a-z])|1(000)? ?/ ?[tk]\b|10\^|[x×] ?10|1e-?\d")
+_SUBHEADING = "mean|average|avg|value"
 _ERROR = "err|errors?|sd|std|stdev|stddev|stderr|sem|se|sigma|σ|pm|±|uncertainty|unc|deviation"
 _REPLICATE = r"\d+|rep|replicate|run|trial|r"
 _MOST_ABOVE = 200  # rows above the header
@@ -71,6 +76,8 @@ def _column(place: int, cell: Any) -> Column:
     is_cloud_temperature = role == "cloud" and _has(words, f"{_WORDS['temperature']}|tcloud|tcp")
     if role == "temperature" or is_cloud_temperature or (is_degrees and not unit):
         role, unit = "temperature" * (role in ("temperature", "cloud") or len(words) < 3), degrees
+    elif role not in BRANCHES and _has(words, _CONDITION):
+        role = "sample"
     elif unit and role not in BRANCHES:
         role = "concentration"
     role += "_error" * _has(words, _ERROR)
@@ -96,14 +103,16 @@ def _header_place(grid: Grid, named: Mapping[str, list[Any]]) -> int:
 
 
 def header_of(grid: Grid, named: Mapping[str, list[Any]]) -> tuple[int, list[Column]]:
-    "The last row of the header, and the columns. A row of units belongs to the header."
+    "The last row of the header, and the columns. A row of units or subheadings belongs to the header."
     place = _header_place(grid, named)
     cells = [str(cell) for cell in grid[place]] if place >= 0 else [""] * len(grid[0])
-    below = [plain(cell).strip("()[]") for cell in next(iter(grid[place + 1 :]), [])]
-    units = [unit_in(text, CONCENTRATIONS + TEMPERATURES) for text in below if text]
-    if units and all(unit and not rest.strip() for unit, rest in units):
-        place += 1
-        cells = [f"{top} ({u})" if u else top for top, u in zip(cells, below, strict=True)]
+    below = [plain(cell) for cell in next(iter(grid[place + 1 :]), [])]
+    rests = (unit_in(text, CONCENTRATIONS + TEMPERATURES)[1] for text in below)
+    words = [word for rest in rests for word in _words(rest)]
+    if any(below) and all(re.fullmatch(f"{_SUBHEADING}|{_ERROR}", word) for word in words):
+        tops = pd.Series(cells).replace("", None).ffill().fillna("")  # merged cells
+        pairs = zip(cells, tops, below, strict=True)
+        place, cells = place + 1, [f"{top} ({sub})" if sub else own for own, top, sub in pairs]
     return place, [_column(*pair) for pair in enumerate(cells)]
 
 
@@ -149,6 +158,8 @@ def _single(role: str, rivals: list[Column]) -> list[Column]:
     words = [_words(plain(column.heading)) for column in rivals]
     stems = {tuple(w for w in each if not re.fullmatch(_REPLICATE, w)) for each in words}
     is_marked = role != "concentration" or all(_has(each, _REPLICATE[4:]) for each in words)
+    numbers = [int(word) for each in words for word in each if word.isdecimal()]
+    is_marked &= max(numbers, default=0) <= len(rivals)  # R10 and R20 are mutants
     is_replicates = len(stems) == 1 and is_marked and role.removesuffix("_error") in VALUES
     if len(rivals) > 1 and not is_replicates:
         first, second = (column.place for column in rivals[:2])
@@ -185,7 +196,12 @@ def roles_of(found: list[Column], named: Mapping[str, list[Any]]) -> dict[str, l
         rivals = [column for column in free if column.role == role and not is_idle]
         if role == "branch":  # words such as "type" are common, so the plainest wins
             rivals = [c for c in rivals if _has(_words(plain(c.heading)), "branch|phase")] or rivals
-        roles[role] = _single(role, rivals)
+        roles[role] = rivals if role == "sample" else _single(role, rivals)
+    for column in (column for role in MEASURED for column in roles[role]):
+        if _TRANSFORMED.search(plain(column.heading)):
+            raise ModelError(
+                f"{column} looks like a logarithm, an inverse or a multiple. Give the plain values"
+            )
     for needed, present in (("temperature", ["temperature"]), ("concentration", VALUES)):
         if not any(roles[role] for role in present):
             raise ModelError(

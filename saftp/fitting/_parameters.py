@@ -83,12 +83,14 @@ def chain_family() -> Family:
 # %% ../../nbs/7_fitting/59_parameters.ipynb #721108d9
 _LOOSEST = np.array([0.1, 0.5, np.log(2), np.log(2)])  # relative errors of parameters that count
 _AT_END = 1e-3  # of a parameter's range
-_RARELY = 0.002  # the chance of a trend, below which it is flagged
+_RARELY = 0.002  # the chance of a trend or an outlier, below which it is flagged
 _DEEPER = 1.3  # times the last tie line's depth: so far, a curve goes on straight enough
 _CONFIDENCE = 3  # standard errors, in the error of a critical point
 
 
-def _judged(sample: Sample, found: Parameters, trend: float) -> tuple[Parameters, Flags]:
+def _judged(
+    sample: Sample, found: Parameters, trend: float, outliers: Array
+) -> tuple[Parameters, Flags]:
     "The same with the error of the particle's top, and what is in doubt."
     p, near = found.values, sample.family.near(found.values[RATIO])
     covariance = found.covariance.copy()
@@ -103,6 +105,9 @@ def _judged(sample: Sample, found: Parameters, trend: float) -> tuple[Parameters
         flags.append(f"not fixed by the data: {', '.join(names)}")
     if trend < _RARELY:
         flags.append(f"the residuals have a trend: its chance in noise is {max(trend, 1e-99):.1g}")
+    if outliers.min() < _RARELY:
+        row, branch = sample.data.row[outliers.argmin()], sample.data.branch[outliers.argmin()]
+        flags.append(f"an outlier: check the {branch} point in row {row}")
     if depth_at(p, sample.data.temperature).max() > _DEEPER * min(c.depth[-1] for c in near):
         flags.append("extrapolated: the binodal could not be solved as deep as the data lie")
     return found._replace(is_open=is_open), Flags(*flags)
@@ -126,13 +131,9 @@ def fitted(
         for j in range(len(data))
     ]
     values = np.tile([held.get(k, 0.0) for k in range(4)], (len(data), 1))
-    *found, errors, trends = Problem(samples, np.array(places), values).solve()
-    names = (*NAMES[:RATIO], *filter(None, [ratio]))
-    return [
-        _judged(
-            sample, Parameters(names, p, covariance, freedom, np.zeros(4, bool), scatter), trend
-        )
-        for sample, p, covariance, freedom, scatter, trend in zip(
-            samples, *found, errors, trends, strict=True
-        )
-    ]
+    estimate = Problem(samples, np.array(places), values).solve()
+    names, judged = (*NAMES[:RATIO], *filter(None, [ratio])), []
+    for sample, p, covariance, freedom, scatter, *tests in zip(samples, *estimate, strict=True):
+        found = Parameters(names, p, covariance, freedom, np.zeros(4, bool), scatter)
+        judged.append(_judged(sample, found, *tests))
+    return judged

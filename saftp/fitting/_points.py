@@ -13,7 +13,7 @@ import numpy as np
 
 from .._base.types import Array
 from ..errors import ModelError
-from ._cells import Grid, decimal_mark, is_number, number_in
+from ._cells import Grid, Padding, decimal_mark, is_number, number_in
 from ._headings import VALUES, Column, branch_in
 from ._unit_names import CONCENTRATIONS, TEMPERATURES, Unit, plain, unit_in
 
@@ -48,6 +48,10 @@ def _parts(cell: str, column: Column) -> tuple[list[str], Unit | None]:
     units = TEMPERATURES if column.role.startswith("temperature") else CONCENTRATIONS
     unit, rest = unit_in(re.sub(r"(?<=\d)(?=[kcfm]$)", " ", text), units)
     return [part.strip() for part in re.split(r"±|\+/?-", rest, maxsplit=1)], unit
+
+
+def _name(cell: Any) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else cell
 
 
 class Reader:
@@ -102,8 +106,7 @@ class Reader:
         return entry
 
     def _check_row(self, number: int, row: list[Any]) -> None:
-        width = max((k + 1 for k, cell in enumerate(self.header) if cell != ""), default=len(row))
-        width = max(width, *(c.place + 1 for columns in self.roles.values() for c in columns))
+        width = sum(not isinstance(cell, Padding) for cell in self.header or row)
         if any(isinstance(cell, str) and is_number(cell) for cell in row[width:]):
             raise ModelError(
                 f"row {number} has more numbers than the header has columns. If its commas are "
@@ -139,8 +142,10 @@ class Reader:
             if sample is not None:
                 raise ModelError("sample= needs a column of samples: give columns={'sample': ...}")
             return self.rows
-        place, at = self.roles["sample"][0].place, self.roles["temperature"][0].place
-        names = [f"{r[place]:g}" if isinstance(r[place], float) else r[place] for _, r in self.rows]
+        at, places = self.roles["temperature"][0].place, [c.place for c in self.roles["sample"]]
+        filled = [row for _, row in self.rows if is_number(row[at])]
+        places = [k for k in places if len({row[k] for row in filled}) > 1] or places[:1]
+        names = [" ".join(_name(row[k]) for k in places).strip() for _, row in self.rows]
         rows = list(zip(names, self.rows, strict=True))
         held = {plain(name): name for name, (_, row) in rows if name and is_number(row[at])}
         if sample is None and len(held) < 2:
@@ -157,6 +162,11 @@ class Reader:
     def points(self, sample: Any) -> list[Point]:
         "All of them. Afterwards `degrees` holds the units of their temperatures."
         self.degrees: set[Unit | None] = set()
+        used = {column.place for columns in self.roles.values() for column in columns}
+        for k in (k for k, cell in enumerate(self.header) if cell == "" and k and k not in used):
+            if any(is_number(row[k]) for _, row in self.rows):
+                self.notes.append(f"column {k} has no heading, and is left out: see columns=")
+                self.surprises.append(self.notes[-1])
         found = []
         for number, row in self._of_sample(sample):
             noted, texts = len(self.notes), [cell for cell in row if cell != ""]

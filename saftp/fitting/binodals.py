@@ -21,7 +21,7 @@ from .._base.types import Seed
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ._curves import Curve, Family
 from ._parameters import NAMES, fitted
-from ._residuals import ENTHALPY, RATIO, SCALE, Axis
+from ._residuals import ENTHALPY, RATIO, SCALE, TOP, Axis
 from ._tabulation import Effort, Model, curve_of, curves_of, mixture_of
 from .data import BinodalData
 from .results import Fit, Fits
@@ -162,6 +162,8 @@ def fit(
     300.0
     """
     samples, model, held = _samples(data), _checked_model(model), _held(fixed)
+    if np.exp(held.get(TOP, np.inf)) < min(each.temperature.min() for each in samples) / 3:
+        raise ModelError("the fixed critical_temperature is far below the data: give it in kelvin")
     names = _couplings(mixture_of(model), ratio)
     shared = [shared] if isinstance(shared, str) else shared or ()
     common = {NAMES.index(choice(name, "each of shared", NAMES)) for name in shared}
@@ -180,7 +182,8 @@ def fit(
         if np.abs(np.subtract([*curves], best)).min() > _APART:
             curves |= curves_of(model, names, [best], effort)
             found = fitted(samples, _family(curves), label, held, common)
-    family, method = _family(curves), getattr(model, "name", "exact")
+    truth = "simulation" if mixture_of(model).lattice.dimension == 3 else "corner matrices"
+    family, method = _family(curves), getattr(model, "name", truth)
     fits = tuple(
         Fit(
             each,

@@ -28,6 +28,7 @@ from saftp.fitting._unit_names import (
     TEMPERATURES,
     Unit,
     from_kelvin,
+    kept_as,
     plain,
     unit_named,
 )
@@ -157,7 +158,11 @@ def _units(
 ) -> tuple[Unit, Unit]:
     "Those of the temperature and the concentration."
     scale = _settled(degrees, given[0], "temperature_unit")
-    unit = _settled({point.unit for point in points}, given[1], "unit")
+    named = [point.unit for point in points if point.unit]
+    if given[1] or len(named) < len(points) or len({kept_as(u, named[0]).kept for u in named}) > 1:
+        unit = _settled({*named}, given[1], "unit")
+    else:  # such as µM beside mM
+        unit = named[0]
     if scale and unit:
         return scale, unit
     doubts = [
@@ -232,7 +237,7 @@ def read_binodal(
     Returns
     -------
     A `BinodalData`, with `.temperature` in kelvin, `.concentration` in `.unit`, and `.branch`.
-    Its `.notes` list what was left out; anything but a missing value also gives a `ModelWarning`.
+    Its `.notes` list what was left out. A cell that could not be read also gives a `ModelWarning`.
 
     Raises
     ------
@@ -267,16 +272,20 @@ def read_binodal(
     scale, own = _units(points, reader.degrees, given)
     branch = branch or ("cloud" if branch_in(roles["temperature"][0].heading) == "cloud" else None)
     row, t, t_error, c, error = np.array([point[:5] for point in points]).T
+    units = [kept_as(point.unit or own, own) for point in points]
+    c, error = np.array(
+        [(u.convert(v), e * u.slope(v)) for u, v, e in zip(units, c, error, strict=True)]
+    ).T
     used = {column.place for each in roles.values() for column in each}
     unused = [str(column) for column in found if column.heading and column.place not in used]
     stem = "" if isinstance(source, pd.DataFrame) else Path(source).stem
     data = BinodalData(
         scale.convert(t),
-        own.convert(c),
+        c,
         _branches(points, branch, cloud),
         own.kept,
         scale.name,
-        error * own.slope(c),
+        error,
         t_error * scale.factor,
         row.astype(int),
         str(sample or (title if sheet is not None else "") or stem),

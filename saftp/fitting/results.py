@@ -24,9 +24,9 @@ from .._drawing.style import PALETTE, legend, line_style, mark_flags, panels, te
 from ..errors import ModelError, ModelWarning
 from ._curves import Curve, Family
 from ._estimation import slopes_of
-from ._figures import draw_binodal, draw_points, draw_residuals
+from ._figures import draw_band, draw_points, draw_residuals
 from ._parameters import CHAINS, ONE_ERROR, Parameters, chain_family, fitted
-from ._residuals import ENTHALPY, RATIO, SCALE, TOP, Sample, depth_at
+from ._residuals import RATIO, SCALE, TOP, Sample, depth_at
 from ._tabulation import mixture_of, with_ratio
 from ._unit_names import TEMPERATURES, from_kelvin, unit_named
 from .data import BinodalData
@@ -74,19 +74,26 @@ def _at(temperature: float) -> str:
     return f"at temperature = {temperature:.7g}, "
 
 # %% ../../nbs/7_fitting/31_results.ipynb #6a2ad10e
-_BAND = 0.95  # the chance that it holds the curve
+_BAND, _CURVES = 0.95, 200  # the chance that it holds the true curve, and the curves that draw it
 _BEYOND = 0.06  # of the way from the top: so far a curve is drawn past the data
 
 
-def _band(curve: Array, slopes: Array, found: Parameters) -> Array:
-    "A curve of (arms, 2, points), moved either way along its normal by its error."
-    size = np.ptp(curve, axis=(0, 2))[:, None]
-    along = np.gradient(curve / size, axis=2) * np.array([1, -1])[:, None, None]
-    normal = along[:, ::-1] * np.array([[1], [-1]]) / np.linalg.norm(along, axis=1, keepdims=True)
-    across = np.einsum("act,acti->ati", normal / size, slopes)
-    error = np.einsum("ati,ij,atj->at", across, found.covariance, across).clip(0) ** 0.5
-    error *= stats.t.ppf((1 + _BAND) / 2, found.freedom.min())
-    return curve + np.multiply.outer([-1, 1], normal * size * error[:, None])
+def _band(sample: Sample, found: Parameters, end: float) -> tuple[Array, Array]:
+    "Temperatures, and (4, temperatures) levels: the envelope of the curves at the errors' edge."
+    variances, axes = np.linalg.eigh(found.covariance)
+    directions = np.random.default_rng(0).standard_normal((_CURVES, 4)) * (variances > 1e-20)
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    reach = stats.t.ppf((1 + _BAND) / 2, found.freedom.min()) * variances.clip(0) ** 0.5
+    edge = np.clip(found.values + (directions * reach) @ axes.T, *sample.bounds())
+    tops = np.exp(edge[:, TOP])
+    furthest = tops[np.abs(tops - end).argmax()]
+    t = furthest + (end - furthest) * np.linspace(1, 1e-3, 400) ** 2
+    arms = np.array([sample.levels(p, t) for p in edge])
+    is_split = np.array([depth_at(p, t) > 0 for p in edge])
+    dilute, dense = (np.ma.array(arms[:, k], mask=~is_split) for k in (0, 1))
+    inner = np.array([dilute.max(axis=0), dense.min(axis=0)])
+    inner = np.where(is_split.all(axis=0) & (inner[0] < inner[1]), inner, inner.mean(axis=0))
+    return t, np.array([dilute.min(axis=0), *inner, dense.max(axis=0)])
 
 
 def _with_error(value: float, error: float) -> str:
@@ -288,6 +295,8 @@ class Fit(Table):
             warnings.warn(f"this fit is flagged: {status(self)}", ModelWarning, stacklevel=2)
         tops = np.log([curve.temperature for curve in self._curves])
         factor = (1 + depth_at(p, t)) / np.exp(self._sample.family.weights(p[RATIO]) @ tops)
+        if factor <= 0:
+            warnings.warn(f"at {t:g} the fitted energies change sign", ModelWarning, stacklevel=2)
         mixture = mixture_of(with_ratio(self.model, self._couplings, p[RATIO]))
         scaled = {name: energy * factor for name, energy in mixture.couplings.items()}
         return mixture.replace(scaled | {"temperature": 1.0})
@@ -306,6 +315,8 @@ class Fit(Table):
         given, axis = floats(phi, "phi"), self._sample.axis
         if given.min() < 0 or given.max() > 1:
             raise ModelError(f"phi must be from 0 to 1, not {phi!r}")
+        if self._found.is_open[SCALE]:
+            warnings.warn("the scale is not fixed by the data", ModelWarning, stacklevel=2)
         levels = axis.level_of(logit(given), self._found.values[SCALE])
         return axis.concentration(levels).reshape(np.shape(phi))[()]
 
@@ -313,20 +324,13 @@ class Fit(Table):
         p, sample, scale = self._found.values, self._sample, self.data.temperature_unit
         top = np.exp(p[TOP])
         end = self.data.temperature[depth_at(p, self.data.temperature).argmax()]
-        share = np.linspace(1, 0.02, 120) ** 4
-
-        def outline(p: Array) -> Array:
-            "Levels and temperatures, at fixed shares of the way from the top."
-            t = np.exp(p[TOP]) + share * (end + _BEYOND * (end - top) - np.exp(p[TOP]))
-            return np.stack([sample.levels(p, t), np.array([t, t])], axis=1)
-
-        curve, band = outline(p), None
-        if has_band and not self._found.is_open[: ENTHALPY + 1].any():
-            band = _band(curve, slopes_of(outline, p), self._found)
-            band[:, :, 0] = sample.axis.concentration(band[:, :, 0])
-            band[:, :, 1] = from_kelvin(band[:, :, 1], scale)
-        arms = sample.axis.concentration(curve[:, 0])
-        draw_binodal(ax, from_kelvin(curve[0, 1], scale), arms, band, **look)
+        end += _BEYOND * (end - top)
+        t = top + (end - top) * np.linspace(1, 0, 120) ** 4
+        dilute, dense = sample.axis.concentration(sample.levels(p, t))
+        ax.plot(np.r_[dilute, dense[::-1]], from_kelvin(np.r_[t, t[::-1]], scale), **look)
+        if has_band and not self._found.is_open[:RATIO].any():
+            t, edges = _band(sample, self._found, end)
+            draw_band(ax, from_kelvin(t, scale), sample.axis.concentration(edges), look["color"])
 
     def _draw(self, ax: Axes, beside: Axes | None, log: bool | None, color: Any = None) -> None:
         "Alone, or in one colour among others."
@@ -344,7 +348,7 @@ class Fit(Table):
         """Draw the data, the curve and its 95% band, in the file's units, and return the axes.
 
         A new figure has the residuals beside them. The concentration's axis is `log` by default if
-        the data span decades. The curve of `flory_huggins` is dashed.
+        the data span decades. The curve of `flory_huggins` is grey.
         """
         ax, beside = (ax, None) if ax else panels(2, sharey=True, width_ratios=[4, 1])
         self._draw(ax, beside, log)
@@ -391,6 +395,14 @@ class Fits(Listing[Fit]):
         if isinstance(index, str) and index not in self.names:
             raise KeyError(f"{index!r} is not among {self.names}")
         return self.fits[self.names.index(index) if isinstance(index, str) else index]
+
+    def __repr__(self) -> str:
+        lines = [f"Fits, whose critical temperatures span {self.spread:.3g}"]
+        for name, fit in zip(self.names, self, strict=True):
+            top, error = fit.critical_temperature, fit.critical_temperature_error
+            shown = "not fixed" if np.isnan(top) else _with_error(top, error)
+            lines.append(f"{name}: {shown}, rms {fit.rms:.2g}, {status(fit)}")
+        return "\n    ".join(lines + [f"{name}: {why}" for name, why in self.missing.items()])
 
     @property
     def spread(self) -> float:

@@ -216,12 +216,12 @@ def onset(
         at = np.linspace(at[0] + step * (first - 2), at[0] + step * (last + 2), LANES)
     if is_slow:
         inside = [max(first, 0), min(last, LANES - 1)]
-        ends = np.array([np.polyval(np.polyfit(at, each, 2), at[inside]) for each in x.T]).T
+        sides = np.array([np.polyval(np.polyfit(at, each, 2), at[inside]) for each in x.T]).T
         # Lanes that keep their starts may differ in density as well.
         apart = np.abs(x[::2] - x[1::2]).max()
-        x_error = max(np.ptp(ends, axis=0).max() * 0.7, apart / 2)
+        x_error = max(np.ptp(sides, axis=0).max() * 0.7, apart / 2)
         error = np.ptp(at[inside]) / 2 + abs(step)
-        return Onset(at[inside].mean(), error, ends.mean(axis=0), x_error, False)
+        return Onset(at[inside].mean(), error, sides.mean(axis=0), x_error, False)
     rough, doubt = _crossing(at, decay, critical)
     half = min(abs(at[-1] - at[0]) / 4 + 2 * doubt, abs(at[-1] - at[0]) / 2)
     at = rough + np.sign(step) * np.linspace(-half, half, LANES)
