@@ -205,7 +205,20 @@ def _plaquettes(found: Any) -> dict[str, bool]:
     return {"_corners": _within(found._corners, len(found._sites.faces))}
 
 
+def _prediction(found: Any) -> dict[str, bool]:
+    shape, names = np.shape(found.temperature), ("dilute", "dilute_error", "dense", "dense_error")
+    return {"temperature": len(shape) < 2} | {
+        n: np.shape(getattr(found, n)) == shape for n in names
+    }
+
+
+def _fit(found: Any) -> dict[str, bool]:
+    return {"_found": len(found._found.scatter) == len(found.data), "_curves": bool(found._curves)}
+
+
 _RANGES: dict[str, Callable[[Any], dict[str, bool]]] = {
+    "fitting.Fit": _fit,
+    "fitting.Prediction": _prediction,
     "mc.Run": _run,
     "model.Sites": _sites,
     "exact.Phase": _phase,

@@ -31,7 +31,7 @@ def default_of(parameter):
     if is_ours(parameter.default) and inspect.isclass(parameter.default):
         return parameter.default.__name__
     if isinstance(parameter.default, tuple):  # numpy's scalars print by its version
-        return repr(tuple(map(float, parameter.default)))
+        return repr(tuple(p if isinstance(p, str) else float(p) for p in parameter.default))
     return repr(parameter.default)
 
 

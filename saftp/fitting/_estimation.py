@@ -142,7 +142,7 @@ class Problem:
         return np.sqrt(variance), freedoms
 
     def _outliers(self, weighted: Array, free: Array, errors: Array) -> Array:
-        "For each point: the chance that noise puts one so far out, judged by the rest of its group."
+        "For each point: the chance that noise puts one so far out, by the rest of its group."
         own = weighted**2 / np.maximum(free, 1e-9)
         freedom = np.bincount(self.groups, free)[self.groups] - 1
         others = (np.bincount(self.groups, weighted**2)[self.groups] - own) / np.maximum(freedom, 1)

@@ -103,7 +103,7 @@ def _header_place(grid: Grid, named: Mapping[str, list[Any]]) -> int:
 
 
 def header_of(grid: Grid, named: Mapping[str, list[Any]]) -> tuple[int, list[Column]]:
-    "The last row of the header, and the columns. A row of units or subheadings belongs to the header."
+    "The last row of the header, and the columns. A header may have a row of subheadings."
     place = _header_place(grid, named)
     cells = [str(cell) for cell in grid[place]] if place >= 0 else [""] * len(grid[0])
     below = [plain(cell) for cell in next(iter(grid[place + 1 :]), [])]

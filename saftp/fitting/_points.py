@@ -156,7 +156,8 @@ class Reader:
                 "Choose one with sample=, or pool them with columns={'sample': None}"
             )
         kept = [row for name, row in rows if plain(name) == plain(sample)]
-        self.notes.append(f"{len(rows) - len(kept)} rows are not of this sample")
+        if others := len(rows) - len(kept):
+            self.notes.append(f"{others} rows are not of this sample")
         return kept
 
     def points(self, sample: Any) -> list[Point]:

@@ -16,7 +16,7 @@ import numpy as np
 from .. import front_door, results
 from .._base.jobs import log, run_jobs
 from .._base.types import Array
-from ..errors import ConvergenceError, ModelError, NoCriticalPoint, SamplingError
+from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ._curves import Curve
 from ..model.mixture import Mixture
 from ..theory.base import Theory
@@ -28,9 +28,9 @@ _TRUE_DEPTHS = (0.05, 0.12, 0.25, 0.45, 0.75, 1.15, 1.7, 2.4, 3.3, 4.5, 6, 8)
 _NEAR_DEPTHS = (0.004, 0.02)  # a theory has these as well, and corner matrices the second
 _LEAST_DEPTH = 0.45  # every curve reaches so far, for predictions beyond the data
 _BETAS = {("critical", 2): 1 / 8, ("critical", 3): 0.3264, ("tricritical", 2): 1 / 4}
-_TOLERANCES = {2: (1e-4, 1e-4), 3: (1e-3, 3e-3)}  # of the top and of a tie line, by dimension
+_TOLERANCES = {2: (1e-3, 1e-4), 3: (1e-3, 3e-3)}  # of the top and of a tie line, by dimension
 _ROUGHER = 3  # times the tolerance of the top, where the ratio is fitted and blurs it anyway
-_USABLE = 0.01  # in φ: a flagged tie line with a smaller error is still good enough
+_USABLE = 0.01  # in φ: a tie line with a larger error is left out
 _AT_ONCE = 2  # tie lines
 
 
@@ -51,18 +51,27 @@ def _top(model: Model, **options: Any) -> results.CriticalPoint:
     return front_door.critical_point(model, **options)
 
 
+def _first_tie(model: Model, **options: Any) -> tuple[Array, Array] | None:
+    "φ and 1 − φ of the vapour, and of the phase that it condenses into."
+    if not isinstance(model, Mixture):
+        ties = front_door.binodal(model)
+        return (ties[0].phi[:, 0], ties[0].solvent) if ties and not ties[0].flags else None
+    # A diagram's isotherm spends no time on the interface.
+    lines = front_door.phase_diagram(model, values=[model.temperature], **options).lines
+    first = min(lines, key=lambda line: line.phi[0, 0], default=None)
+    if not first or first.kind != "binodal" or first.error[0] > _USABLE:
+        return None
+    return first.phi[0], np.maximum(1 - first.phi[0], np.finfo(float).eps)
+
+
 def _tie(model: Model, **options: Any) -> Array | None:
-    "The logits of the vapour and of the phase that it condenses into."
+    "Their logits."
     try:
-        ties = front_door.binodal(model, **options)
-    except (ConvergenceError, ModelError, SamplingError) as error:
+        found = _first_tie(model, **options)
+    except (ConvergenceError, ModelError) as error:
         log.info("the curve ends at T = %g: %s", mixture_of(model).temperature, error)
         return None
-    if not len(ties) or (ties[0].flags and not 0 < np.max(ties[0].phi_error) < _USABLE):
-        return None
-    phi = ties[0].phi[:, 0]
-    solvent = np.maximum(getattr(ties[0], "solvent", 1 - phi), np.finfo(float).eps)
-    return np.log(phi / solvent) if (phi > 0).all() else None
+    return np.log(found[0] / found[1]) if found and np.min(found) > 0 else None
 
 
 _true_top, _true_tie = lru_cache(64)(_top), lru_cache(1024)(_tie)

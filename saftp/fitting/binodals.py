@@ -159,7 +159,7 @@ def fit(
     --------
     >>> fit = saftp.fit(saftp.fitting.example_data(), saftp.SAFT(saftp.stick()))
     >>> round(fit.predict(298).dense, -2)
-    300.0
+    400.0
     """
     samples, model, held = _samples(data), _checked_model(model), _held(fixed)
     if np.exp(held.get(TOP, np.inf)) < min(each.temperature.min() for each in samples) / 3:

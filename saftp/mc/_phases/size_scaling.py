@@ -86,6 +86,7 @@ _NARROWED = 0.4  # a ladder that would keep more of its width is narrow enough
 _LINEAR = 0.3  # of the critical decay: so far on either side of it, a fit is straight
 _BIAS_DECAY = 2.4  # a crossing misses the transition by about this power of the side
 _MOST_UPDATES = 6e9  # of the longest run: ten seconds or so
+_FINE_GOAL = 2e-3  # a rougher goal is worth fewer updates, by its inverse square
 
 
 class Onset(NamedTuple):
@@ -145,11 +146,13 @@ def _sharpened(
     goal: float,
 ) -> Onset:
     "An onset from ever longer runs. Two estimates, from smaller and larger cells, show the bias."
-    lattice, length, sizes = order.simulation.lattice, 4.0, sizes[order.is_ising :]
+    lattice, sizes = order.simulation.lattice, sizes[order.is_ising :]
     critical, ratios = _CRITICAL_DECAY[lattice.dimension], np.diff(np.log(sizes))[:, None]
     shortest = _SWEEPS * sizes[-1] ** 2
-    most = max(_MOST_UPDATES / (shortest * LANES * lattice.sites(sizes[-1])), length)
-    while True:
+    most = _MOST_UPDATES * min(_FINE_GOAL / goal, 1) ** 2
+    most /= shortest * LANES * lattice.sites(sizes[-1])
+    length = min(4.0, most)
+    while length >= 1:
         at = found.place + np.linspace(-half, half, LANES)
         runs = [order.run(path(at), size, int(length * shortest)) for size in sizes]
         if order.is_ising:  # its moment ratio is known, and is much the sharper test
@@ -166,9 +169,10 @@ def _sharpened(
         log.info("with runs %.3g times as long, it lies at %.6g ± %.1g", length, place, error)
         found = found._replace(place=float(place), error=error) if error < found.error else found
         if length > most / 2 or error < goal * 1.5:
-            return found
+            break
         half = np.sign(half) * min(abs(half), max(error, abs(half) / 2))
         length = min(max(1.3 * (error / goal) ** 2, 2) * length, most)
+    return found
 
 
 def onset(
