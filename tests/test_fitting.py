@@ -107,8 +107,10 @@ def test_a_misplaced_decimal_point_is_named():
 
 def test_flory_huggins_finds_its_own_data():
     fit = saftp.fit(saftp.fitting.example_data(), SAFT(TEE)).flory_huggins
-    for (low, high), true in zip(fit.intervals(0.99).values(), (325, 3, 700, 30), strict=True):
+    *quoted, _ = fit.intervals(0.99).values()
+    for (low, high), true in zip(quoted, (325, 3, 700), strict=True):
         assert low < true < high
+    assert fit.flags == ("not fixed by the data: chain_length",)
 
 
 def test_samples_share_what_is_asked(tmp_path):

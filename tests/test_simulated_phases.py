@@ -1,5 +1,7 @@
 """Simulated phases, pressures and transitions, against corner matrices and published values."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ import saftp
 from saftp import Mixture, exact
 from saftp.mc._phases.integration import Simulation
 from saftp.mc._phases.isotherm import SimulatedSweep
-from saftp.mc._phases.stable_phases import StablePhases
+from saftp.mc._phases.stable_phases import StablePhases, stablest
 
 slow = pytest.mark.slow
 STATES = [
@@ -58,3 +60,9 @@ def test_a_simulated_isotherm_meets_corner_matrices(mixture, seed):
         assert ours.kind in (theirs.kind, "undetermined") and not ours.flags
         assert abs(ours.shift - theirs.mu[0]) < ours.error + theirs.mu_error
         assert np.abs(ours.x[:, :1] - theirs.phi).max() < ours.x_error + theirs.error < 0.08
+
+
+def test_a_perfect_crystal_whose_occupancy_rounds_past_one_is_stable():
+    crystal = SimpleNamespace(log_w=1.0, occupancy=np.array([[1 + 2**-52, 0]]), memory=0)
+    crystal.group, crystal.is_frozen = SimpleNamespace(copies=2), False
+    assert stablest([crystal], None, 2) == (crystal, False)

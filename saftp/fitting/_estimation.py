@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 from scipy.optimize import brentq, least_squares
+from scipy.special import softmax
 
 from .._base.types import Array
 from ..errors import ModelError
-from ._residuals import Sample
+from ._residuals import RATIO, Sample
 
 # %% ../../nbs/7_fitting/57_estimation.ipynb #c79e70fd
 _FLOOR = 2e-4  # in level, or relative in T/10: a curve is no more exact than this
@@ -25,6 +26,7 @@ _LEAST_FREEDOM = 2  # a group with less borrows the rest from groups of its kind
 _CLEARLY = 0.01  # the chance of so large a χ², below which stated errors are too small
 _STARTS, _ROUNDS, _SETTLED = 3, 6, 0.02  # fitted; of reweighting; its last change in a weight
 _STEP = 1e-5  # of a parameter, for a derivative
+_LOOSE, _TRIED = 0.5, 9  # a ratio with such an error in its logarithm is tried at so many values
 KNOWN = 1e6  # the degrees of freedom of a stated error
 
 
@@ -86,14 +88,18 @@ class Problem:
         pairs = zip(self.samples, self.values(x), strict=True)
         return np.concatenate([sample.residuals(p) for sample, p in pairs])
 
-    def _fitted(self, x: Array, errors: Array, steps: int) -> tuple[float, Array]:
+    def _fitted(
+        self, x: Array, errors: Array, steps: int, bounds: Array | None = None
+    ) -> tuple[float, Array]:
+        bounds = self.bounds if bounds is None else bounds
+
         def weighted(x: Array) -> Array:
             return self.residuals(x) / errors
 
         found = least_squares(
             weighted,
-            np.clip(x, *self.bounds),
-            bounds=tuple(self.bounds),
+            np.clip(x, *bounds),
+            bounds=tuple(bounds),
             x_scale="jac",
             ftol=1e-6,
             max_nfev=steps,
@@ -141,6 +147,24 @@ class Problem:
             variance[own] += extra
         return np.sqrt(variance), freedoms
 
+    def _over_ratios(self, x: Array, errors: Array, covariance: Array) -> Array:
+        "The covariance with each loose ratio tried over its range, since one slope cannot tell."
+        for k in np.unique(self.places[:, RATIO][self.places[:, RATIO] >= 0]):
+            if covariance[k, k] < _LOOSE**2 and np.abs(x[k] - self.bounds[:, k]).min() > _LOOSE:
+                continue
+            tried = [self._fitted(x, errors, 1)]
+            for value in np.linspace(self.bounds[0, k], self.bounds[1, k], _TRIED):
+                bounds = self.bounds.copy()
+                bounds[:, k] = value + np.array([-_STEP, _STEP])
+                tried.append(self._fitted(x, errors, 30, bounds))
+            costs, places = map(np.array, zip(*tried, strict=True))
+            moves = places - x
+            spread = moves.T @ (softmax(-costs)[:, None] * moves)
+            if spread[k, k] > _LOOSE**2 / 4:  # or else the slope has seen more than these steps
+                held = covariance - np.outer(covariance[k], covariance[k]) / covariance[k, k]
+                covariance = held + spread
+        return covariance
+
     def _outliers(self, weighted: Array, free: Array, errors: Array) -> Array:
         "For each point: the chance that noise puts one so far out, by the rest of its group."
         own = weighted**2 / np.maximum(free, 1e-9)
@@ -165,7 +189,7 @@ class Problem:
         freedom = 1 / np.maximum((shares**2 / freedoms).sum(axis=1), 1 / KNOWN)
         # Weights that come from the data add to the variance, and make it look smaller.
         wider = np.sqrt(1 + 4 * (shares * (1 - shares) / freedoms).sum(axis=1))
-        whole = np.pad(covariance * np.outer(wider, wider), (0, 1))
+        whole = np.pad(self._over_ratios(x, errors, covariance) * np.outer(wider, wider), (0, 1))
         weighted, owned = (
             self.residuals(x) / errors,
             [self.owner == k for k in range(len(self.samples))],

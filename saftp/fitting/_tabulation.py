@@ -57,8 +57,8 @@ def _first_tie(model: Model, **options: Any) -> tuple[Array, Array] | None:
         ties = front_door.binodal(model)
         return (ties[0].phi[:, 0], ties[0].solvent) if ties and not ties[0].flags else None
     # A diagram's isotherm spends no time on the interface.
-    lines = front_door.phase_diagram(model, values=[model.temperature], **options).lines
-    first = min(lines, key=lambda line: line.phi[0, 0], default=None)
+    diagram: Any = front_door.phase_diagram(model, values=[model.temperature], **options)
+    first = min(diagram.lines, key=lambda line: line.phi[0, 0], default=None)
     if not first or first.kind != "binodal" or first.error[0] > _USABLE:
         return None
     return first.phi[0], np.maximum(1 - first.phi[0], np.finfo(float).eps)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from itertools import compress
 
 import numpy as np
+from scipy.special import entr
 
 from ..._base.jobs import log
 from ..._base.types import Array
@@ -204,4 +205,4 @@ def _copies(phase: Phase) -> int:
 
 
 def _most_entropy(phase: Phase) -> float:
-    return float(-(phase.occupancy * np.log(phase.occupancy + 1e-300)).sum(axis=1).mean())
+    return float(entr(phase.occupancy.clip(0, 1)).sum(axis=1).mean())  # rounding can pass 1
