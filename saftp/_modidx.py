@@ -1369,6 +1369,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'saftp.fitting.example': { 'saftp.fitting.example.example_data': ( '7_fitting/example.html#example_data',
                                                                                'saftp/fitting/example.py')},
             'saftp.fitting.results': { 'saftp.fitting.results.Fit': ('7_fitting/results.html#fit', 'saftp/fitting/results.py'),
+                                       'saftp.fitting.results.Fit.__post_init__': ( '7_fitting/results.html#fit.__post_init__',
+                                                                                    'saftp/fitting/results.py'),
                                        'saftp.fitting.results.Fit.__repr__': ( '7_fitting/results.html#fit.__repr__',
                                                                                'saftp/fitting/results.py'),
                                        'saftp.fitting.results.Fit._draw': ('7_fitting/results.html#fit._draw', 'saftp/fitting/results.py'),

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.special import expit, logit
 
-from .._base.checks import floats, number, numbers
+from .._base.checks import floats, number, numbers, read_only
 from .._base.flags import Flags, status
 from .._base.types import Array, Axes
 from .._drawing.style import PALETTE, legend, line_style, mark_flags, panels, text
@@ -25,7 +25,7 @@ from ..errors import ModelError, ModelWarning
 from ._curves import Curve, Family
 from ._estimation import slopes_of
 from ._figures import draw_band, draw_points, draw_residuals
-from ._parameters import CHAINS, ONE_ERROR, Parameters, chain_family, fitted
+from ._parameters import CHAINS, DEEPER, ONE_ERROR, Parameters, chain_family, fitted
 from ._residuals import RATIO, SCALE, TOP, Sample, depth_at
 from ._tabulation import mixture_of, with_ratio
 from ._unit_names import TEMPERATURES, from_kelvin, unit_named
@@ -140,6 +140,11 @@ class Fit(Table):
     _curves: tuple[Curve, ...]
     _log_ratios: Array
     _couplings: tuple[str, ...]  # whose ratio is fitted
+
+    def __post_init__(self, made_from: Any) -> None:
+        super().__post_init__(made_from)
+        for array in self._found[1:]:
+            read_only(np.asarray(array))
 
     def _parts(self) -> Any:
         return ()  # a curve's flags count only if the fit rests on it
@@ -275,7 +280,10 @@ class Fit(Table):
                 near & (depth > 0),
                 "one phase, perhaps: it is within the critical temperature's error",
             ),
-            (depth > 2 * deepest, "extrapolated: the binodal was not solved so far from its top"),
+            (
+                depth > DEEPER * deepest,
+                "extrapolated: the binodal was not solved so far from its top",
+            ),
         )
         flags = Flags(*(_at(each) + why for where, why in doubts for each in t[where]))
         columns = (t, arms[0], errors[0], arms[1], errors[1])
