@@ -164,8 +164,9 @@ def test_the_cubic_lattice_gas_gives_its_top():
     shape = {"k": 1, "curve": talapov, "nearest": 1 / 0.98 - 1, "noise": 0.25}
     fits = [saftp.fit(noisy(np.random.default_rng(seed), **shape), gas) for seed in range(20)]
     misses = np.array([fit.critical_temperature / TOP - 1 for fit in fits])
-    print(f"rms {np.sqrt(np.mean(misses**2)):.2%}, largest {np.abs(misses).max():.2%}")
-    assert np.abs(misses).max() < 0.002
+    errors = np.array([fit.critical_temperature_error / TOP for fit in fits])
+    rms, rms_z = (np.sqrt(np.mean(each**2)) for each in (misses, misses / errors))
+    assert rms < 0.002 and abs(misses.mean()) < 3 * rms / len(fits) ** 0.5 and 0.5 < rms_z < 1.5
 
 
 @slow
