@@ -119,7 +119,7 @@ def fit(
 ) -> Any:
     """Fit a particle's binodal to measured data. It needs no starting guess.
 
-    All energies scale together, as ε/kT ∝ 1 + k (T_c/T − 1). The fit finds the critical temperature
+    All energies scale together, as ε/T ∝ 1 + k (T_c/T − 1). The fit finds the critical temperature
     T_c, the enthalpy ratio k, and the scale of the concentration. Cloud points count in
     temperature. Errors that are missing or too small are estimated from the scatter.
 
