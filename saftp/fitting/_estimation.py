@@ -47,6 +47,11 @@ def slopes_of(function: Callable[[Array], Array], x: Array) -> Array:
     return np.stack([(function(x + h) - function(x - h)) / (2 * _STEP) for h in moves], axis=-1)
 
 
+def _freedom_of(slopes: Array, covariance: Array) -> Array:
+    "Each point's degree of freedom: 1 less its leverage."
+    return 1 - ((slopes @ covariance) * slopes).sum(axis=1)
+
+
 def _extra_variance(residuals: Array, stated: Array, freedom: float) -> float:
     "What makes χ² equal the degrees of freedom."
 
@@ -68,8 +73,7 @@ class Problem:
         self.groups = np.unique(6 * self.owner + 2 * branch + self.is_stated, return_inverse=True)[
             1
         ]
-        temperature = np.concatenate([s.data.temperature for s in samples])
-        self.size = np.where(self.is_cloud, temperature / 10, 1)
+        self.size = np.concatenate([s.size for s in samples])
         each = np.array([sample.bounds() for sample in samples])
         self.bounds = np.array([self._free(each[:, 0], np.min), self._free(each[:, 1], np.max)])
         if len(self.owner) <= (count := self.bounds.shape[1]):
@@ -126,7 +130,7 @@ class Problem:
     def _reweighted(self, x: Array, errors: Array) -> tuple[Array, Array]:
         "Each point's error, and the degrees of freedom of each group's."
         slopes, covariance = self._gain(x, errors)
-        residuals, free = self.residuals(x), 1 - ((slopes @ covariance) * slopes).sum(axis=1)
+        residuals, free = self.residuals(x), _freedom_of(slopes, covariance)
         pairs = zip(self.samples, self.values(x), strict=True)
         variance = np.concatenate([s.stated(p) for s, p in pairs]) + (_FLOOR * self.size) ** 2
         freedoms = np.bincount(self.groups, free)
@@ -194,7 +198,7 @@ class Problem:
             self.residuals(x) / errors,
             [self.owner == k for k in range(len(self.samples))],
         )
-        free = 1 - ((slopes @ covariance) * slopes).sum(axis=1)
+        free = _freedom_of(slopes, covariance)
         outliers = self._outliers(weighted, free, errors)
         return Estimate(
             self.values(x),
@@ -224,10 +228,9 @@ def trend(sample: Sample, weighted: Array, errors: Array, slopes: Array) -> floa
         ranks.append(rank)
         squares.append(np.square(weighted - basis @ terms).sum())
     added, left = ranks[1] - ranks[0], len(weighted) - ranks[1]
-    size = np.where(sample.is_cloud, data.temperature / 10, 1)
     if (
         min(added, left) < 1
-        or np.sqrt(np.mean((weighted * errors / size) ** 2)) < _NEGLIGIBLE * _FLOOR
+        or np.sqrt(np.mean((weighted * errors / sample.size) ** 2)) < _NEGLIGIBLE * _FLOOR
     ):
         return 1.0
     ratio = (squares[0] - squares[1]) / added / max(squares[1] / left, 1e-300)

@@ -21,6 +21,7 @@ from ._curves import Family, flory_huggins
 from ._estimation import Problem
 from ._residuals import ENTHALPY, RATIO, TOP, Sample, depth_at
 from .data import BinodalData
+from ..mc._phases.integration import CONFIDENCE
 
 # %% ../../nbs/7_fitting/59_parameters.ipynb #ec810128
 NAMES = ("critical_temperature", "enthalpy_ratio", "scale", "ratio")
@@ -85,7 +86,6 @@ _LOOSEST = np.array([0.1, 0.5, np.log(2), np.log(2)])  # relative errors of para
 _AT_END = 1e-3  # of a parameter's range
 _RARELY = 0.002  # the chance of a trend or an outlier, below which it is flagged
 DEEPER = 1.4  # times the last tie line's depth: so far, a curve goes on straight enough
-_CONFIDENCE = 3  # standard errors, in the error of a critical point
 
 
 def _judged(
@@ -94,7 +94,7 @@ def _judged(
     "The same with the error of the particle's top, and what is in doubt."
     p, near = found.values, sample.family.near(found.values[RATIO])
     covariance = found.covariance.copy()
-    top_error = max(curve.error for curve in near) / _CONFIDENCE / p[ENTHALPY]
+    top_error = max(curve.error for curve in near) / CONFIDENCE / p[ENTHALPY]
     covariance[TOP, TOP] += top_error**2 * (not found.held[TOP])
     found, bounds = found._replace(covariance=covariance), sample.bounds()
     is_open = found.reach(ONE_ERROR) > _LOOSEST * np.where(_IS_LOG, 1, np.abs(p))

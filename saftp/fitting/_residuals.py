@@ -58,6 +58,7 @@ class Sample:
     def __init__(self, data: BinodalData, family: Family) -> None:
         self.data, self.family, self.axis = data, family, Axis(data.unit)
         self.level, self.is_cloud = self.axis.level(data.concentration), data.branch == "cloud"
+        self.size = np.where(self.is_cloud, data.temperature / 10, 1)  # like a level of 1
 
     def levels(self, p: Array, temperature: Array) -> Array:
         "(2, temperatures): both arms."

@@ -252,12 +252,12 @@ class Fit(Table):
             )
         return t
 
-    def _levels(self, t: Array, level: float) -> tuple[Array, Array]:
-        "Both arms' levels, and how far they may be off."
+    def _levels(self, t: Array) -> tuple[Array, Array]:
+        "Both arms' levels, and their errors."
         found, levels = self._found, partial(self._sample.levels, temperature=t)
         slopes = slopes_of(levels, found.values)
         variance = np.einsum("ati,ij,atj->at", slopes, found.covariance, slopes)
-        factor = stats.t.ppf((1 + level) / 2, found.freedom.min())
+        factor = stats.t.ppf((1 + ONE_ERROR) / 2, found.freedom.min())
         return levels(found.values), factor * np.sqrt(np.maximum(variance, 0))
 
     def predict(self, temperature: ArrayLike, unit: str | None = None) -> Prediction:
@@ -267,7 +267,7 @@ class Fit(Table):
         `Prediction`, which has this fit's flags. Raises `ModelError` far below the data.
         """
         t, axis, p = self._kelvin(temperature, unit), self._sample.axis, self._found.values
-        (levels, spread), depth = self._levels(t, ONE_ERROR), depth_at(p, t)
+        (levels, spread), depth = self._levels(t), depth_at(p, t)
         arms = np.where(depth > 0, axis.concentration(levels), np.nan)
         errors, near = (
             axis.slope(arms) * spread,
