@@ -163,6 +163,16 @@ def test_three_phases_coexist_above_the_potts_point(share, phases):
 
 
 @slow
+def test_the_potts_point_is_a_triple_point():
+    potts = Mixture({"a": "AAAAAA", "b": "BBBBBB"}, {"A-A": 1, "B-B": 1}, 1, lattice="cubic")
+    diagram = saftp.phase_diagram(potts, offsets=[0, 0], values=[1.75, 1.9])
+    (point,) = diagram.special_points
+    assert point.kind == "triple point" and point.orders == ("fluid", "fluid", "demixed")
+    assert abs(point.value - 1 / POTTS) < min(point.error, 1e-3 / POTTS) and not diagram.flags
+    assert point.mu == approx(-6 / point.value) and point.phi[1] == approx(2 / 3)
+
+
+@slow
 def test_in_the_plane_it_reproduces_the_corner_matrices():
     rods, values = saftp.stick(1.8, 1.3), [0.7, 0.8, 0.9, 0.97, 1.05]
     true = saftp.phase_diagram(rods, values=values)

@@ -36,19 +36,28 @@ def _kind_between(pair: tuple[Node, Node]) -> str:
     )
 
 
-def _is_lone(before: Node, node: Node, after: Node) -> bool:
-    "Whether a node's neighbours know more of the line there than it does."
-    is_rough = node.error > max(USEFUL_ERROR, _ROUGHER * before.error, _ROUGHER * after.error)
-    return before.kind == after.kind and (is_rough or node.kind == "undetermined" != after.kind)
+def _is_rough(before: Node, node: Node, after: Node) -> bool:
+    "Whether a node's neighbours know far more of the line there than it does."
+    limit = max(USEFUL_ERROR, _ROUGHER * before.error, _ROUGHER * after.error)
+    return before.kind == after.kind and node.error > limit
+
+
+def _redundant(nodes: Sequence[Node]) -> Iterator[Node]:
+    "The rough nodes, and the undetermined ones between two that agree on the kind."
+    triples = zip(nodes, nodes[1:], nodes[2:], strict=False)
+    yield from (triple[1] for triple in triples if _is_rough(*triple))
+    runs = [list(run) for _, run in groupby(nodes, lambda node: node.kind)]
+    for before, run, after in zip(runs, runs[1:], runs[2:], strict=False):
+        if run[0].kind == "undetermined" and before[0].kind == after[0].kind:
+            yield from run
 
 
 def _pieces(track: Track, asked: Collection[float] = ()) -> Iterator[Track]:
     "A track with its nodes in order, split where their kind changes."
     once = {node.position: node for node in track.nodes[::-1]}
     nodes = sorted(once.values(), key=lambda node: node.position)
-    triples = zip(nodes, nodes[1:], nodes[2:], strict=False)
-    lone = {triple[1].position for triple in triples if _is_lone(*triple)} - {*asked}
-    nodes = [node for node in nodes if node.position not in lone]
+    left_out = {node.position for node in _redundant(nodes)} - {*asked}
+    nodes = [node for node in nodes if node.position not in left_out]
     if len(nodes) == 1:
         yield track._replace(nodes=nodes)
     for kind, run in groupby(pairwise(nodes), _kind_between):

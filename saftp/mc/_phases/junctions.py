@@ -28,7 +28,7 @@ _MOST_STEPS, _MOST_HALVINGS = 2, 8
 _LONGER = 4  # times the shortest run, for the pressures at a melting point
 _STRONG = 0.15  # a jump in dP / d position that a small cell keeps well
 _REACH = 0.05  # kT: a tie line lies this near to where its slope has led
-_LINEAR = 0.03  # in position: a shorter step is not worth new tie lines
+_MARGIN = 0.015  # in position: a smaller cell may misplace a melting point by so much
 
 
 def _gained(scale: Scale, position: float, pair: Sequence[Phase]) -> float:
@@ -71,7 +71,7 @@ def triple_point(
         noise = np.hypot(ties[0].error, ties[1].error) / abs(slopes[0] - slopes[1])
         if not low.position - noise < position + move < high.position + noise:
             return None
-        if abs(move) < _LINEAR or count == _MOST_STEPS:
+        if abs(move) < noise or count == _MOST_STEPS:
             break
         simulation, again = simulation_at(position + move), []
         for tie, shift in ((t, t.shift + s * move) for t, s in zip(ties, slopes, strict=True)):
@@ -107,7 +107,7 @@ def melting_point(
     "Where two phases of the same density have equal pressures, on a path of shifts."
     first, position, bounds = simulation_at(ends[0]), sum(ends) / 2, list(ends)
     for size in sizes_of(first)[1:]:  # a small cell finds the place, a larger one keeps both phases
-        effort, reach = least_effort(first, size), abs(bounds[1] - bounds[0]) / 2 + _LINEAR / 2
+        effort, reach = least_effort(first, size), abs(bounds[1] - bounds[0]) / 2 + _MARGIN
         assert effort
         bounds = [position + side * reach * np.sign(ends[1] - ends[0]) for side in (-1, 1)]
         for _ in range(_MOST_HALVINGS):

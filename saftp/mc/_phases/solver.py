@@ -27,6 +27,7 @@ from saftp.mc._phases.junctions import (
     slope_of,
     triple_point,
 )
+from .potts_point import potts_point
 from .size_scaling import Onset, onset
 from ...model._scales import Scale
 from ...model.mixture import Mixture
@@ -204,6 +205,10 @@ class SimulationSolver:
         "Where a step between a lower and a higher row happens, if it is one that we can find."
         step, low, high = job
         more, fewer = (low, high) if step.upwards else (high, low)
+        if step.kind in ("tricritical", "end point", "triple point"):
+            goal = self.scale.distance(low.position, self.event_tolerance)
+            if event := potts_point(self.simulation, job, goal):
+                return event
         if step.kind == "triple point":
             return triple_point(self.simulation, self.scale, job, self.tolerance)
         search = {
