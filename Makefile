@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
 METADATA := settings.ini setup.py pyproject.toml
 
-.PHONY: figures test test-slow lint docs lab export outputs bench limits sweep
+.PHONY: figures test test-slow lint docs lab export outputs atlas bench limits sweep
 
 figures: .venv/.package  # the paper's figures, in figures/
 	$(BIN)/python -m saftp $(ARGS)
@@ -33,6 +33,9 @@ outputs: export  # run the notebooks, and store the outputs that the site shows
 	OMP_NUM_THREADS=1 $(BIN)/nbdev-test --save
 	$(BIN)/nbdev-clean
 	$(RM) nbs/rods.png
+
+atlas: .venv/.package  # the entries of the atlas that have no file yet; all take half an hour
+	OMP_NUM_THREADS=1 $(BIN)/python -c "from saftp.studies._atlas_files import store_all; store_all()"
 
 bench: .venv/.package  # for the rivals' rows: .venv/bin/pip install -e ".[bench]"
 	$(BIN)/python benchmarks/speed.py $(ARGS)

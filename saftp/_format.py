@@ -68,6 +68,7 @@ _PINNED = {
     "results.diagram": "results.Equilibrium",
     "results.gels": "model.GelPoint model.GelLine",
     "studies._overlay": "studies.Overlay",
+    "studies.entries": "studies.AtlasEntry",
     "studies.comparison": "studies.Comparison",
     "studies.layouts": "studies.Ranking",
     "studies.lines": "studies.StripLine studies.TrueLine studies.SoftMode",

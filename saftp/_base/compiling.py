@@ -6,6 +6,7 @@
 __all__ = ['kernel', 'sampler_kernel', 'inlined']
 
 # %% ../../nbs/6_base/52_compiling.ipynb #44ba4874
+import gc
 import hashlib
 import os
 import pickle
@@ -21,8 +22,12 @@ from typing import Any, TypeVar
 import llvmlite
 import numba
 from numba import njit
+from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
+
+from .callees import Kernel
+from .jobs import notify
 
 # %% ../../nbs/6_base/52_compiling.ipynb #d2bb5713
 def _digest(content: bytes) -> bytes:
@@ -107,7 +112,9 @@ def kernel(function: _Function, **extra: Any) -> _Function:
     "Compile `function`, cached on disk wherever that is possible."
     # Reordering sums lets loops vectorise. Infinities and NaN keep their meaning.
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}} | extra
-    compiled = njit(**options)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled: Any = Kernel(function, options)
     if function.__module__ != "__main__":
         _keep_on_disk(compiled, function)
     return compiled
@@ -122,3 +129,28 @@ def sampler_kernel(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     "Compile `function` into each kernel that calls it."
     return njit(inline="always")(function)
+
+# %% ../../nbs/6_base/52_compiling.ipynb #ad57ca34
+class _Compiling(event.Listener):  # type: ignore[misc]
+    "numba calls this around each compilation, under its lock."
+
+    current: Any = None
+    was_collecting = has_spoken = False
+
+    def on_start(self, started: Any) -> None:
+        compiled = started.data["dispatcher"]
+        if self.current is None and str(compiled.py_func.__module__).startswith("saftp."):
+            self.has_spoken = self.has_spoken or notify(
+                "saftp is compiling for this computer: about 20 s, the first time only"
+            )
+            self.current, self.was_collecting = compiled, gc.isenabled()
+            gc.disable()
+
+    def on_end(self, ended: Any) -> None:
+        if ended.data["dispatcher"] is self.current:
+            self.current = None
+            if self.was_collecting:
+                gc.enable()
+
+
+event.register("numba:compile", _Compiling())

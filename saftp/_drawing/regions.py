@@ -4,11 +4,11 @@
 
 # %% auto #0
 __all__ = ['UNSOLVED', 'HATCHED', 'Outline', 'outline', 'draw_lines', 'Strip', 'strips', 'band_edges', 'regions', 'shade',
-           'outlines']
+           'draw_beside', 'outlines']
 
 # %% ../../nbs/6_drawing/53_regions.ipynb #acae9493
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -156,6 +156,15 @@ def shade(ax: Axes, found: Sequence[Strip]) -> None:
         if orders == UNSOLVED:
             look |= HATCHED
         ax.fill_betweenx(at, left, right, **look)
+
+# %% ../../nbs/6_drawing/53_regions.ipynb #2aac0015
+def draw_beside(ax: Axes, phases: Mapping[str, Any]) -> None:
+    "Draw phases in a column on the right of a diagram, each above its name."
+    height = 1 / max(len(phases), 2)
+    for k, (name, phase) in enumerate(phases.items()):
+        inset = ax.inset_axes((1.03, 1 - (k + 0.9) * height, 0.3, 0.75 * height))
+        phase.plot(inset)
+        inset.texts[-1].set(text=name, size=9)
 
 # %% ../../nbs/6_drawing/53_regions.ipynb #c4c5d7ce
 _Place = tuple[float, float]  # (composition, value of the coupling)

@@ -22,6 +22,7 @@ from saftp._drawing.regions import (
     Outline,
     Strip,
     band_edges,
+    draw_beside,
     draw_lines,
     outline,
     shade,
@@ -337,21 +338,19 @@ class PhaseDiagram(results.PhaseDiagram):
             raise ModelError("patterns are drawn only for one particle type; use exact.state")
         ax = self._with_gel(ax, gel, regions=regions or patterns, color=color, label=label)
         if patterns:
-            self._draw_patterns(ax)
+            draw_beside(ax, self._patterns(ax))
         return ax
 
-    def _draw_patterns(self, ax: Axes) -> None:
-        "Each ordered phase in the middle of its region, and titled as that region is."
+    def _patterns(self, ax: Axes) -> dict[str, Any]:
+        "Each ordered phase in the middle of its region, by the name that it has on these axes."
         import saftp  # the front door picks the method that suits the lattice
 
-        names = [text for text in ax.texts if text.get_gid() == "region"]
-        names = [t for t in names if "+" not in t.get_text() and t.get_text() != "fluid"]
-        for k, name in enumerate(names):
-            phi, value = name.xy  # type: ignore[attr-defined]
-            split = cast(Any, saftp).flash(
-                self.mixture.replace({self.vary: value}), phi, tolerance=_PATTERN_TOLERANCE
-            )
-            height = 1 / max(len(names), 2)
-            inset = ax.inset_axes((1.03, 1 - (k + 0.9) * height, 0.3, 0.75 * height))
-            split.phases[split.fractions.argmax()].plot(inset)
-            inset.texts[0].set(text=name.get_text(), size=9)
+        found = {}
+        for name in (text for text in ax.texts if text.get_gid() == "region"):
+            if "+" not in name.get_text() and name.get_text() != "fluid":
+                phi, value = name.xy  # type: ignore[attr-defined]
+                split = cast(Any, saftp).flash(
+                    self.mixture.replace({self.vary: value}), phi, tolerance=_PATTERN_TOLERANCE
+                )
+                found.setdefault(name.get_text(), split.phases[split.fractions.argmax()])
+        return found

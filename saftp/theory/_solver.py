@@ -342,10 +342,8 @@ def _relax(
 
 # %% ../../nbs/2_theory/50_solver.ipynb #f4b39c13
 @kernel
-def _outer_step(
-    model: AssociationModel, z: Array, terms: Terms, follow: float
-) -> tuple[Array, bool]:
-    "The next z, and whether the curvature behind it was that of a minimum."
+def _outer_step(most: float, z: Array, terms: Terms, follow: float) -> tuple[Array, bool]:
+    "The next z, with no ρ above `most`, and whether the curvature was that of a minimum."
     residual, lag, slope, shares = terms.residual, terms.lag, terms.slope, terms.shares
     size, sides = len(residual), len(lag)
     first, step, trial = size - sides, np.empty((1, size)), z.copy()
@@ -363,12 +361,12 @@ def _outer_step(
         change = lag[s]
         for t in range(size):
             change += follow * scale * slope[first + s, t] * step[0, t]
-        trial[size + s] = min(z[size + s] + change, np.log(model.sides))
+        trial[size + s] = min(z[size + s] + change, np.log(most))
     return trial, positive
 
 
 @kernel
-def _is_known(model: AssociationModel, z: Array, trial: Array, known: Array) -> bool:
+def _is_known(most: float, z: Array, trial: Array, known: Array) -> bool:
     "Whether the step from z to `trial` converges on one of the rows of `known`, each a ρ."
     sides = known.shape[1]
     for k in range(len(known)):
@@ -377,7 +375,7 @@ def _is_known(model: AssociationModel, z: Array, trial: Array, known: Array) -> 
             rho, index = known[k, s], len(z) - sides + s
             before += abs(np.exp(z[index]) - rho)
             after += abs(np.exp(trial[index]) - rho)
-            total += min(rho, model.sides - rho)
+            total += min(rho, most - rho)
         if after < 0.002 * total and after < 0.1 * before:
             return True
     return False
@@ -411,7 +409,7 @@ def _settle(
         if not solved or error > 0.01 or correction == 3:
             break
         # Strong bonds make long, curved valleys. A step along one must come back to its floor.
-        trial, _ = _outer_step(model, trial, new, 0.999)
+        trial, _ = _outer_step(model.sides, trial, new, 0.999)
     return trial, new, False
 
 
@@ -435,8 +433,8 @@ def descend(model: AssociationModel, x: Array, z: Array, known: Array) -> Minimu
             best_z, best = z, terms
         if error < 2e-14:
             break
-        trial, positive = _outer_step(model, z, terms, 1 - caution)
-        if _is_known(model, z, trial, known):
+        trial, positive = _outer_step(model.sides, z, terms, 1 - caution)
+        if _is_known(model.sides, z, trial, known):
             solved = False
             break
         least = min(0.02, max(error, 1e-9))

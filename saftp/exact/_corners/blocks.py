@@ -25,7 +25,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def lean(function: _Function) -> _Function:
     "Compile a function that allocates nothing, and so needs no reference counting."
-    return kernel(function, _nrt=False, no_cfunc_wrapper=True)
+    return kernel(function, _nrt=False)
 
 # %% ../../../nbs/5_exact/corners/50_blocks.ipynb #0279be26
 def _tile(rows: int, width: int) -> Any:
