@@ -14,6 +14,7 @@ from typing import Any
 from numba.core import compiler, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import CPUDispatcher, cpu_target
+from numba.core.runtime.context import NRTContext
 from numba.core.typing.templates import AbstractTemplate
 
 # %% ../../nbs/6_base/55_callees.ipynb #40899e7b
@@ -45,13 +46,42 @@ class _Unfinished(_Library):
     def _finalize_final_module(self) -> None:
         self._finalized = True
 
+# %% ../../nbs/6_base/55_callees.ipynb #a4be6036
+class _References(NRTContext):  # type: ignore[misc]
+    "numba's reference counting, which looks only into members that hold memory."
+
+    def get_meminfos(self, builder: Any, kind: types.Type, value: Any) -> list[Any]:
+        model = self._context.data_model_manager[kind]
+        found = [(kind, model.get_nrt_meminfo(builder, value))] if model.has_nrt_meminfo() else []
+        for member, read in model.traverse(builder):
+            if _holds_memory(member):
+                found += self.get_meminfos(builder, member, read(value))
+        return found
+
+
+@cache
+def _holds_memory(kind: types.Type) -> bool:
+    return bool(cpu_target.target_context.data_model_manager[kind].contains_nrt_meminfo())
+
+
+class _Flags(compiler.Flags):  # type: ignore[misc]
+    def values(self) -> dict[str, Any]:
+        return {**_DEFAULT_FLAGS, **self._values}
+
+
+_DEFAULT_FLAGS = compiler.Flags().values()
+
 
 class _Compiler(compiler.Compiler):  # type: ignore[misc]
-    "numba's compiler, with our library."
+    "numba's compiler, with all of the above."
 
     def compile_extra(self, function: Callable[..., Any]) -> Any:
-        self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
-        self.state.library.enable_object_caching()
+        state = self.state
+        vars(state.targetctx)["nrt"] = _References(state.targetctx, state.targetctx.enable_nrt)
+        state.flags = _Flags(state.flags)
+        if state.library is None:
+            state.library = _Library(state.targetctx.codegen(), function.__qualname__)
+            state.library.enable_object_caching()
         return super().compile_extra(function)
 
 # %% ../../nbs/6_base/55_callees.ipynb #4d034183
@@ -64,9 +94,8 @@ def _callee_type(function: Callable[..., Any], options: Mapping[str, Any]) -> ty
         cpu_target.options.parse_as_flags(flags, dict(options))
         flags.no_compile = flags.no_cpython_wrapper = True
         library = _Unfinished(context.codegen(), function.__qualname__)
-        result = compiler.compile_extra(
-            cpu_target.typing_context, context, function, arguments, None, flags, {}, library
-        )
+        job = (cpu_target.typing_context, context, library, arguments, None, flags, {})
+        result = _Compiler(*job).compile_extra(function)
         context.insert_user_function(function, result.fndesc, [library])
         return result.signature
 

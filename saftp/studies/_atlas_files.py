@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from tqdm import tqdm
 
 import saftp
-from ..errors import ModelError, NoCriticalPoint
+from ..errors import SaftpError
 from ..model.mixture import Mixture
 from .entries import AtlasEntry
 from ..theory.kikuchi import Kikuchi
@@ -67,7 +67,7 @@ def computed(mixture: Mixture) -> AtlasEntry:
     for name, make in THEORIES.items():
         try:
             top = front.critical_point(theory := make(mixture), "temperature").value
-        except (NoCriticalPoint, ModelError) as error:
+        except SaftpError as error:
             missing[name] = str(error)
             continue
         # The rows crowd towards the top, where the binodal turns.
