@@ -32,7 +32,7 @@ export: .venv/.dev
 outputs: export  # run the notebooks, and store the outputs that the site shows
 	OMP_NUM_THREADS=1 $(BIN)/nbdev-test --save
 	$(BIN)/nbdev-clean
-	$(RM) nbs/rods.png
+	$(RM) nbs/sticks.png
 
 atlas: .venv/.package  # the entries of the atlas that have no file yet; all take half an hour
 	OMP_NUM_THREADS=1 $(BIN)/python -c "from saftp.studies._atlas_files import store_all; store_all()"

@@ -1,4 +1,5 @@
-// Controls and pictures for the site's widgets. tools/play.py computes what they show.
+// Controls and pictures for the site's widgets. tools/play.py computes what they show,
+// except for the simulation, which runs here.
 "use strict";
 window.saftpPlay = (() => {
   const DASHES = { "--": "7 4", ":": "2 3", "-.": "7 3 2 3" };
@@ -84,45 +85,73 @@ window.saftpPlay = (() => {
     });
   }
 
-  function film(box, scene, frame) {
-    const layouts = (k) => [...scene.film[k]].map((state) => scene.states[state]);
-    const density = (k) => layouts(k).filter((layout) => layout !== "_").length / scene.film[k].length;
-    const points = scene.film.map((_, k) => [k * scene.sweeps, density(k)]);
-    const limits = [[0, scene.film.length * scene.sweeps], [0, 1]];
-    const lines = [{ points, colour: "#999", line: "-" }, { points: [points[frame]], colour: PATCH, line: "None", marker: "o" }];
-    sites(box, layouts(frame), Math.sqrt(scene.film[0].length), Math.min(box.clientWidth, 340), "the lattice");
-    plot(box, { limits, axes: ["sweeps", "φ"], lines }, 150);
+  // Metropolis on a periodic square lattice. A state is a layout, and the last one is solvent.
+  function sweep(lattice, side, { states, bond, contact }, mu) {
+    const empty = states.length - 1, steps = [[-1, 0], [0, 1], [1, 0], [0, -1]];
+    const pick = (count) => Math.floor(Math.random() * count);
+    function logWeight(site, state) {
+      const row = Math.floor(site / side), column = site % side;
+      return state === empty ? 0 : steps.reduce((total, [down, right], face) => {
+        const other = lattice[((row + down + side) % side) * side + ((column + right + side) % side)];
+        const isBonded = states[state][face] === "A" && states[other][(face + 2) % 4] === "A";
+        return other === empty ? total : total + contact + bond * isBonded;
+      }, mu);
+    }
+    for (let count = 0; count < lattice.length; count++) {
+      const site = pick(lattice.length), state = pick(states.length);
+      if (Math.log(Math.random()) < logWeight(site, state) - logWeight(site, lattice[site])) lattice[site] = state;
+    }
+    return lattice.filter((state) => state !== empty).length / lattice.length;
+  }
+
+  const SIDE = 24, SWEEPS_IN_FRAME = 5, SWEEPS_SHOWN = 1000;
+
+  // A run that goes on when μ changes, and starts again for another particle.
+  function simulation() {
+    let lattice, history, particle;
+    return (box, scene, sweeps) => {
+      if (particle !== scene.states.join()) {
+        lattice = Array.from({ length: SIDE * SIDE }, () => (Math.random() < 0.5 ? scene.states.length - 1 : 0));
+        [history, particle] = [[], scene.states.join()];
+      }
+      for (let k = 0; k < sweeps; k++) history.push([(history.at(-1)?.[0] ?? 0) + 1, sweep(lattice, SIDE, scene, scene.mu)]);
+      history = history.slice(-SWEEPS_SHOWN);
+      const first = history[0][0] - 1, limits = [[first, first + SWEEPS_SHOWN], [0, 1]];
+      sites(box, lattice.map((state) => scene.states[state]), SIDE, Math.min(box.clientWidth, 340), "the lattice");
+      plot(box, { limits, axes: ["sweeps", "φ"], lines: [{ points: history, colour: PATCH, line: "-" }] }, 150);
+      box.dataset.sweeps = history.at(-1)[0];
+    };
   }
 
   function control(row, { label, values, start }, changed) {
     const holder = make(row, "label", {}, `${label} `), menu = typeof values[0] === "string";
-    const input = make(holder, menu ? "select" : "input", menu ? {} : { type: "range", min: 0, max: values.length - 1 });
     const shown = menu ? null : make(holder, "span", { class: "play-value", "aria-hidden": true });
+    const input = make(holder, menu ? "select" : "input", menu ? {} : { type: "range", min: 0, max: values.length - 1 });
     if (menu) values.forEach((value, k) => make(input, "option", { value: k }, value === "." ? "plain" : value));
     input.set = (k) => {
       input.value = k;
-      if (shown) input.setAttribute("aria-valuetext", (shown.textContent = values[k]));
+      if (shown) shown.textContent = `= ${values[k]}`.replace("-", "−"), input.setAttribute("aria-valuetext", values[k]);
     };
     input.set(start);
     input.addEventListener("input", () => (input.set(input.value), changed()));
     return input;
   }
 
-  function player(row, frames, changed) {
+  function player(row, advance) {
     const button = make(row, "button", { type: "button" }, "play");
-    const clock = control(row, { label: "frame", values: [...Array(frames).keys()], start: 0 }, changed);
     let timer = null;
     button.addEventListener("click", () => {
-      timer = timer ? clearInterval(timer) : setInterval(() => (clock.set((+clock.value + 1) % frames), changed()), 150);
+      timer = timer ? clearInterval(timer) : setInterval(advance, 50);
       button.textContent = timer ? "pause" : "play";
     });
-    return clock;
   }
 
   function build(root, data) {
     const row = make(root, "div", { class: "play-row" });
     const inputs = data.controls.map((item) => control(row, item, draw));
-    const clock = data.scenes[0].film && player(row, data.scenes[0].film.length, draw);
+    const run = data.scenes[0].states && simulation();
+    if (run) player(row, draw);
+    if (data.fixed) make(root, "div", { class: "play-fixed" }, data.fixed);
     const box = make(root, "div", { class: "play-picture" }), note = make(root, "div", { class: "play-note", role: "status" });
 
     function draw() {
@@ -132,7 +161,7 @@ window.saftpPlay = (() => {
       note.textContent = scene.note ?? "";
       if (scene.lines) plot(box, scene, 330);
       if (scene.plaquettes) plaquettes(box, scene);
-      if (scene.film) film(box, scene, +clock.value);
+      if (run) run(box, scene, SWEEPS_IN_FRAME);
       if (data.particle) {
         const layout = inputs.slice(0, 4).map((input) => ".A"[input.value]).join("");
         sites(make(box, "div", { class: "play-inset" }), [layout], 1, 56, `particle ${layout}`);
@@ -142,5 +171,6 @@ window.saftpPlay = (() => {
     draw();
   }
 
-  return (name, data) => document.querySelectorAll(`[data-play="${name}"]`).forEach((root) => build(root, data));
+  const place = (name, data) => document.querySelectorAll(`[data-play="${name}"]`).forEach((root) => build(root, data));
+  return Object.assign(place, { sweep });
 })();

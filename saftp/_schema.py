@@ -237,8 +237,8 @@ def check_fields(kind: str, cls: Any, fields: Mapping[str, Any]) -> None:
     wrong = next((name for name in fields if not _is_a(fields[name], hints.get(name, Any))), None)
     wrong = wrong or _misshapen(kind, fields)
     if not wrong and kind in _RANGES:
-        sound = _RANGES[kind](SimpleNamespace(**fields))
-        wrong = next((name for name in sound if not sound[name]), None)
+        valid = _RANGES[kind](SimpleNamespace(**fields))
+        wrong = next((name for name in valid if not valid[name]), None)
     if wrong:
         raise FileFormatError(
             f"it is damaged: in a {kind}, {wrong!r} does not fit the other fields"

@@ -197,7 +197,7 @@ def test_what_cannot_gel_says_so():
             call()
 
 
-def test_a_gel_point_inside_the_dome_is_flagged():
+def test_a_gel_point_inside_the_binodal_is_flagged():
     cold = Mixture({"cross": "AAAA"}, {"A-A": 2.6})
     assert saftp.gel_point(saftp.SAFT(cold)).flags[0].startswith("not stable")
     assert mc.gel_point(cold, sizes=[8, 16], sweeps=300).flags

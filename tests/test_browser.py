@@ -109,9 +109,39 @@ def test_widgets_on_the_site_by_keyboard(browser, site, width):
             control.evaluate("(e, k) => {e.value = k; e.dispatchEvent(new Event('input'))}", start)
     film = page.locator("[data-play=simulation]")
     film.get_by_role("button", name="play").press("Enter")
-    expect(film.get_by_label("frame")).not_to_have_value("0")
+    picture = film.locator(".play-picture")
+    expect(picture).not_to_have_attribute("data-sweeps", picture.get_attribute("data-sweeps"))
     film.get_by_role("button", name="pause").press("Space")
     expect(film.get_by_role("button")).to_have_text("play")
+    page.close()
+
+
+def test_the_sites_simulation_samples_the_true_density(browser, site):
+    page, bent = browser.new_page(), saftp.bent(1.8, 1.0)
+    page.goto(site[0] + "widgets.html")
+    model = {"states": [*map("".join, bent.states["bent"]), "_"], "bond": 1.8, "contact": 1.0}
+    densities = page.evaluate(
+        """model => {
+            const lattice = Array(576).fill(0);
+            return Array.from({length: 4000}, () => saftpPlay.sweep(lattice, 24, model, -4.3));
+        }""",
+        model,
+    )
+    assert abs(np.mean(densities[200:]) - saftp.exact.state(bent, -4.3).phi[0]) < 0.01
+    page.close()
+
+
+def test_the_atlas_can_be_sorted_and_filtered(browser, site):
+    page, atlas = browser.new_page(), saftp.studies.atlas()
+    page.goto(site[0] + "particles.html")
+    rows = page.locator("table.sortable tbody tr:visible")
+    page.get_by_role("button", name="liquid φ").click()
+    expect(rows.first).to_contain_text(atlas.layout[atlas.liquid_phi.idxmin()])
+    page.get_by_label("lattice", exact=True).select_option("cubic")
+    page.get_by_label("ordered phases", exact=True).select_option("nematic")
+    expect(rows).to_have_count(((atlas.lattice == "cubic") & (atlas.orders == "nematic")).sum())
+    rows.first.get_by_role("link").click()
+    expect(page.locator(":target")).to_contain_text("A")
     page.close()
 
 

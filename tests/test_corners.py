@@ -177,7 +177,7 @@ def test_a_cell_that_is_too_small_converges_higher_and_is_rejected():
         Conditions(model, mu), start_from(model, FLUID, np.ones((1, 2))), 8, Accuracy(1e-6)
     )
     phase = exact.state(HARD_SQUARES, mu)
-    assert not wrong.sound and wrong.pressure != pytest.approx(phase.pressure, abs=1e-3)
+    assert not wrong.is_resolved and wrong.pressure != pytest.approx(phase.pressure, abs=1e-3)
     assert phase.pressure == pytest.approx(0.975, abs=1e-3) and phase.order == "checkerboard"
 
 

@@ -37,7 +37,7 @@ def test_bent_particles_never_order_and_the_plot_says_how_far_that_was_searched(
     assert "down to T = 0.375" in diagram.plot().get_legend().get_texts()[0].get_text()
 
 
-def test_three_patches_have_a_plain_dome():
+def test_three_patches_have_a_plain_binodal():
     diagram = diagram_of("AAA.", 2)
     assert [p.kind for p in diagram.special_points] == ["critical"] and not diagram.flags
     assert diagram.critical.value == approx(2 * 0.22802, abs=1e-4)

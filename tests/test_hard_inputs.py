@@ -247,13 +247,13 @@ def closed_tops(diagram):
 
 
 @pytest.mark.parametrize("values", [None, [0.2, 0.3], [0.3, 0.25, 0.24, 0.1]])
-def test_every_dome_has_its_top(values):
+def test_every_binodal_has_its_top(values):
     diagram = saftp.phase_diagram(DOMES, values=values, solvent=0, points=8)
     tops = sorted(top.value for top in diagram.critical_points)
     assert tops == approx([0.242865, 0.255025], abs=1e-6) and closed_tops(diagram) == [2, 2]
 
 
-def test_bounds_choose_the_second_dome():
+def test_bounds_choose_the_second_binodal():
     top = saftp.critical_point(DOMES, solvent=0, bounds=(0.24, 0.245))
     assert top.value == approx(0.242865, abs=1e-6)
     counts = [len(saftp.binodal(DOMES.replace(T=top.value + d), 0)) for d in (-1e-7, 1e-7)]
@@ -335,7 +335,7 @@ def test_continuous_ordering_is_no_gap():
 
 @pytest.mark.parametrize("other", [1, 1.002, 1.02])
 @pytest.mark.parametrize("vary", ["temperature", "contact"])
-def test_domes_whose_tops_coincide_or_nearly_so(other, vary):
+def test_binodals_whose_tops_coincide_or_nearly_so(other, vary):
     mixture = Mixture({"a": "A...", "b": "B..."}, {"A-B": 2.5}, {"a-a": 1, "b-b": other})
     if vary == "contact":  # one bond weaker than the other, instead
         bonds = {"A-B": 6, "C-C": other - 1}

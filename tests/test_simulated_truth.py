@@ -135,7 +135,7 @@ def test_the_tension_vanishes_with_its_critical_exponent():
 
 
 @slow
-def test_the_lattice_gas_has_its_dome():
+def test_the_lattice_gas_has_its_binodal():
     diagram = saftp.phase_diagram(gas(1))
     (top,) = diagram.special_points
     assert abs(top.value - 1) < min(top.error, 1e-3) and abs(top.phi[0] - 0.5) < top.phi_error

@@ -62,15 +62,18 @@ def make_offline(scratch: Path, out: Path) -> None:
 
 
 def add_widgets(out: Path) -> None:
-    """Give each page the data of the widgets that it holds."""
+    """Give each page the scripts of the widgets and sortable tables that it holds."""
     (out / "play").mkdir()
-    shutil.copy(NBS / "play.js", out / "play")
+    for script in ("play.js", "table.js"):
+        shutil.copy(NBS / script, out / "play")
     for name, script in play.scripts().items():
         (out / f"play/{name}.js").write_text(script, "utf-8")
     for page in out.glob("*.html"):
         if names := re.findall(r'<div data-play="(\w+)"', page.read_text("utf-8")):
             tags = "".join(f'<script src="play/{name}.js"></script>' for name in ["play", *names])
             sub(page, "</body>", tags + "</body>")
+        if re.search(r'<table[^>]* class="[^"]*sortable', page.read_text("utf-8")):
+            sub(page, "</body>", '<script src="play/table.js"></script></body>')
 
 
 def add_sources(folder: Path) -> None:

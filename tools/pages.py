@@ -4,7 +4,8 @@ import ast
 import base64
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -74,21 +75,30 @@ def is_inside(notebook: Path) -> bool:
     return number(notebook) >= INSIDE
 
 
+def short_path() -> list[Path]:
+    """The chapters that the README numbers."""
+    text = "\n".join(cell.source for cell in nbformat.read(NBS / "index.ipynb", 4).cells)
+    return [NBS / link for link in re.findall(r"(?m)^\d+\. \[.*?\]\((.*?)\)", text)]
+
+
+def section(title: str, paths: Iterable[Path], *folded: Any) -> dict[str, Any]:
+    pages = [f"{page_names(path)[0]}.ipynb" for path in paths]
+    return {"section": title, "contents": pages + [each for each in folded if each["contents"]]}
+
+
 def sidebar() -> list[Any]:
-    """Each part's chapters in order, then its further chapters, and its machinery by folder."""
-    contents: list[Any] = ["index.ipynb"]
+    """The order of the Next arrow: the short path, each part's other chapters, the machinery."""
+    first, parts, machinery = short_path(), [], {}
     for digit, part in enumerate(PARTS, 1):
         paths = [p for p in NOTEBOOKS if str(p.relative_to(NBS)).startswith(str(digit))]
-        groups: dict[str, list[str]] = {"": []}
-        for path in sorted(paths, key=lambda p: min(number(p), INSIDE)):
-            folder = " ".join(plain_path(path)[-2:-1]).replace("_", " ")
-            inside = f"Inside: {folder or 'saving'}"
-            title = inside if is_inside(path) else "Further" if number(path) >= FURTHER else ""
-            groups.setdefault(title, []).append(f"{page_names(path)[0]}.ipynb")
-        chapters = groups.pop("")
-        folded = [{"section": title, "contents": pages} for title, pages in groups.items()]
-        contents.append({"section": part, "contents": chapters + folded})
-    return contents
+        chapters = sorted((p for p in paths if not is_inside(p) and p not in first), key=number)
+        further = section("Further", (p for p in chapters if number(p) >= FURTHER))
+        parts.append(section(part, (p for p in chapters if number(p) < FURTHER), further))
+        for path in filter(is_inside, paths):
+            folder = ": ".join(plain_path(path)[:-1]).replace("_", " ") or "saving"
+            machinery.setdefault(folder, []).append(path)
+    inside = section("Machinery", [], *starmap(section, machinery.items()))
+    return ["index.ipynb", section("A short path", first), *parts, inside]
 
 
 def interface(node: Definition, lines: list[str]) -> Iterator[str]:

@@ -8,7 +8,6 @@ import json
 import multiprocessing
 import os
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
@@ -28,6 +27,7 @@ from saftp.widgets import _LAYOUTS, _SIDES
 Json = dict[str, Any]
 CACHE = ROOT / ".play_cache"
 SIDES = _SIDES[:4]  # a square's
+FIXED = {"fixed": "The contact is fixed at 1.3 kT."}
 
 
 def control(label: str, values: Sequence[Any], start: Any) -> Json:
@@ -131,19 +131,21 @@ def designer() -> Json:
         return known[key]
 
     faces = [control(side, ".A", face) for side, face in zip(SIDES, "A.A.", strict=True)]
-    bond = control("bond, at contact 1.3", [0.6, 1.2, 1.8, 2.4, 3.0], 1.8)
+    bond = control("bond", [0.6, 1.2, 1.8, 2.4, 3.0], 1.8)
     theory = control("theory", ["SAFT-P", "SAFT", "Kikuchi"], "SAFT-P")
-    return table([*faces, bond, theory], scene) | {"particle": True}
+    return table([*faces, bond, theory], scene) | {"particle": True} | FIXED
 
 
 def truth() -> Json:
     widget = saftp.widgets.truth()
     controls = [
         control("particle", ["stick", "bent"], "stick"),
-        control("bond, at contact 1.3", [0.6, 1.8, 3.0], 1.8),
+        control("bond", [0.6, 1.8, 3.0], 1.8),
         control("theory", ["SAFT-P", "SAFT", "Kikuchi"], "SAFT-P"),
     ]
-    return table(controls, lambda p, bond, t: drawn(widget, particle=p, bond=bond, theory=t))
+    return (
+        table(controls, lambda p, bond, t: drawn(widget, particle=p, bond=bond, theory=t)) | FIXED
+    )
 
 
 def tangent() -> Json:
@@ -180,24 +182,25 @@ def gallery() -> Json:
 
     controls = [
         control("particle", list(_LAYOUTS), "stick"),
-        control("bond, at contact 1.3", np.arange(9) * 0.6, 1.8),
+        control("bond", np.arange(9) * 0.6, 1.8),
         control("φ", np.arange(1, 10) / 10, 0.5),
     ]
-    return table(controls, scene)
+    return table(controls, scene) | FIXED
 
 
 def simulation() -> Json:
+    """Only the models: the page runs them."""
+
     def scene(particle: str, mu: float) -> Json:
         there = mixture(particle, 1.8)
-        run = saftp.mc.simulate(there, mu, 24, sweeps=600, replicas=16, frames=60, start="full")
-        film = ["".join(map(str, frame)) for frame in run.frames[0]]
-        return {"film": film, "states": [*map("".join, there.states[particle]), "_"], "sweeps": 5}
+        states = [*map("".join, there.states[particle]), "_"]
+        return {"states": states, "bond": there.bonds["A-A"], "contact": there.contact, "mu": mu}
 
-    mu = [-5.4, -5.2, -5.1, -5.0, -4.7, -4.5, -4.44, -4.4, -4.2]
-    controls = [control("particle", ["stick", "bent"], "stick"), control("μ", mu, -4.44)]
-    with warnings.catch_warnings():  # a film of one replica claims no averages
-        warnings.simplefilter("ignore", saftp.SamplingWarning)
-        return table(controls, scene)
+    mu = control("μ", np.arange(-5.6, -3.9, 0.04), -4.44)
+    controls = [control("particle", ["stick", "bent"], "stick"), mu]
+    return table(controls, scene) | {
+        "fixed": "The bond is fixed at 1.8 kT, and the contact at 1.3 kT."
+    }
 
 
 WIDGETS = {f.__name__: f for f in (truth, designer, tangent, reweighting, simulation, gallery)}

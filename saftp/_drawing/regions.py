@@ -224,7 +224,7 @@ def outlines(rows: list[tuple[float, Array]], tops: list[_Place]) -> list[Array]
     curve_of = {curve[0]: curve for curve in curves}
     for (low, below), (high, above) in pairwise([(-math.inf, []), *spans, (math.inf, [])]):
         for start, end in _links(below, above, [top for top in tops if low < top[1] <= high]):
-            if start not in curve_of:  # a top, which both sides of a dome start from
+            if start not in curve_of:  # a top, which both sides of a binodal start from
                 curve_of[end].insert(0, start)
                 continue
             curve_of[start].append(end)

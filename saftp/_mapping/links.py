@@ -78,8 +78,8 @@ class Link:
             any(x.min() - _BESIDE < high and low < x.max() + _BESIDE for x in lines)
             for high, low in (change.x[:, -1] for change in row.changes)
         )
-        is_sound = self.is_explained and None not in self.events.values()
-        return is_sound and is_beside and self.width < NEAR_ROWS and not row.failure
+        is_confirmed = self.is_explained and None not in self.events.values()
+        return is_confirmed and is_beside and self.width < NEAR_ROWS and not row.failure
 
     def inherit(self, other: "Link") -> None:
         "Take over the events of another link that lie well within this one."

@@ -65,7 +65,7 @@ class Phase(Table):
     error
         An estimate of the largest error in `pressure`, `phi`, `energy` and `entropy`.
     chi
-        The number of states that were kept on a cut.
+        The number of states that the truncation has kept.
     bonding
         Which patches meet which, as in a theory's state.
     occupancy
@@ -123,7 +123,7 @@ class Phase(Table):
         start, series = restart(at.model, occupancy, "correlation length"), list[Candidate]()
         for chi in (*CHI_VALUES[:2], min(max(_LENGTH_CHI[0], self.chi), _LENGTH_CHI[1])):
             candidate = converge(at, start, chi, _LENGTH_ACCURACY)
-            if candidate.sound and abs(candidate.energy - self.energy) < _OTHER_PHASE:
+            if candidate.is_resolved and abs(candidate.energy - self.energy) < _OTHER_PHASE:
                 start, series = candidate.start, [*series, candidate]
         slack = _SAME_ENERGY + _SAME_ERRORS * self.error
         if not series or abs(series[-1].energy - self.energy) > slack:

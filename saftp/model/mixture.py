@@ -77,7 +77,7 @@ class Mixture:
 
     Examples
     --------
-    >>> saftp.Mixture({"rod": "A.A."}, {"A-A": 1.8}, contact=1.3).couplings
+    >>> saftp.Mixture({"stick": "A.A."}, {"A-A": 1.8}, contact=1.3).couplings
     {'A-A': 1.8, 'contact': 1.3, 'temperature': 1.0}
     """
 
@@ -98,7 +98,7 @@ class Mixture:
         particles, contact = as_mapping(particles), as_mapping(contact)
         if not isinstance(particles, Mapping) or not particles:
             raise ModelError(
-                f"particles must map names to layouts, as in {{'rod': 'A.A.'}}, not {particles!r}"
+                f"particles must map names to layouts, as in {{'stick': 'A.A.'}}, not {particles!r}"
             )
         lattice = lattice_named(lattice)
         layouts = {name: _layout(name, faces, lattice) for name, faces in particles.items()}

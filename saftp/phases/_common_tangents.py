@@ -23,7 +23,7 @@ from ._cut import UNSTABLE, Cut, Sample, Solvable, coarse_scan, place_of
 from ..theory._surface import Search
 
 # %% ../../nbs/3_phases/51_common_tangents.ipynb #f704b513
-TRACE = 25.0  # beyond this |t| a kink in a stiff stretch is below the rounding of f
+TRACE = 25.0  # beyond this |t| a kink in an incompressible stretch is below the rounding of f
 PLACES = (-3.2, -2.4, -1.8, -1.3, -0.85, -0.4, 0.0, 0.4, 0.85, 1.3, 1.8, 2.4, 3.2)
 _COARSE = (-3.2, -2.2, -1.4, -0.7, 0.0, 0.8, 1.8, 3.2)
 
@@ -44,16 +44,16 @@ def _hides_something(a: Sample, b: Sample) -> bool:
 
 
 def _mark_spinodal(known: Solvable, a: Sample, b: Sample) -> None:
-    "Add a sample of stiffness 0 between a stable and an unstable one."
+    "Add a sample of curvature 0 between a stable and an unstable one."
     tried = [a, b]
 
-    def stiffness(t: float) -> float:
+    def curvature(t: float) -> float:
         i = bisect_left(tried, t, key=place_of)
         if tried[i].t != t:
             tried.insert(i, known.cut.at(t, tried[i - 1], tried[i]))
         return tried[i].h
 
-    brentq(stiffness, a.t, b.t, xtol=1e-12)
+    brentq(curvature, a.t, b.t, xtol=1e-12)
     root = min(tried[1:-1] or tried, key=lambda s: abs(s.h))
     is_jump = abs(root.h) > 1e-9  # between two minima, rather than a root
     for sample in tried[1:-1] if is_jump else [replace(root, h=0.0)]:
@@ -71,7 +71,7 @@ def _refine(known: Solvable, a: Sample, b: Sample) -> None:
 
 
 def vertex(samples: Sequence[Sample]) -> float | None:
-    "The t at which a parabola through three samples has its least stiffness, if it has one."
+    "The t at which a parabola through three samples has its least curvature, if it has one."
     t, h = np.array([(s.t, s.h) for s in samples]).T
     (left, right), mid = np.diff(h) / np.diff(t), (t[1:] + t[:-1]) / 2
     return mid[0] - left * (mid[1] - mid[0]) / (right - left) if right > left else None
@@ -107,7 +107,7 @@ def _follow(known: Solvable, index: int, sign: int) -> bool:
 
 
 def _seek_compounds(known: Solvable, tried: set[float]) -> bool:
-    "Search thoroughly at the stiffness peaks that were not yet `tried`. True if f fell."
+    "Search thoroughly at the curvature peaks that were not yet `tried`. True if f fell."
     samples, lowered = known.samples, False
     trios = zip(samples, samples[1:], samples[2:], strict=False)
     peaks = {b.t for a, b, c in trios if a.h < b.h >= c.h and b.h > 2}

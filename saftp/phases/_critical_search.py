@@ -111,14 +111,14 @@ class _Opening(NamedTuple):
 
 
 def _at_a_jump(conditions: CriticalConditions, opening: _Opening) -> CriticalState | None:
-    "The place where the least stiffness in a range of t reaches zero, if it does so smoothly."
+    "The place where the least curvature in a range of t reaches zero, if it does so smoothly."
     mixed, split, low, high = opening
     pad = 0.05 + 0.5 * (high - low)
     places = np.linspace(low - pad, high + pad, 7).tolist()
     met = {end.position: end.softest(low - pad, high + pad).soft for end in (mixed, split)}
     starts = [[end.softest(t, t).soft for end in (mixed, split)] for t in places]
 
-    def stiffness(position: float) -> float:
+    def curvature(position: float) -> float:
         if position not in met:
             known = Solvable(conditions.cut([position]))
             for t, near in zip(places, starts, strict=True):
@@ -127,13 +127,13 @@ def _at_a_jump(conditions: CriticalConditions, opening: _Opening) -> CriticalSta
             met[position] = min(known.samples, key=lambda s: s.h, default=met[mixed.position])
         return met[position].h - UNSTABLE
 
-    if not stiffness(mixed.position) > 0 > stiffness(split.position) > -1:
+    if not curvature(mixed.position) > 0 > curvature(split.position) > -1:
         return None
     for most, tolerance in ((14, 1e-3), (60, 1e-5)):  # give up early on a true jump
         position = brentq(
-            stiffness, mixed.position, split.position, xtol=1e-7, maxiter=most, disp=False
+            curvature, mixed.position, split.position, xtol=1e-7, maxiter=most, disp=False
         )
-        if abs(stiffness(position)) > tolerance:
+        if abs(curvature(position)) > tolerance:
             return None
     end = End(position, met[position])
     if solution := root_between(conditions, end, End(position, replace(end.soft, h=-1.0)), 1e-4):
@@ -197,7 +197,7 @@ def _softest(known: Solvable) -> Sample:
     return best
 
 
-def _least_stiff(conditions: CriticalConditions, position: float) -> End | None:
+def _least_stable(conditions: CriticalConditions, position: float) -> End | None:
     "The softest place on the cut, or None where the theory cannot say."
     try:
         known = quick_scan(conditions.cut([position]), "none")
@@ -222,15 +222,15 @@ def _start(conditions: CriticalConditions, limits: Array) -> float:
     return start
 
 
-def _roots_by_stiffness(
+def _roots_by_curvature(
     conditions: CriticalConditions, start: float, ends: Array
 ) -> Iterator[Root]:
     "Solutions of the critical conditions, on the way from `start` to each end."
-    here = _least_stiff(conditions, start)
+    here = _least_stable(conditions, start)
     for end in ends[:: -conditions.scale.stronger * (1 if here and here.is_stable else -1)]:
         last = here
         for position in steps(conditions.scale, start, end):
-            found = _least_stiff(conditions, position)
+            found = _least_stable(conditions, position)
             if last and not found:
                 break
             if last and found and last.is_stable != found.is_stable:
@@ -239,7 +239,7 @@ def _roots_by_stiffness(
                     if solution := root_between(conditions, mixed, split, 0.05):
                         yield solution
                         break
-                    middle = _least_stiff(conditions, (mixed.position + split.position) / 2)
+                    middle = _least_stable(conditions, (mixed.position + split.position) / 2)
                     if not middle:
                         break
                     mixed, split = (middle, split) if middle.is_stable else (mixed, middle)
@@ -270,7 +270,7 @@ def first_critical(conditions: CriticalConditions, bounds: Array | None = None) 
     scale, limits = conditions.scale, conditions.scale.limits if bounds is None else bounds
     start = _start(conditions, limits)
     reason = "no tie line shrinks to a point, wherever the theory has a solution"
-    for v, near in _roots_by_stiffness(conditions, start, limits):
+    for v, near in _roots_by_curvature(conditions, start, limits):
         try:
             if limits[0] <= v[1] <= limits[1]:
                 return stable_critical(conditions, v, near)

@@ -29,7 +29,7 @@ from ..theory.base import State, Theory, _check_theory, _state
 
 # %% ../../nbs/3_phases/50_cut.ipynb #7d3ec2b4
 REACH = 600.0  # the largest |t|: beyond it fractions underflow
-UNSTABLE = -1e-10  # a stiffness above this may be a rounded zero
+UNSTABLE = -1e-10  # a curvature above this may be a rounded zero
 
 
 @dataclass(eq=False, slots=True)
@@ -45,7 +45,7 @@ class Sample:
 
     @property
     def rounding(self) -> float:
-        "The rounding error of m. In a stiff compound it comes from the last digit of t."
+        "The rounding error of m. In an incompressible compound it comes from the last digit of t."
         return 1e-12 * (1 + abs(self.m)) + abs(self.h) * max(self.point.residual, 1e-15)
 
     @property
@@ -106,7 +106,7 @@ def cut_of(theory: Theory, solvent: float | None) -> Cut:
 
 # %% ../../nbs/3_phases/50_cut.ipynb #e8084fdc
 _EDGE = 1e-5  # how closely, in t, a fold is located
-_AT_FOLD = -1e9  # the stiffness diverges there
+_AT_FOLD = -1e9  # the curvature diverges there
 PARTLY_SOLVED = "partly solved: the theory has no solution {}, so a phase there is not ruled out"
 
 
@@ -183,12 +183,12 @@ class Solvable:
                     last, end = (found, end) if found else (last, middle)
 
     def softest(self) -> Sample:
-        "The sample of least stiffness, with the edge of a fold counted as unstable."
+        "The sample of least curvature, with the edge of a fold counted as unstable."
         edges = [replace(sample, h=_AT_FOLD) for sample in self.fold_edges]
         return min(self.samples + edges, key=lambda s: s.h)
 
     def dips(self) -> list[Sample]:
-        "The samples at which the stiffness has a local minimum."
+        "The samples at which the curvature has a local minimum."
         trios = zip(self.samples, self.samples[1:], self.samples[2:], strict=False)
         return [b for a, b, c in trios if a.h > b.h <= c.h]
 

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['relative_hessian', 'least_stiffness', 'distinct', 'descend_distance', 'Split', 'first_split', 'Stable', 'most_stable',
+__all__ = ['relative_hessian', 'least_curvature', 'distinct', 'descend_distance', 'Split', 'first_split', 'Stable', 'most_stable',
            'splits_freely']
 
 # %% ../../nbs/3_phases/54_tangent_plane.ipynb #deb1aff3
@@ -27,7 +27,7 @@ from ._cut import PARTLY_SOLVED, UNSTABLE
 from ..theory._surface import Point, Surface
 
 # %% ../../nbs/3_phases/54_tangent_plane.ipynb #45ab374a
-def _stiffness(point: Point) -> Array:
+def _curvature(point: Point) -> Array:
     "∂ν_i/∂n_j for one site's worth of a phase, times √(x_i x_j)."
     pull, root = point.curvature @ point.x, np.sqrt(point.x)
     return (point.curvature - pull - pull[:, None] + pull @ point.x) * root * root[:, None]
@@ -35,10 +35,10 @@ def _stiffness(point: Point) -> Array:
 
 def relative_hessian(point: Point) -> Array:
     "The Hessian relative to an ideal mixture's, for which it is the identity."
-    return _stiffness(point) + np.sqrt(np.outer(point.x, point.x))
+    return _curvature(point) + np.sqrt(np.outer(point.x, point.x))
 
 
-def least_stiffness(point: Point) -> float:
+def least_curvature(point: Point) -> float:
     "The least eigenvalue of the relative Hessian. It is negative inside the spinodal."
     return float(np.linalg.eigvalsh(relative_hessian(point))[0])
 
@@ -181,7 +181,7 @@ class Split:
             [np.sqrt(n[k, i]) * (potentials[k, i] - potentials[supplier[i], i]) for k, i in free]
         )
         moves = moves.reshape(len(free), -1)
-        hessian = moves @ block_diag(*map(_stiffness, self.phases)) @ moves.T
+        hessian = moves @ block_diag(*map(_curvature, self.phases)) @ moves.T
         relative = (_downhill(hessian, gradient) @ moves).reshape(n.shape) / np.sqrt(n)
         growth = (relative * n).sum(axis=1) / self.amounts
         return growth, relative - growth[:, None]
@@ -321,7 +321,7 @@ def most_stable(split: Split) -> Stable:
             (p for p in minima if p.f - plane @ p.x < -tolerance), key=lambda p: p.f - plane @ p.x
         )
         if not below:
-            softest = min(least_stiffness(p) for p in split.phases)
+            softest = min(least_curvature(p) for p in split.phases)
             flags += [_NEAR_CRITICAL] * bool(softest < 1e-6)
             return Stable(split, min(float(p.f - plane @ p.x) for p in minima), Flags(*flags))
         split = split.adding(descend_distance(surface, below.pop(0), plane)).relaxed()
@@ -330,7 +330,7 @@ def most_stable(split: Split) -> Stable:
 # %% ../../nbs/3_phases/54_tangent_plane.ipynb #c41f7a9e
 def splits_freely(surface: Surface, points: Sequence[Point]) -> bool:
     "Whether anything lies below the tangent plane of any of these points, which run along a cut."
-    if any(least_stiffness(point) < UNSTABLE for point in points):
+    if any(least_curvature(point) < UNSTABLE for point in points):
         return True
     pool = list(_solvable(surface, _trials(points[len(points) // 2].x)))
     starts = pool[: len(points[0].x) + 1]  # each nearly pure component, and the solvent-free mix

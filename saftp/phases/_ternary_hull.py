@@ -20,7 +20,7 @@ from .._base.jobs import track
 from .._base.types import Array
 from ..errors import ConvergenceError, OrderingError
 from ._plait_points import ALL, plait_point
-from ._tangent_plane import Split, least_stiffness, most_stable
+from ._tangent_plane import Split, least_curvature, most_stable
 from ..theory._surface import Point
 from ..theory.base import State, Theory, _state
 
@@ -86,13 +86,13 @@ class Triangle:
         def at(share: float) -> Point:
             return self.surface.point(a.x + share * (b.x - a.x), [a, b], "none")
 
-        if least_stiffness(at(0)) * least_stiffness(at(1)) > 0:
+        if least_curvature(at(0)) * least_curvature(at(1)) > 0:
             return None
-        return at(brentq(lambda share: least_stiffness(at(share)), 0, 1, xtol=1e-10)).x[:2]
+        return at(brentq(lambda share: least_curvature(at(share)), 0, 1, xtol=1e-10)).x[:2]
 
     def spinodal(self) -> tuple[Array, Array]:
         "The spinodal's crossings of the grid, and the segments that join them."
-        stable = {node: least_stiffness(point) > 0 for node, point in self.grid.items()}
+        stable = {node: least_curvature(point) > 0 for node, point in self.grid.items()}
         cells = [((i, j), (i + s, j), (i, j + s)) for i, j in self.grid for s in (1, -1)]
         crossed = [
             [(a, b) for a, b in combinations(sorted(cell), 2) if stable[a] != stable[b]]

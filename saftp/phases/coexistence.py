@@ -223,7 +223,7 @@ def _tie_line(
 ) -> TieLine:
     a, b = states
     solvent = np.array([state.solvent for state in states])
-    sharp = [state for state in states if not state.flags]  # not a stiff compound's μ
+    sharp = [state for state in states if not state.flags]  # not an incompressible compound's μ
     mu, pressure = (
         np.mean([getattr(s, name) for s in sharp or states], axis=0) for name in ("mu", "pressure")
     )

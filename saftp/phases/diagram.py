@@ -251,7 +251,7 @@ def phase_diagram(
     vary
         The coupling on the vertical axis: "temperature", "contact", a bond or a pair's contact.
     values
-        Its values, in the mixture's units. By default a range that shows every dome's top.
+        Its values, in the mixture's units. By default a range that shows every binodal's top.
     solvent
         For two types: stay on the cut with this fraction of solvent.
     points

@@ -30,6 +30,7 @@ from ..model.mixture import bent, isomers, stick
 from ..phases.ternary import ternary_diagram
 from ..results._base import with_gaps, write_csv
 from ._overlay import Overlay
+from ._two_layouts import draw_two_layouts
 from .demixing import isomer_binodal
 from .lines import _TrueLine, critical_lines, soft_mode
 from ..theory.saftp import SAFTP
@@ -92,7 +93,7 @@ def _plans(theory_only: bool) -> Iterator[_Plan]:
         for name, mixture in _PARTICLES.items()
     ]
     triangle = partial(ternary_diagram, SAFTP(isomers(0.4)))
-    yield _Plan("critical_lines", (8, 9), lines, _line_panels)
+    yield _Plan("critical_lines", (8, 12), lines, _line_panels)
     yield _Plan(
         "soft_modes", (7.2, 7), [*modes.values()], lambda *all: dict(zip(modes, all, strict=True))
     )
@@ -108,7 +109,7 @@ def _plans(theory_only: bool) -> Iterator[_Plan]:
         partial(mc.binodal, isomers(), 0.5, values=values, sweeps=sweeps)
         for values, sweeps in (([0.45], 150_000), ([0.475, 0.5], 80_000))
     ]
-    yield _Plan("critical_lines", (8, 9), lines + simulated, _line_panels)
+    yield _Plan("critical_lines", (8, 12), lines + simulated, _line_panels)
     yield _Plan("ising_match", (6, 7), simulated[:1], _match_panels)
     yield _Plan("isomer_binodal", (8, 4.8), [isomer_binodal, *binodals], _binodal_panels)
 
@@ -156,10 +157,11 @@ def _numbers(result: Any) -> pd.DataFrame:
 def _write(folder: Path, name: str, panels: dict[str, Any], inches: tuple[float, float]) -> None:
     "Write one figure and its numbers."
     figure = Figure(figsize=inches, dpi=150, layout="constrained")
-    frames = {}
-    for ax, (title, result) in zip(
-        figure.subplots(len(panels), squeeze=False)[:, 0], panels.items(), strict=True
-    ):
+    frames, is_pair = {}, panels.keys() == _PARTICLES.keys()
+    axs = list(figure.subplots(len(panels) + is_pair, squeeze=False)[:, 0])
+    if is_pair:
+        draw_two_layouts(axs.pop(0), panels).set_title("stick against bent", loc="left")
+    for ax, (title, result) in zip(axs, panels.items(), strict=True):
         result.plot(ax).set_title(title, loc="left")  # flags go on the right
         frames[title] = _numbers(result)
     with replacing(folder / f"{name}.png") as draft:

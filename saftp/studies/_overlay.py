@@ -9,13 +9,14 @@ __all__ = ['THEORIES', 'all_theories', 'Overlay']
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from textwrap import fill
 from typing import Any
 
 import pandas as pd
 
 from .._base.flags import Flags
 from .._base.types import Axes
-from .._drawing.style import axes, legend
+from .._drawing.style import FLAG_COLOUR, axes, legend, text
 from ..exact.diagram import PhaseDiagram as TrueDiagram
 from ..model._lattice import HONEYCOMB
 from ..model.mixture import Mixture
@@ -27,6 +28,7 @@ from ..theory.saft import SAFT
 from ..theory.saftp import SAFTP
 
 # %% ../../nbs/7_studies/50_overlay.ipynb #cab6e23d
+_NOTE_WIDTH = 26  # letters in a line of the legend
 THEORIES: dict[str, Callable[[Mixture], Theory]] = {
     "SAFT": SAFT,
     "SAFT-P": SAFTP,
@@ -62,13 +64,21 @@ class Overlay(Table):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         "Draw them all, with the particles as an inset and the legend outside."
-        ax = axes(ax)
-        for result in self.results.values():
+        ax, notes = axes(ax), {}
+        earlier = ax.get_title("right")
+        for method, result in self.results.items():
             options = {"spinodal": False} if isinstance(result, PhaseDiagram) else {}
             if isinstance(result, TrueDiagram):  # one fluid needs no names
                 options["regions"] = any(set(line.orders) != {"fluid"} for line in result.lines)
-            result.plot(ax, **options)
+            ax.set_title("", loc="right")  # up there, a flag would seem to be every method's
+            notes[method] = result.plot(ax, **options).get_title("right")
+        ax.set_title(earlier, loc="right", size=8, color=FLAG_COLOUR)
+        for method, note in notes.items():
+            if note:
+                ax.plot([], [], " ", label=fill(f"{text(method)} is {note}", _NOTE_WIDTH))
         width = 0.14 * len(self.mixture.names) * (1 + (self.mixture.lattice.dimension == 3))
         self.mixture.plot(ax.inset_axes((0.98 - width, 0.82, width, 0.16)), names=False)
         legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
+        for label in ax.get_legend().texts if ax.get_legend() else []:  # type: ignore[union-attr]
+            label.set_color(FLAG_COLOUR if "flagged:" in label.get_text() else "k")
         return ax

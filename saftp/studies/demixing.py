@@ -6,6 +6,8 @@
 __all__ = ['isomer_binodal']
 
 # %% ../../nbs/7_studies/02_demixing.ipynb #10017373
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -59,9 +61,10 @@ def isomer_binodal(
         saft.name: phase_diagram(saft, values=np.linspace(0.33, 0.6, 4), solvent=0.5)
     }
     for theory in plaquette_theories:
-        top = critical_point(theory, "temperature", solvent=0.5).value
-        temperatures = np.append(top + 1e-3, top - 1e-3 - (top - 0.33) * depth)
-        results[theory.name] = phase_diagram(theory, values=temperatures, solvent=0.5)
+        top = critical_point(theory, "temperature", solvent=0.5)
+        temperatures = top.value - 1e-3 - (top.value - 0.33) * depth
+        diagram = phase_diagram(theory, values=temperatures, solvent=0.5)
+        results[theory.name] = replace(diagram, critical_points=(top,))
     if simulated is not None:
         results["Monte Carlo"] = mc.binodal(isomers(), 0.5, values=simulated, sweeps=sweeps)
     return Overlay(results, isomers())

@@ -40,7 +40,7 @@ class Workspace(NamedTuple):
     bonded: Array  # the edges, by the site's own face
     elbows: Array  # (darts, pairs, χ, χ): edge, corner, edge
     grown: Array  # (darts, pairs, χ, χ): the blocks of Q
-    duals: Array  # the projectors on the other side of each cut
+    duals: Array  # the projectors on the other side of each border
     stacks: Array  # (3, kinds, χ, χ)
     blocks: Array  # (2, pairs, χ, χ)
     rows: Array  # (2, χ, kinds χ)
@@ -127,7 +127,7 @@ _STIRRING = 1e-13  # the noise on a state in use: just above rounding. An empty 
 def _project(
     d: int, pairs: Array, network: Network, darts: Darts, old: Boundary, work: Workspace
 ) -> None:
-    "Update the two projectors at the cut after dart d's grown corner."
+    "Update the two projectors at the border after dart d's grown corner."
     x, dual, weights = old.projectors[d], work.duals[d], old.weights[d]
     y, spare, bond, root = work.stacks[0], work.stacks[1], network.bond, network.root
     rows, partners, ahead = work.rows[0], work.rows[1], darts.next[d]
@@ -219,7 +219,7 @@ def _new_edge(
 def renormalise(
     terms: Terms, network: Network, darts: Darts, old: Boundary, work: Workspace
 ) -> None:
-    "Replace the boundary by the enlarged one, cut back to χ states."
+    "Replace the boundary by the enlarged one, truncated to χ states."
     for d in range(len(old.corners)):
         _project(d, terms.pairs, network, darts, old, work)
     for d in range(len(old.corners)):

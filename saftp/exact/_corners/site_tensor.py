@@ -142,7 +142,7 @@ class Network(NamedTuple):
     gauge: Array  # [leg, kind]: the gain that was moved from the bond to the leg
     log_scale: float  # what was divided out, for each tensor
     mu: Array
-    least_weight: float  # of a state on a cut, below which rounding decides its direction
+    least_weight: float  # of a state on a border, below which rounding decides its direction
 
 # %% ../../../nbs/5_exact/corners/52_site_tensor.ipynb #71afb04a
 _BALANCED = 1e-4  # kT: any gauge is exact, so a rough one will do
@@ -184,7 +184,7 @@ def _balance(legs: Array, own: Array, gain: Array) -> tuple[Array, Array, Array]
 # %% ../../../nbs/5_exact/corners/52_site_tensor.ipynb #1bd6c3b1
 LEAST_ORDER = 0.01  # an order parameter below this is none: in two dimensions it rises as t^⅛
 _LEAST_ORDER_OFF_GRID = 0.08  # a grid without the lattice's rotations shows false order at small χ
-FINEST_WEIGHT = 1e-17  # of a state on a cut
+FINEST_WEIGHT = 1e-17  # of a state on a border
 _LEAST_AGREEING_WEIGHT = 1e-13  # with legs that only agree, rounding alone makes states of 1e-14
 
 

@@ -69,7 +69,7 @@ def turned_copies(model: TensorModel, occupancy: Array) -> list[Array]:
 
 
 def within(model: TensorModel, occupancy: Array, n: int) -> Array:
-    "An occupancy on a torus of side n: cut down, or repeated."
+    "An occupancy on a torus of side n: trimmed, or repeated."
     side = model.side(len(occupancy))
     index = np.arange(n) % side
     return occupancy.reshape(side, side, -1)[index[:, None], index].reshape(-1, occupancy.shape[1])

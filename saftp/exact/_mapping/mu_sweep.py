@@ -118,9 +118,9 @@ class MuSweep:
             stable_phase, ground_states, self.line.mu(shift), SURVEY, [p.phase for p in near]
         )
         outcome = search(fresh)
-        if not fresh and (NO_CELL in outcome.flags or not outcome.winner.sound):
+        if not fresh and (NO_CELL in outcome.flags or not outcome.winner.is_resolved):
             outcome = search(True)
-        if NO_CELL not in outcome.flags and outcome.winner.sound:
+        if NO_CELL not in outcome.flags and outcome.winner.is_resolved:
             return Point(shift, outcome.winner), outcome
         if may_simulate and (phase := referee(ground_states, outcome)) is not None:
             return Point(shift, phase), outcome
@@ -179,7 +179,7 @@ class MuSweep:
                 return self._around(change, span, None)
             span = span._replace(is_crossed=True)
         # Between two close phases of different symmetry, those two are starts enough.
-        is_enclosed = orders and rise < _SMOOTH_RISE and a.phase.sound and b.phase.sound
+        is_enclosed = orders and rise < _SMOOTH_RISE and a.phase.is_resolved and b.phase.is_resolved
         middle, outcome = self._solve(self._next_shift(span), [a, b], is_clear, not is_enclosed)
         if change := jump_to_rival(self.line, outcome, a.shift, b.shift, self.accuracy):
             return self._around(change, span, middle)
@@ -197,7 +197,7 @@ class MuSweep:
     def _jump_across(self, span: _Span, shift: float) -> PhaseChange | None:
         "The coexistence of a span's two ends, if they are near enough to be followed."
         pair, ends = [span.low.phase, span.high.phase], (span.low.shift, span.high.shift)
-        if self._rise(span) < _SUSPECT_RISE or not all(phase.sound for phase in pair):
+        if self._rise(span) < _SUSPECT_RISE or not all(phase.is_resolved for phase in pair):
             return None
         return jump_between(self.line, pair, shift, ends, self.accuracy)
 

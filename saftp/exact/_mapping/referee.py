@@ -37,7 +37,7 @@ def referee(ground_states: GroundStates, outcome: StablePhase) -> Candidate | No
     model, mu = ground_states.model, outcome.winner.at.mu
     if not can_simulate(ground_states):
         return None
-    rivals = [phase for phase in outcome.phases if phase.sound][:_MOST_RIVALS]
+    rivals = [phase for phase in outcome.phases if phase.is_resolved][:_MOST_RIVALS]
     try:
         phases = StablePhases(Simulation(model.mixture, mu, np.random.default_rng(0)))
         phases.offer(0.0, [np.maximum(phase.occupancy, 0) for phase in rivals])
@@ -50,7 +50,7 @@ def referee(ground_states: GroundStates, outcome: StablePhase) -> Candidate | No
         return best
     start = restart(model, winner.occupancy + 1e-6, "a simulation")
     again = converge(Conditions(model, mu), start, 8, SURVEY)
-    if again.sound and again.distance(winner.x) < _ALIKE + again.error + winner.error:
+    if again.is_resolved and again.distance(winner.x) < _ALIKE + again.error + winner.error:
         log.info("at mu = %s a simulation gives a start that converges", mu)
         return max([again, *rivals], key=lambda phase: phase.pressure)
     log.info("at mu = %s only a simulation finds the phase", mu)

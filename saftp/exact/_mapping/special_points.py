@@ -156,7 +156,7 @@ def _full_lattice_jump(
     while abs(ends[1] - ends[0]) > goal:
         line = family.line(middle := sum(ends) / 2)
         outcome = stable_phase(line.ground_states, line.mu(line.high), SURVEY, phases, fresh=False)
-        if not outcome.winner.sound or NO_CELL in outcome.flags:
+        if not outcome.winner.is_resolved or NO_CELL in outcome.flags:
             break
         side = int(outcome.winner.group != inside.densest.group)
         ends[side], phases[side] = middle, outcome.winner
@@ -166,7 +166,7 @@ def _full_lattice_jump(
 def _edge(family: CouplingFamily, step: Step, more: Row, fewer: Row, goal: float) -> Event | None:
     "Where the full lattice orders."
     outside, inside = sorted((more, fewer), key=lambda row: row.densest.group[:2])
-    if outside.densest.group == inside.densest.group or not inside.densest.phase.sound:
+    if outside.densest.group == inside.densest.group or not inside.densest.phase.is_resolved:
         return None
     for_order = family.accuracy._replace(tolerance=ORDER_TOLERANCE, order=_EDGE_ORDER)
 
@@ -179,7 +179,9 @@ def _edge(family: CouplingFamily, step: Step, more: Row, fewer: Row, goal: float
             line.ground_states, line.mu(line.high), for_order, [known[-1].state], fresh=False
         ).winner
         return (
-            sample(position, phase) if phase.sound and phase.group == inside.densest.group else None
+            sample(position, phase)
+            if phase.is_resolved and phase.group == inside.densest.group
+            else None
         )
 
     if step.more[0].tie:  # the order does not vanish, so we can only bisect

@@ -119,7 +119,7 @@ def jump_to_rival(
 ) -> PhaseChange | None:
     "The first-order transition between two shifts that a search's metastable phases point to."
     winner, here, chances = outcome.winner, line.shift(outcome.winner.at.mu), {}
-    for rival in outcome.phases[1:] if winner.sound else []:
+    for rival in outcome.phases[1:] if winner.is_resolved else []:
         rise = line.slope(rival) - line.slope(winner)
         distinct = apart(rival, winner) > min(rival.error + winner.error, _SURELY_APART)
         if abs(rise) > _LEAST_RISE and distinct:
@@ -175,7 +175,7 @@ def onset(
         phase = stable_phase(
             line.ground_states, line.mu(shift), for_order, [samples[-1].state], fresh=False
         ).winner
-        if not phase.sound:  # too near to converge, which says nothing of its side
+        if not phase.is_resolved:  # too near to converge, which says nothing of its side
             return Sample(shift, samples[-1].size, np.inf, phase)
         if phase.group not in (low.group, high.group) and low.shift < shift < high.shift:
             raise _ThirdPhase
@@ -184,7 +184,7 @@ def onset(
 
     side = [p for p in known if (p.shift - inside.shift) * (inside.shift - outside.shift) >= 0]
     side.sort(key=lambda point: abs(point.shift - inside.shift))
-    nearest = [p for p in side[1::-1] if p.group == inside.group and p.phase.sound]
+    nearest = [p for p in side[1::-1] if p.group == inside.group and p.phase.is_resolved]
     first = [order_sample(p.shift, p.phase, outside.group, p.phase) for p in nearest]
     first = [s for s in first if s.error < _USABLE * s.size] or first[-1:]
     # Where the composition hardly changes, μ need not be known as well.

@@ -30,7 +30,7 @@ from .._corners.symmetry import changes, within
 from .._corners.unit_cells import Cell
 
 # %% auto #0
-__all__ = ['CHI_VALUES', 'ROUGH', 'SURVEY', 'TIGHT', 'SOUND', 'SAME_PHASE', 'NOISE_MARGIN', 'MISMATCH_BIAS', 'ISING_EXPONENT',
+__all__ = ['CHI_VALUES', 'ROUGH', 'SURVEY', 'TIGHT', 'RESOLVED', 'SAME_PHASE', 'NOISE_MARGIN', 'MISMATCH_BIAS', 'ISING_EXPONENT',
            'Conditions', 'Accuracy', 'Candidate', 'converge', 'in_smallest_cell', 'first_chi']
 
 # %% ../../../nbs/5_exact/stable_phases/50_candidates.ipynb #493316ff
@@ -92,7 +92,9 @@ class Accuracy(NamedTuple):
 ROUGH = Accuracy(2e-3, effort=0.03, is_survey=True)  # enough to tell which phase is stable
 SURVEY = ROUGH._replace(composition_only=True)  # and where it lies in a diagram
 TIGHT = 1e-4  # a smaller tolerance needs a second χ to confirm what the first has shown
-SOUND = 0.01  # with more noise, a boundary is not a phase: its cell is wrong, or it has not settled
+RESOLVED = (
+    0.01  # with more noise, a boundary is not a phase: its cell is wrong, or it has not settled
+)
 SAME_PHASE = 0.01  # the difference in composition that two solutions for one phase may show
 NOISE_MARGIN = 10  # two runs to one fixed point may differ by so many times their noise
 MISMATCH_BIAS = 3  # a pressure may be off by so many times the mismatch
@@ -163,7 +165,7 @@ class Candidate:
     def _estimate(self, earlier: Candidate | None) -> None:
         run, least = self.run, float(self.start.boundary.weights[:, -1].max())
         self.noise, self.compared = run.drift + self.mismatch + _LEAST_NOISE, earlier is not None
-        self.sound = self.finite and self.noise + run.pressure_drift < SOUND
+        self.is_resolved = self.finite and self.noise + run.pressure_drift < RESOLVED
         if earlier is None:
             change = _FIRST_CHANGE * least * run.decay_time * max(1, run.decay_time / _SHORT_DECAY)
             self.pressure_error = _FIRST_PRESSURE * (least + self.mismatch)
@@ -189,11 +191,13 @@ class Candidate:
         self.order_error += (2 * self.noise + _ORDER_TAIL * least * run.decay_time**2) * ordered
 
     def _composition_error(self, earlier: Candidate | None) -> float:
-        "Each χ cuts it to a third or less, so the last change is more than what is left."
+        "Each χ lowers it to a third or less, so the last change is more than what is left."
         if earlier is None:  # the truncation moves a small fraction in proportion to its size
             return self.error * min(_MINORITY * abs(1 - self.x.max()), 1) + self.noise
         gain = _GROWING_GAIN if self.run.growing else _MOST_GAIN
-        return float(max(self.distance(earlier.x), min(earlier.error, SOUND) / gain) + self.noise)
+        return float(
+            max(self.distance(earlier.x), min(earlier.error, RESOLVED) / gain) + self.noise
+        )
 
     def meets(self, accuracy: Accuracy) -> bool:
         "Whether its errors are small enough. A tight tolerance trusts only a comparison of two χ."
@@ -281,7 +285,10 @@ def in_smallest_cell(phase: Candidate, accuracy: Accuracy) -> Candidate:
     "The same phase in its smallest cell, if it has more symmetry than its start had."
     if len(phase.cell) < len(phase.start.cell):
         smaller = converge(phase.at, phase.fresh_start(phase.at.model), phase.chi, accuracy)
-        if smaller.sound and smaller.distance(phase.x) < SAME_PHASE + NOISE_MARGIN * phase.noise:
+        if (
+            smaller.is_resolved
+            and smaller.distance(phase.x) < SAME_PHASE + NOISE_MARGIN * phase.noise
+        ):
             return in_smallest_cell(smaller, accuracy)
     return phase
 

@@ -94,7 +94,7 @@ class _Planes:
     def update(self, found: list[Candidate]) -> bool:
         "Take the phases that have survived, and say whether all have."
         old, lost = list(self.phases), []
-        self.has_failed |= not all(candidate.sound for candidate in found)
+        self.has_failed |= not all(candidate.is_resolved for candidate in found)
         for j, candidate in enumerate(found):
             nearest = min(range(len(old)), key=lambda k: apart(candidate, old[k]))
             merged = any(
@@ -103,7 +103,7 @@ class _Planes:
                 if k != j
             )
             strayed = nearest != j and (merged or candidate.group != old[j].group)
-            if not candidate.sound or strayed:
+            if not candidate.is_resolved or strayed:
                 log.debug("lost the phase %r", old[j])
                 lost.append(j)
             else:
@@ -111,7 +111,7 @@ class _Planes:
         if lost:
             mu, kept = found[0].at.mu, [j for j in range(len(old)) if j not in lost]
             pressures = self.heights + np.array([phase.x[:-1] for phase in self.phases]) @ mu
-            if len(lost) == 1 and found[lost[0]].sound:
+            if len(lost) == 1 and found[lost[0]].is_resolved:
                 self.lost_at[lost[0]] = mu
             self.drop = _DROP_GROWTH * self.drop or _FIRST_DROP
             for j in lost if kept else []:
@@ -123,7 +123,7 @@ _NEWTON_STEPS = 14  # at one χ: convergence is quadratic, and the rest is for l
 _MOST_LOSSES = 5  # steps that lose a phase, before we conclude that it does not exist here
 _LONGEST_STEP = 20  # kT: planes that meet further away are as good as parallel
 _COLLAPSED = 0.3  # a tie that shrinks below this share of its width is closing, not converging
-_LEAST_STIFFNESS = 30.0  # ∂φ/∂μ is taken to be at least this, to turn a step into an error
+_LEAST_SUSCEPTIBILITY = 30.0  # ∂φ/∂μ is taken to be at least this, to turn a step into an error
 _MEASURABLE = 1e-9  # kT: over a shorter step, the change in φ is noise
 _ROUNDING = 1e-14  # of a pressure, relative to its size
 _STEP_SHARE = 0.1  # of the tolerance, that the remaining step in μ may take up
@@ -137,7 +137,7 @@ def _solve_at(
 ) -> Tie | None:
     "Newton's method at one χ, from these conditions."
     befores = earlier.phases if earlier else [None] * len(planes.phases)
-    losses, last, stiffness = 0, None, _LEAST_STIFFNESS
+    losses, last, susceptibility = 0, None, _LEAST_SUSCEPTIBILITY
     planes.lost_at = {}  # each χ has its own window
     widest = Tie(tuple(planes.phases), 0, ()).width
     for count in range(_NEWTON_STEPS):
@@ -157,14 +157,14 @@ def _solve_at(
             return None
         if alive:
             if last is not None and (moved := np.abs(at.mu - last.mu).max()) > _MEASURABLE:
-                stiffness = max(stiffness, np.abs(tie.x - last.x).max() / moved)
+                susceptibility = max(susceptibility, np.abs(tie.x - last.x).max() / moved)
             drift = sum(p.run.pressure_drift + _ROUNDING * (1 + abs(p.pressure)) for p in found)
             noise, allowed = drift / tie.width, _STEP_SHARE * accuracy.tolerance
             stalled = size < _NOISE_STEPS * noise or (count > _PATIENCE and size < _SMALL_STEP)
-            if size * stiffness < allowed or stalled:
+            if size * susceptibility < allowed or stalled:
                 mu_error = size + sum(phase.pressure_error for phase in found) / tie.width
                 for phase in found:
-                    phase.error += (size + noise) * stiffness
+                    phase.error += (size + noise) * susceptibility
                     phase.error += allowed * (phase.run.decay_time > NEAR_CRITICAL)
                 return Tie(tuple(found), mu_error, ())
             last = tie

@@ -68,12 +68,12 @@ def _susceptibility(phase: Candidate, accuracy: Accuracy) -> Array:
     "∂φ/∂μ, by differences. Of two symmetric entries, the rarer type's has more digits."
     at, x, rows = phase.at, phase.x[:-1], []
     ideal = np.diag(x) - np.outer(x, x)
-    if not phase.sound:
+    if not phase.is_resolved:
         return ideal
     fine = accuracy._replace(tolerance=_STEP_TOLERANCE)
     for step in _MU_STEP * np.eye(len(x)):
         moved = converge(Conditions(at.model, at.mu + step), phase.start, phase.chi, fine)
-        if not moved.sound or moved.distance(phase.x) > _JUMPED:
+        if not moved.is_resolved or moved.distance(phase.x) > _JUMPED:
             return ideal
         rows.append((moved.x[:-1] - x) / _MU_STEP)
     response = np.where(x[:, None] > x, rows, np.transpose(rows))
@@ -94,7 +94,7 @@ class Split(NamedTuple):
 # %% ../../../nbs/5_exact/stable_phases/55_flash_solver.ipynb #020538d6
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 2.0, 0.5, 16  # kT: φ changes as e^μ, so a few at most
 # Added curvatures. The least that makes a step fit leaves it over half the radius, which can grow.
-_STIFFENINGS = (0, *10.0 ** np.arange(-16, 3, 0.25))
+_DAMPINGS = (0, *10.0 ** np.arange(-16, 3, 0.25))
 _LEAST_CURVATURE = 1e-9  # of an ideal mixture's, so that an incompressible crystal has some
 _RIVALS = 1e-4  # kT: phases this close in pressure may share the composition, and are refined too
 _OLD_PLANES = 40  # that are kept: older ones lie far below
@@ -102,7 +102,10 @@ _SUCCESSOR = 0.05  # a present phase this near an old plane's composition is the
 _RARE = 100  # a component below one part in so many must be matched relative to its amount
 _SOFTNESS, _MOST_SOFTNESS = 1000, 30  # turn a gap in pressure into one in φ: less if nearly pure
 _ROUNDING = 1e-13  # of μ·φ, relative to μ
-_MOST_STEPS, _PROGRESS = 150, 0.8  # a step counts as progress if it cuts the distance to this share
+_MOST_STEPS, _PROGRESS = (
+    150,
+    0.8,
+)  # a step counts as progress if it shrinks the distance to this share
 _DOWNHILL = 0.01  # kT: and so does one that lowers P − μ·φ by this much
 _PATIENCE, _LONG_PATIENCE = 5, 40  # steps without progress: where errors explain that, and anywhere
 _NEAR_NOISE = 100  # within so many times the phases' errors, those explain a lack of progress
@@ -132,7 +135,7 @@ class _CuttingPlanes:
 
     def _visit(self, mu: Array, warm: list[Candidate]) -> StablePhase:
         outcome = stable_phase(self.ground_states, mu, self.accuracy, warm, window=_RIVALS)
-        new = [p for p in outcome.phases if p.sound or p is outcome.winner]
+        new = [p for p in outcome.phases if p.is_resolved or p is outcome.winner]
         self.planes = self.planes[-_OLD_PLANES:] + new
         return outcome
 
@@ -167,21 +170,21 @@ class _CuttingPlanes:
         ]
         above, scale = np.array(heights) - self.outcome.winner.pressure, np.sqrt(self.x[:-1])
 
-        def solve(curvature: Array, stiffening: float) -> tuple[Array, Array]:
-            matrix = curvature / scale / scale[:, None] + stiffening * np.eye(len(scale))
+        def solve(curvature: Array, damping: float) -> tuple[Array, Array]:
+            matrix = curvature / scale / scale[:, None] + damping * np.eye(len(scale))
             pulls = np.linalg.solve(matrix, (excess / scale).T).T / scale
             shares = _shares(excess @ pulls.T, above)
             return shares, -shares @ pulls
 
-        def fits(curvature: Array, stiffening: float) -> bool:
-            return bool(np.abs(solve(curvature, stiffening)[1]).max() < self.radius)
+        def fits(curvature: Array, damping: float) -> bool:
+            return bool(np.abs(solve(curvature, damping)[1]).max() < self.radius)
 
         for _ in range(2):
             curvature = self._curvature()
             least = 0
             if not fits(curvature, 0):
-                least = bisect_left(_STIFFENINGS[:-1], True, 1, key=partial(fits, curvature))
-            shares, step = solve(curvature, _STIFFENINGS[least])
+                least = bisect_left(_DAMPINGS[:-1], True, 1, key=partial(fits, curvature))
+            shares, step = solve(curvature, _DAMPINGS[least])
             self.active = {p: share for p, share in zip(planes, shares, strict=True) if share > 0}
         return step
 

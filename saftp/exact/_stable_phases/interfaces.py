@@ -58,10 +58,10 @@ def _ends(channels: Array) -> tuple[float, Array, Array]:
 
 
 class _Bulk(NamedTuple):
-    "One phase, cut above each row."
+    "One phase, opened above each row."
 
     above: Array  # [left, face, right]: the edges, by the face that they show downwards
-    below: Array  # the same below the cut, with the bond across it
+    below: Array  # the same below the opening, with the bond across it
     cut_left: Array  # [above, below]: all columns to the left, where the half planes touch
     cut_right: Array
     row_left: Array  # [above, face, below]: the same with the row between them
@@ -317,7 +317,7 @@ def _with_turned(phase: Candidate) -> list[Candidate]:
     model, found = phase.at.model, [phase]
     for occupancy in turned_copies(model, np.maximum(phase.occupancy, 0))[1:]:
         copy = converge(phase.at, restart(model, occupancy, "turned copy"), phase.chi, _TURNED)
-        found += [copy] * (copy.sound and copy.whole_ring and copy.same_as(phase, SAME_PHASE))
+        found += [copy] * (copy.is_resolved and copy.whole_ring and copy.same_as(phase, SAME_PHASE))
     return found
 
 

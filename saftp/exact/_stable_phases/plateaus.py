@@ -117,7 +117,7 @@ def _with_errors(
     chis = [CHI_VALUES[abs(CHI_VALUES.index(phase.chi) - 1)] for phase in phases]
     others = [converge(p.at, p.start, chi, accuracy) for p, chi in zip(phases, chis, strict=True)]
     compared = [
-        Candidate(phase.at, phase.run, other if other.sound else None)
+        Candidate(phase.at, phase.run, other if other.is_resolved else None)
         for phase, other in zip(phases, others, strict=True)
     ]
     step, more = newton.step()
@@ -139,7 +139,7 @@ def _solved(
     searched = mu = phases[0].at.mu
     reach, before, last, stalled = _LONGEST_STEP, 0 * mu, np.inf, 0
     for _ in range(_MOST_STEPS):
-        if not all(phase.sound for phase in phases):
+        if not all(phase.is_resolved for phase in phases):
             break
         newton = _Newton(phases, shares, x, accuracy)
         step, more = newton.step()
@@ -183,7 +183,7 @@ def _refined(phase: Candidate, accuracy: Accuracy) -> Candidate:
     ):
         return phase
     higher = converge(phase.at, phase.start, chi, accuracy, phase)
-    return higher if higher.sound and higher.error < phase.error else phase
+    return higher if higher.is_resolved and higher.error < phase.error else phase
 
 
 def settle(

@@ -20,7 +20,7 @@ from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,
     MISMATCH_BIAS,
     NOISE_MARGIN,
-    SOUND,
+    RESOLVED,
     TIGHT,
     Accuracy,
     Candidate,
@@ -72,7 +72,7 @@ class _Candidates:
 
     def admit(self, candidate: Candidate) -> None:
         "File a relaxed start: as a failure, a known phase or a new one."
-        if not candidate.sound:
+        if not candidate.is_resolved:
             errors = candidate.mismatch, max(candidate.run.drift, candidate.run.pressure_drift)
             log.debug("%s failed: its mismatch is %.0e, its drift %.0e", candidate.origin, *errors)
             self.failed.append(candidate)
@@ -93,12 +93,14 @@ class _Candidates:
         if self.accuracy.order:  # its noise may spoil the composition, and yet sharpen the order
             is_sharper |= higher.order_error < phase.order_error
         if (
-            higher.sound
+            higher.is_resolved
             and higher.distance(phase.x) > _DECAYED
             and higher.pressure < phase.pressure
         ):
             self.admit(higher)  # a phase cannot decay into a poorer one, so this χ has failed it
-        elif higher.sound and (is_sharper or not phase.compared or higher.group != phase.group):
+        elif higher.is_resolved and (
+            is_sharper or not phase.compared or higher.group != phase.group
+        ):
             return self.admit(higher)
         log.debug("%s stays at χ = %d: %d did not settle", phase.origin, phase.chi, chi)
         phase.setbacks += 1
@@ -136,10 +138,10 @@ class _Candidates:
                 if cell.n % phase.start.cell.n or phase.start.cell.n > 2:
                     continue
                 probe = converge(phase.at, perturbed(phase.start, cell), chi, accuracy)
-                if not probe.mismatch < SOUND:
+                if not probe.mismatch < RESOLVED:
                     probe = converge(phase.at, _without_symmetry(probe), chi, accuracy)
-                    self.unstable += [] if probe.sound else [phase]
-                if probe.sound and probe.group != phase.group:
+                    self.unstable += [] if probe.is_resolved else [phase]
+                if probe.is_resolved and probe.group != phase.group:
                     self.admit(probe)
                 else:
                     log.debug("%s dropped: no new order", probe.origin)
@@ -173,7 +175,7 @@ class _Candidates:
         if spread < _ONLY_SLOW and failure.pressure < ceiling:
             return True  # only slow, as when a metastable phase decays
         x = failure.run.mean @ failure.at.model.term_counts
-        # A beaten phase is no excuse for a start that is nearly sound and well ahead.
+        # A beaten phase is no excuse for a start that is nearly resolved and well ahead.
         beaten = [] if _is_ahead(failure, leader) else self.beaten
         if len(leader.cell) > len(failure.start.cell) and leader.distance(x) < _NEAR_LARGER_CELL:
             return True
@@ -191,7 +193,7 @@ class _Candidates:
         return [phase for phase in self.failed if not self.accounts_for(phase)]
 
 # %% ../../../nbs/5_exact/stable_phases/53_search.ipynb #7537ba64
-_MILD_MISMATCH, _MILD_DRIFT = 0.02, 0.06  # a failure within these was nearly sound
+_MILD_MISMATCH, _MILD_DRIFT = 0.02, 0.06  # a failure within these was nearly resolved
 _SAME_AVERAGE = 1e-3  # in solvent and energy: an average over copies shares these with the phase
 _SIGNIFICANT = 3  # errors: an order parameter or a difference beyond so many is real
 _FURTHEST_AVERAGE = 0.05  # from the ordered phase, however large the errors
@@ -273,7 +275,7 @@ def _outcome(pool: _Candidates, ground_states: GroundStates, at: Conditions) -> 
     unexplained, pattern = pool.unexplained(), ground_states.best(at.mu)
     floor = pattern.pressure(at.mu)  # no stable phase has less
     if not pool.running or pool.leader.pressure + pool.leader.pressure_error < floor - EQUAL:
-        log.debug("no sound phase reaches the ground state's P = %.8f", floor)
+        log.debug("no resolved phase reaches the ground state's P = %.8f", floor)
         above = (c for c in pool.failed if c.pressure > floor)
         rough = [c for c in above if c.noise + c.run.pressure_drift < _ROUGH_PICTURE]
         winner = min(rough, key=lambda c: c.noise, default=Candidate(at, pattern.frozen(at.mu)))
@@ -307,7 +309,7 @@ def stable_phase(
     starts = [
         (first_chi(c, accuracy), c.start_in(at.model)._replace(origin="warm"))
         for c in warm
-        if c.sound
+        if c.is_resolved
     ]
     if fresh or not starts:
         starts += [(chis[0], start) for start in ground_states.starts(mu, at.network)]

@@ -24,7 +24,7 @@ from .._samplers.simd import LANES
 _log = logging.getLogger("saftp")
 
 # %% ../../../nbs/4_mc/analysis/56_control_runs.ipynb #b2c9ed4b
-_CHANCE = 1e-4  # that a sound run fails one test
+_CHANCE = 1e-4  # that a valid run fails one test
 _KEPT = 0.5  # the share of the variance that lies between replicas, above which they are frozen
 
 

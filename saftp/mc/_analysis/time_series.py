@@ -176,17 +176,17 @@ class Trace(Flagged):
         return {k: (mean, max(error, least.get(k, 0.0))) for k, (mean, error) in found.items()}
 
 # %% ../../../nbs/4_mc/analysis/50_time_series.ipynb #f4bae38d
-def _diagnose(counts: Array, cut: int) -> tuple[str, ...]:
+def _diagnose(counts: Array, dropped: int) -> tuple[str, ...]:
     "What is wrong with a run whose first and second halves of replicas started apart."
-    difference, noise = _between_starts(counts[:, cut:].mean(axis=1))
-    early, late = (part.mean(axis=1) for part in np.array_split(counts[:, cut:], 2, axis=1))
+    difference, noise = _between_starts(counts[:, dropped:].mean(axis=1))
+    early, late = (part.mean(axis=1) for part in np.array_split(counts[:, dropped:], 2, axis=1))
     drift = late - early
     drift_error = drift.std(axis=0, ddof=1) / np.sqrt(len(drift))
     if (np.abs(difference) > 5 * np.sqrt(noise) + 1e-9).any():
         return ("not ergodic: the two starts disagree. Run longer, or use flat_histogram=True",)
     if (np.abs(drift.mean(axis=0)) > 5 * drift_error + 1e-9).any():
         return ("not equilibrated: the averages still drift. Run longer",)
-    if not np.ptp(counts[:, cut:], axis=(0, 1)).any():
+    if not np.ptp(counts[:, dropped:], axis=(0, 1)).any():
         return ("frozen: no count ever changed, so the error only bounds how rare changes are",)
     return ()
 
@@ -195,19 +195,19 @@ def analyse(system: System, sampled: Sampled) -> Trace:
     "Find the burn-in and the correlation time of fresh records, and what is wrong with them."
     counts, stride = sampled.counts, sampled.stride
     columns = range(counts.shape[2])
-    cut = max(burn_in(half[..., c]) for half in np.split(counts, 2) for c in columns)
-    tau = stride / 2 * max(inefficiency(counts[:, cut:, c]) for c in columns)
-    flags = _diagnose(counts, cut)
-    if system.bias is not None and len(np.unique(system.order(counts[:, cut:]))) <= system.most:
+    dropped = max(burn_in(half[..., c]) for half in np.split(counts, 2) for c in columns)
+    tau = stride / 2 * max(inefficiency(counts[:, dropped:, c]) for c in columns)
+    flags = _diagnose(counts, dropped)
+    if system.bias is not None and len(np.unique(system.order(counts[:, dropped:]))) <= system.most:
         flags += ("not flat: some counts were never visited. Run longer",)
     if system.numbers is not None:
         flags = tuple(flag.replace("use flat_histogram=True", "anneal") for flag in flags)
         # Replicas that freeze in different states can agree on average.
-        if tau > stride * max(1, (counts.shape[1] - cut) / 8):
+        if tau > stride * max(1, (counts.shape[1] - dropped) / 8):
             flags += (
                 "frozen: the replicas keep the state that they fell into. Run longer, or anneal",
             )
-    return Trace(system, counts, stride, cut * stride, tau, flags)
+    return Trace(system, counts, stride, dropped * stride, tau, flags)
 
 
 def trace_of(run: Any) -> Trace:

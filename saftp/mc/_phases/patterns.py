@@ -35,7 +35,7 @@ class Pattern(NamedTuple):
 
 
 def on_torus(sites: Sites, occupancy: Array, side: int) -> Array:
-    "An occupancy repeated over a torus of this side, or cut down to it."
+    "An occupancy repeated over a torus of this side, or trimmed to it."
     lattice = sites.mixture.lattice
     return occupancy[places(lattice, side, side_of(lattice, occupancy))]
 

@@ -39,7 +39,7 @@ class StablePhases:
         self.simulation, self.size = simulation, _SIZE[simulation.lattice.dimension]
         self.ground = ground_states(simulation.mixture, simulation.origin)
         self.crystals = [g.pattern for g in self.ground if g.pattern.group.copies > 1]
-        # A crystal whose chains slide keeps only its orientation.
+        # A crystal with stacking disorder keeps only its orientation.
         for smeared in [_smeared(simulation, crystal) for crystal in self.crystals]:
             self._learn(smeared)
         types = np.exp(simulation.origin - np.logaddexp.reduce(simulation.origin))
