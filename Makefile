@@ -34,7 +34,7 @@ outputs: export  # run the notebooks, and store the outputs that the site shows
 	$(BIN)/nbdev-clean
 	$(RM) nbs/sticks.png
 
-atlas: .venv/.package  # the entries of the atlas that have no file yet; all take half an hour
+atlas: .venv/.package  # the entries of the atlas that have no file yet; all take an hour
 	OMP_NUM_THREADS=1 $(BIN)/python -c "from saftp.studies._atlas_files import store_all; store_all()"
 
 bench: .venv/.package  # for the rivals' rows: .venv/bin/pip install -e ".[bench]"

@@ -11,8 +11,9 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from itertools import count
@@ -70,24 +71,28 @@ def theories() -> Iterator[Row]:
         saftp.critical_point(theory, "contact").value,
         seconds(lambda: saftp.critical_point(theory, "contact"), 20),
     )
-    yield budget("SAFT-P critical point, bent", ours, 0.02)
+    yield budget("SAFT-P critical point of bent particles", ours, 0.02)
     grid = partial(grid_critical_value, theory, "contact", (1, 2.5))
     fewest = next(steps for steps in count(5, 5) if abs(grid(steps) - truth) < 0.02)
     for label, steps in (("the fewest that reach 0.02", fewest), ("converged", 200)):
         yield ratio(
-            "the same", ours, f"grid, {steps} steps ({label})", seconds(partial(grid, steps)), 100
+            "SAFT-P critical point of bent particles",
+            ours,
+            f"grid, {steps} steps ({label})",
+            seconds(partial(grid, steps)),
+            100,
         )
     yield budget(
-        "line of 50 points",
+        "SAFT-P critical line of bent particles, 50 points",
         seconds(lambda: saftp.critical_line(theory, "contact", "A-A", np.linspace(0, 3.4, 50))),
         0.5,
     )
     diagram = partial(
         saftp.phase_diagram, SAFTP(isomers()), values=np.linspace(0.33, 0.5, 30), solvent=0.5
     )
-    yield budget("isomer binodal, 30 temperatures", seconds(diagram, 1), 10)
+    yield budget("SAFT-P binodal of the isomers, 30 temperatures", seconds(diagram, 1), 10)
     yield budget(
-        "Kikuchi critical point",
+        "Kikuchi critical point of bent particles",
         seconds(lambda: saftp.critical_point(Kikuchi(bent()), "contact")),
         0.2,
     )
@@ -103,10 +108,12 @@ def theories() -> Iterator[Row]:
     mixture, phi = many_types(20)
     yield budget("SAFT-P state, 20 types", seconds(lambda: SAFTP(mixture).state(phi)), 0.5)
     yield budget(
-        "flash, 20 types", seconds(lambda: saftp.flash(SAFTP(mixture), phi / 2), 1, warm=False), 60
+        "SAFT-P flash, 20 types",
+        seconds(lambda: saftp.flash(SAFTP(mixture), phi / 2), 1, warm=False),
+        60,
     )
     yield budget(
-        "exact critical point, bent",
+        "critical point of bent particles from strips",
         seconds(lambda: exact.critical_point(bent(), "contact"), 1, warm=False),
         20,
     )
@@ -115,7 +122,7 @@ def theories() -> Iterator[Row]:
 def corners() -> Iterator[Row]:
     cool, sticks = bent(1.8, 1.3993).replace(temperature=0.9), stick(1.8, 1.3)
     simulated = seconds(lambda: mc.binodal(cool, size=16), 1)
-    job = "true tie line to 1e-6, bent, 10% below the critical point"
+    job = "true tie line of bent particles to 1e-6, at 0.9 Tc"
     yield ratio(job, seconds(lambda: exact.binodal(cool)), "simulation, size 16", simulated, 30)
     strips = seconds(lambda: exact.critical_point(sticks, "contact"), 1, warm=False)
     point = partial(exact.critical_point, sticks, "contact", method="corners", tolerance=2e-4)
@@ -130,19 +137,48 @@ def corners() -> Iterator[Row]:
         print('quimb is not installed: pip install -e ".[bench]"')
 
 
+@contextmanager
+def release() -> Iterator[dict[str, str]]:
+    """The environment of a process that imports the earlier release."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "saftp"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield os.environ | {"PYTHONPATH": folder}
+
+
+def first_run() -> Iterator[Row]:
+    code = (
+        "import io, saftp; mix = saftp.stick(1.8, 1.3); truth = saftp.exact.phase_diagram(mix);"
+        "saftp.phase_diagram(saftp.SAFTP(mix)).plot(truth.plot()).figure.savefig(io.BytesIO())"
+    )
+
+    def cold(env: Mapping[str, str]) -> float:
+        with tempfile.TemporaryDirectory() as cache:
+            return seconds(
+                lambda: in_new_process(code, {**env, "NUMBA_CACHE_DIR": cache}), 1, False
+            )
+
+    with release() as earlier:
+        ours, theirs = np.min([(cold(os.environ), cold(earlier)) for _ in range(3)], axis=0)
+    job = "first run of the README's example, with compilation"
+    yield ratio(job, ours, f"at commit {RELEASE}", theirs, 2)
+
+
 def diagrams() -> Iterator[Row]:
     call = "saftp.exact.phase_diagram(saftp.stick(1.8, 1.3))"
     code = f"import saftp; from common import seconds; print(seconds(lambda: {call}, 2))"
     (ours,), _ = in_new_process(code)
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "saftp"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        (theirs,), _ = in_new_process(code, os.environ | {"PYTHONPATH": folder})
-    yield ratio("true phase diagram of sticks", ours, f"the same at commit {RELEASE}", theirs, 3)
-    rods = Mixture({"rod": "A.A..."}, {"A-A": 1.5}, 0.9, lattice="cubic")
-    job = "true phase diagram of cubic sticks, against that one at the same commit"
-    saftp.binodal(rods)  # compiles
-    yield budget(job, seconds(lambda: saftp.phase_diagram(rods), 1, warm=False) / theirs, 5, "×")
+    with release() as earlier:
+        (theirs,), _ = in_new_process(code, earlier)
+    yield ratio("true phase diagram of sticks", ours, f"at commit {RELEASE}", theirs, 3)
+    (spent,), memory = in_new_process(
+        "import saftp; from common import seconds;"
+        "sticks = saftp.Mixture({'stick': 'A.A...'}, {'A-A': 1.5}, 0.9, lattice='cubic');"
+        "saftp.binodal(sticks); print(seconds(lambda: saftp.phase_diagram(sticks), 1, False))"
+    )
+    square = f"square sticks at commit {RELEASE}"
+    yield ratio("true phase diagram of cubic sticks", spent, square, theirs, 1 / 5)
+    yield budget("peak memory of the true phase diagram of cubic sticks", memory, 1024, "MB")
     gas = Mixture({"ball": "......"}, contact=0.8866 / 0.8, lattice="cubic")
     tie = seconds(lambda: saftp.binodal(gas), 2)
     start, cells = time.perf_counter(), mc.binodal(gas, size=16)
@@ -156,8 +192,8 @@ def diagrams() -> Iterator[Row]:
         sys.path.append(str(ROOT / "tests"))
         particles = dict(import_module("diagrams").ordinary()).values()
         spent = [seconds(partial(saftp.phase_diagram, m), 1, warm=False) for m in particles]
-        yield budget("median ordinary diagram, against that one", np.median(spent) / theirs, 1, "×")
-        yield budget("longest ordinary diagram, against that one", max(spent) / theirs, 10, "×")
+        yield ratio("median true diagram of 65 particles", np.median(spent), square, theirs, 1)
+        yield ratio("longest true diagram of 65 particles", max(spent), square, theirs, 1 / 10)
 
 
 def fits() -> Iterator[Row]:
@@ -172,7 +208,10 @@ def fits() -> Iterator[Row]:
         repeats = 3 if name == "SAFT-P" else 1  # a second true fit would remember its curve
         fit, diagram = (seconds(job, repeats, warm=False) for job in jobs)
         yield budget(
-            f"fit of a three-patch particle by {name}, over its diagram", fit / diagram, 1.5, "×"
+            f"time to fit a three-patch particle by {name}, over that of its diagram",
+            fit / diagram,
+            1.5,
+            "×",
         )
 
 
@@ -197,7 +236,7 @@ def simulation() -> Iterator[Row]:
     for name, case in (("sticks", sticks), ("bent", (bent(1.8, 1.4), -5.296))):
         for size in (10, 64):
             yield ratio(
-                f"update, {name}, size {size}",
+                f"Monte Carlo update, {name}, size {size}",
                 update(*case, size),
                 "Metropolis",
                 update(*case, size, "metropolis"),
@@ -208,16 +247,18 @@ def simulation() -> Iterator[Row]:
     for name, case in (("sticks", "stick(), -4.444"), ("bent", "bent(1.8, 1.4), -5.296")):
         code = f"from speed import *; print(*(update({case}, 10, s) for s in SAMPLERS))"
         (ours, theirs), _ = in_new_process(code, plain)
-        job = f"update, {name}, on 128-bit vectors without a look-up"
+        job = f"Monte Carlo update, {name}, on 128-bit vectors without a look-up"
         yield ratio(job, ours, "Metropolis", theirs, 20, "ns")
     closed = [update(isomers(0.5), 0, 20, sampler, solvent=0.5) for sampler in SAMPLERS]
-    yield ratio("update, isomers at fixed solvent", closed[0], "Metropolis", closed[1], 25, "ns")
+    yield ratio(
+        "Monte Carlo update, isomers at fixed solvent", closed[0], "Metropolis", closed[1], 25, "ns"
+    )
     costs = []
     for sampler, sweeps in (("heat_bath", 400_000), ("metropolis", 30_000)):
         start = time.perf_counter()
         run = mc.simulate(*sticks, 10, sweeps, sampler=sampler, executor=ONE_CORE)
         costs.append((time.perf_counter() - start) / run.independent_samples)
-    job = f"independent sample, critical sticks, size 10 ({1 / costs[0]:,.0f} a second)"
+    job = f"independent Monte Carlo sample, critical sticks, size 10 ({1 / costs[0]:,.0f} a second)"
     yield ratio(job, 1e6 * costs[0], "Metropolis", 1e6 * costs[1], 25, "µs")
     for size in (10, 64):
         for name, theirs in (
@@ -226,7 +267,7 @@ def simulation() -> Iterator[Row]:
         ):
             try:
                 yield ratio(
-                    f"update, lattice gas, size {size}",
+                    f"Monte Carlo update, lattice gas, size {size}",
                     update(*gas, size),
                     name,
                     theirs(size),
@@ -236,42 +277,51 @@ def simulation() -> Iterator[Row]:
             except ImportError:
                 print(f'{name} is not installed: pip install -e ".[bench]"')
     one, two = (update(*sticks, 32, executor=pool) for pool in (ONE_CORE, TWO_CORES))
-    yield ratio("update on two cores, size 32", two, "one core", one, 1.8, "ns")
+    yield ratio("Monte Carlo update on two cores, sticks, size 32", two, "one core", one, 1.8, "ns")
     base, area, length = (
         seconds(partial(mc.simulate, *sticks, size, sweeps, executor=ONE_CORE), 2)
         for size, sweeps in ((12, 40_000), (38, 40_000), (12, 400_000))
     )
-    yield budget("time for ten times the area", area / base, 10, "×")
-    yield budget("time for ten times the length", length / base, 10, "×")
+    yield budget("time of a simulation on 38×38, over that on 12×12", area / base, 10, "×")
+    yield budget(
+        "time of a simulation of 400,000 sweeps, over that of 40,000", length / base, 10, "×"
+    )
     code = "import saftp; saftp.mc.simulate(saftp.stick(), -4.444, sweeps=10**{} // 6400)"
     short, long = (in_new_process(code.format(power))[1] for power in (9, 10))
-    yield budget(f"peak memory for 10¹⁰ updates ({short:.0f} MB for 10⁹)", long, 500, "MB")
+    yield budget(
+        f"peak memory of a simulation of 10¹⁰ updates ({short:.0f} MB for 10⁹)", long, 500, "MB"
+    )
     point = partial(mc.critical_point, stick(), "contact", 10)
     yield budget(
-        f"simulated critical point, size 10, to ±{point().error:.4f}", seconds(point, 1), 10
+        f"simulated critical point of sticks, size 10, to ±{point().error:.4f}",
+        seconds(point, 1),
+        10,
     )
 
 
 def lattices() -> Iterator[Row]:
-    rods = Mixture({"rod": "A.A..."}, {"A-A": 1.5}, 0.707, lattice="cubic")
-    flat = Mixture({"rod": "A..A.."}, {"A-A": 1.5}, 0.913, lattice="triangular")
+    cubic_sticks = Mixture({"stick": "A.A..."}, {"A-A": 1.5}, 0.707, lattice="cubic")
+    flat = Mixture({"stick": "A..A.."}, {"A-A": 1.5}, 0.913, lattice="triangular")
     general = Mixture({"hook": "AB..C."}, {"A-B": 1.5, "C-C": 1.5}, 0.7, lattice="cubic")
     for name, case, least in (
-        ("cubic sticks", (rods, -3.915, 10), 30),
+        ("cubic sticks", (cubic_sticks, -3.915, 10), 30),
         ("triangular sticks", (flat, -4.514, 24), 30),
         ("a cube of 24 states", (general, -5.9, 10), 40),
     ):
         plain = update(*case, "metropolis")
-        yield ratio(f"update, {name}", update(*case), "Metropolis", plain, least, "ns")
+        yield ratio(f"Monte Carlo update, {name}", update(*case), "Metropolis", plain, least, "ns")
     small, large = (  # the same length, so that both record equally often
-        seconds(partial(mc.simulate, rods, -3.915, size, 600, replicas=16), 2) / size**3
+        seconds(partial(mc.simulate, cubic_sticks, -3.915, size, 600, replicas=16), 2) / size**3
         for size in (16, 64)
     )
-    yield budget("time of an update on 64³, against 16³", large / small, 1.5, "×")
-    jobs = [partial(mc.critical_point, m, "contact") for m in (rods, stick())]
+    yield budget("time of a Monte Carlo update on 64³, over that on 16³", large / small, 1.5, "×")
+    jobs = [partial(mc.critical_point, m, "contact") for m in (cubic_sticks, stick())]
     (cubic, square), error = [seconds(job, 1) for job in jobs], jobs[0]().error
     yield budget(
-        f"cubic critical point to ±{error:.4f}, against the square one", cubic / square, 10, "×"
+        f"time of a simulated cubic critical point to ±{error:.4f}, over that of a square one",
+        cubic / square,
+        10,
+        "×",
     )
     layouts = {"a": "AB..C.", "b": "ABCA.B", "c": "CA.B..", "d": "AB.C.."}
     four = Mixture(layouts, {"A-B": 2, "C-C": 1.5}, 0.3, lattice="cubic")
@@ -285,15 +335,25 @@ def assembly() -> Iterator[Row]:
     cubes = Mixture({"tee": "AAA..."}, {"A-A": 2}, 0.2, lattice="cubic")
     for name, mixture, size in (("hooks", hooks, 32), ("cubes of 12 states", cubes, 10)):
         ours, plain = (update(mixture, 0, size, s, phi=0.25) for s in SAMPLERS)
-        yield ratio(f"update at fixed phi, {name}", ours, "swap Metropolis", plain, 10, "ns")
+        yield ratio(
+            f"Monte Carlo update at fixed phi, {name}", ours, "swap Metropolis", plain, 10, "ns"
+        )
     costs = []
     for size in (16, 128):
         job = partial(mc.simulate, hooks, size=size, sweeps=2000, phi=0.25, frames=4)
         costs.append(seconds(job().clusters) / size**2)
-    yield budget("cluster analysis for each site, 128² against 16²", costs[1] / costs[0], 1.5, "×")
+    yield budget(
+        "time of a cluster analysis for each site on 128×128, over that on 16×16",
+        costs[1] / costs[0],
+        1.5,
+        "×",
+    )
     job = partial(mc.simulate, cubes, size=10, phi=0.25)
     yield budget(
-        "cluster analysis, against its run", seconds(job().clusters) / seconds(job, 1), 0.2, "×"
+        "time of a cluster analysis, over that of its simulation",
+        seconds(job().clusters) / seconds(job, 1),
+        0.2,
+        "×",
     )
     cross = Mixture({"cross": "AAAA"}, {"A-A": 1e-9})
     yield budget(
@@ -321,9 +381,13 @@ def comfort() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as cache:
         code = "import saftp; saftp.critical_point(saftp.SAFTP(saftp.bent()), 'contact')"
         first = partial(in_new_process, code, os.environ | {"NUMBA_CACHE_DIR": cache})
-        yield budget("first critical point, with compilation", seconds(first, 1, warm=False), 30)
-        yield budget("first critical point in a later process", seconds(first, 2, warm=False), 3)
-    yield budget("Ctrl-C", interrupt(), 2)
+        yield budget(
+            "first SAFT-P critical point, with compilation", seconds(first, 1, warm=False), 30
+        )
+        yield budget(
+            "first SAFT-P critical point in a later process", seconds(first, 2, warm=False), 3
+        )
+    yield budget("stopping a simulation with Ctrl-C", interrupt(), 2)
     for make in (widgets.designer, widgets.tangent, widgets.gallery):
         yield budget(f"redraw of the {make.__name__} widget", seconds(make().redraw), 0.3)
 
@@ -331,7 +395,8 @@ def comfort() -> Iterator[Row]:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", saftp.SamplingWarning)  # timing runs need not be ergodic
     rows = []
-    groups = (theories, corners, diagrams, fits, simulation, lattices, assembly, comfort)
+    groups = [theories, corners, diagrams, fits, simulation, lattices, assembly]
+    groups += [first_run, comfort]
     for group in [g for g in groups if g.__name__ in sys.argv] or groups:
         for row in group():
             rows.append(row | {"met": "yes" if row["met"] else "no"})

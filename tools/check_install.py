@@ -22,6 +22,7 @@ assert (pathlib.Path(saftp.__file__).parent / "py.typed").exists()
 assert not any(map(importlib.util.find_spec, ["nbdev", "fastcore", "jupyter_core"]))
 assert abs(saftp.mc.critical_point(saftp.stick(0), "contact").value - 1.7627) < 0.01
 assert abs(saftp.exact.critical_point(saftp.stick(0), "contact").value - 1.7627) < 0.002
+assert len(saftp.studies.atlas()) == 60 and saftp.studies.atlas_entry("A.A.").phases
 assert not widgets.designer().message.value
 """
 

@@ -35,6 +35,7 @@ _LINES = (NBS / "addresses.txt").read_text("utf-8").splitlines()[1:]
 ADDRESSES = {NBS / f"{path}.ipynb": names for path, *names in map(str.split, _LINES)}
 DIRECTIVE = re.compile(r"(?m)^#\| *([\w-]+):? *(.*)\n?")
 SLOW_MARK = re.compile(r"(?m)^#\| *slow\n")  # on a cell that only `make test-slow` runs
+COMPILING = "saftp is compiling"
 Definition = ast.FunctionDef | ast.ClassDef
 
 
@@ -168,9 +169,17 @@ def site_cells(cell: Any, module: str, inside: bool) -> Iterator[Any]:
         yield source_link(module, node.name)
 
 
+def read(path: Path) -> Any:
+    """A notebook, without the line that only its first run prints."""
+    notebook = nbformat.read(path, 4)
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        cell.outputs = [out for out in cell.outputs if COMPILING not in out.get("text", "")]
+    return notebook
+
+
 def write_page(path: Path, folder: Path) -> None:
     """Write the notebook that the renderer should see."""
-    notebook = nbformat.read(path, 4)
+    notebook = read(path)
     title, description, rest = re.fullmatch(
         r"(?s)# (.*?)\n\n> (.*?)(?:\n\n(.*))?", notebook.cells[0].source
     ).groups()
@@ -190,7 +199,7 @@ def write_page(path: Path, folder: Path) -> None:
 def readme() -> dict[str, bytes]:
     """The README and its figures, by their paths."""
     parts, files = [], {}
-    for cell in nbformat.read(NBS / "index.ipynb", 4).cells:
+    for cell in read(NBS / "index.ipynb").cells:
         directives = dict(DIRECTIVE.findall(cell.source))
         if cell.cell_type == "markdown":
             parts.append(LINK.sub(r"nbs/\g<0>", cell.source).replace("](images/", "](nbs/images/"))
@@ -204,7 +213,8 @@ def readme() -> dict[str, bytes]:
                     parts.append(f"![{json.loads(directives['fig-cap'])}]({name})")
                 else:
                     parts.append(f"```\n{data['text/plain'].rstrip()}\n```")
-    gallery = nbformat.read(NBS / "7_studies/10_particles.ipynb", 4).cells
-    (picture,) = (out.data["image/png"] for cell in gallery for out in cell.get("outputs", ()))
+    atlas = read(NBS / "7_studies/10_particles.ipynb").cells
+    shown = (out.get("data", {}) for cell in atlas for out in cell.get("outputs", ()))
+    picture = next(data["image/png"] for data in shown if "image/png" in data)
     files["nbs/images/particles.png"] = base64.b64decode(picture)
     return files | {"README.md": ("\n\n".join(parts) + "\n").encode()}

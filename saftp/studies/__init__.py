@@ -4,5 +4,14 @@ from .comparison import compare
 from .demixing import isomer_binodal
 from .layouts import rank_layouts
 from .lines import critical_lines, soft_mode
+from .particles import atlas, atlas_entry
 
-__all__ = ["compare", "critical_lines", "isomer_binodal", "rank_layouts", "soft_mode"]
+__all__ = [
+    "atlas",
+    "atlas_entry",
+    "compare",
+    "critical_lines",
+    "isomer_binodal",
+    "rank_layouts",
+    "soft_mode",
+]

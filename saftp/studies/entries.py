@@ -61,7 +61,7 @@ class AtlasEntry(Result):
         ((name, faces),), energies = mixture.particles.items(), mixture.couplings
         arguments = f'{{"{name}": "{"".join(faces)}"}}, {{"A-A": {energies["A-A"]:g}}}'
         return (
-            f"mix = saftp.Mixture({arguments}, {energies['contact']:g}, "
+            f"import saftp\n\nmix = saftp.Mixture({arguments}, {energies['contact']:g}, "
             f'lattice="{mixture.lattice.name}")\nsaftp.phase_diagram(mix).plot(patterns=True)'
         )
 
