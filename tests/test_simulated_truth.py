@@ -170,6 +170,8 @@ def test_the_potts_point_is_a_triple_point():
     assert point.kind == "triple point" and point.orders == ("fluid", "fluid", "demixed")
     assert abs(point.value - 1 / POTTS) < min(point.error, 1e-3 / POTTS) and not diagram.flags
     assert point.mu == approx(-6 / point.value) and point.phi[1] == approx(2 / 3)
+    warm = diagram.ordering_lines[0].compositions[-1]  # types that are about to part are alike
+    assert warm[:, 0] == approx(warm[:, 1])
 
 
 @slow

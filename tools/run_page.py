@@ -31,7 +31,7 @@ from pages import NBS, SLOW_MARK, has_slow_cells, is_example, is_exported, is_in
 def show(value: Any) -> None:
     """Do what a notebook does with a cell's last value, and with its figures."""
     repr(value)
-    for form in ("_repr_html_", "_repr_png_", "_repr_mimebundle_"):
+    for form in ("_repr_html_", "_repr_markdown_", "_repr_png_", "_repr_mimebundle_"):
         getattr(value, form, lambda: None)()
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         for number in pyplot.get_fignums():

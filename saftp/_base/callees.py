@@ -8,11 +8,11 @@ __all__ = ['Kernel']
 # %% ../../nbs/6_base/55_callees.ipynb #37f5e206
 from collections.abc import Callable, Mapping
 from copy import copy
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from numba.core import compiler, types
-from numba.core.codegen import JITCodeLibrary
+from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime.context import NRTContext
 from numba.core.typing.templates import AbstractTemplate
@@ -21,12 +21,17 @@ from numba.core.typing.templates import AbstractTemplate
 _LONGEST_INLINED = 150  # instructions: a copy of a longer function costs more than it saves
 
 
+class _LightCodegen(JITCPUCodegen):  # type: ignore[misc]
+    def _function_pass_manager(self, *arguments: Any) -> Any:
+        return super()._function_pass_manager(*arguments, opt=1)
+
+
 class _Library(JITCodeLibrary):  # type: ignore[misc]
     "A kernel's code. Each function is only tidied, since the whole is optimised in the end."
 
     def __init__(self, codegen: Any, name: str) -> None:
         light = copy(codegen)
-        light._function_pass_manager = partial(codegen._function_pass_manager, opt=1)
+        light.__class__ = _LightCodegen
         super().__init__(light, name)
 
     def _optimize_functions(self, module: Any) -> None:
@@ -94,7 +99,15 @@ def _callee_type(function: Callable[..., Any], options: Mapping[str, Any]) -> ty
         cpu_target.options.parse_as_flags(flags, dict(options))
         flags.no_compile = flags.no_cpython_wrapper = True
         library = _Unfinished(context.codegen(), function.__qualname__)
-        job = (cpu_target.typing_context, context, library, arguments, None, flags, {})
+        job: tuple[Any, ...] = (
+            cpu_target.typing_context,
+            context,
+            library,
+            arguments,
+            None,
+            flags,
+            {},
+        )
         result = _Compiler(*job).compile_extra(function)
         context.insert_user_function(function, result.fndesc, [library])
         return result.signature

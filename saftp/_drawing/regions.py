@@ -16,7 +16,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from .._base.types import Array, Axes
-from .style import order_colour
+from .style import legend, order_colour
 
 # %% ../../nbs/6_drawing/53_regions.ipynb #1590a2d3
 class Outline(NamedTuple):
@@ -160,6 +160,7 @@ def shade(ax: Axes, found: Sequence[Strip]) -> None:
 # %% ../../nbs/6_drawing/53_regions.ipynb #2aac0015
 def draw_beside(ax: Axes, phases: Mapping[str, Any]) -> None:
     "Draw phases in a column on the right of a diagram, each above its name."
+    legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4)  # out of their way
     height = 1 / max(len(phases), 2)
     for k, (name, phase) in enumerate(phases.items()):
         inset = ax.inset_axes((1.03, 1 - (k + 0.9) * height, 0.3, 0.75 * height))

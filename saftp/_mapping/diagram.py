@@ -345,7 +345,7 @@ class PhaseDiagram(results.PhaseDiagram):
         "Each ordered phase in the middle of its region, by the name that it has on these axes."
         import saftp  # the front door picks the method that suits the lattice
 
-        found = {}
+        found: dict[str, Any] = {}
         for name in (text for text in ax.texts if text.get_gid() == "region"):
             if "+" not in name.get_text() and name.get_text() != "fluid":
                 phi, value = name.xy  # type: ignore[attr-defined]

@@ -14,10 +14,9 @@ from typing import Any, cast
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from tqdm import tqdm
 
-import saftp
+from .. import front_door
 from .._base.flags import status
 from .._mapping.diagram import PhaseDiagram
 from ..errors import SaftpError
@@ -30,7 +29,7 @@ from ..theory.saft import SAFT
 from ..theory.saftp import SAFTP
 
 # %% ../../nbs/7_studies/53_atlas_files.ipynb #b5a88373
-FOLDER = Path(saftp.__file__).parent / "studies" / "atlas_entries"
+FOLDER = Path(front_door.__file__).parent / "studies" / "atlas_entries"
 FACES = {"square": 4, "honeycomb": 3, "triangular": 6, "cubic": 6}
 BOND, CONTACTS = 2.0, (0.0, 0.5)
 THEORIES = {"SAFT": SAFT, "SAFT-P": SAFTP, "Kikuchi": Kikuchi}
@@ -67,7 +66,9 @@ _FLUID = 0.5  # the density at which a particle without any order is drawn
 
 def computed(mixture: Mixture) -> AtlasEntry:
     "A fresh entry."
-    front = cast(Any, saftp)
+    from matplotlib.figure import Figure  # not before something is drawn
+
+    front = cast(Any, front_door)
     truth, theories, missing = front.phase_diagram(mixture, progress=False), {}, {}
     for name, make in THEORIES.items():
         try:

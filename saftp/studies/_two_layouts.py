@@ -7,13 +7,17 @@ __all__ = ['draw_two_layouts']
 
 # %% ../../nbs/7_studies/54_two_layouts.ipynb #980ae02d
 from collections.abc import Mapping
+from typing import Any
 
 from .._base.types import Axes
 from .._drawing.style import axes, colour, legend
 from ._overlay import Overlay
 
 # %% ../../nbs/7_studies/54_two_layouts.ipynb #abe26b02
-_LOOKS = ({"linestyle": "-", "marker": "o"}, {"linestyle": "--", "marker": "s"})
+_LOOKS: tuple[dict[str, Any], ...] = (
+    {"linestyle": "-", "marker": "o"},
+    {"linestyle": "--", "marker": "s"},
+)
 
 
 def draw_two_layouts(ax: Axes | None, studies: Mapping[str, Overlay]) -> Axes:

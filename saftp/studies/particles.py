@@ -48,7 +48,7 @@ def atlas() -> pd.DataFrame:
     >>> saftp.studies.atlas().query("open_crystal").layout.unique().tolist()
     ['A.A.A.']
     """
-    return pd.read_csv(TABLE, float_precision="round_trip")
+    return pd.read_csv(TABLE)
 
 # %% ../../nbs/7_studies/10_particles.ipynb #4e89efe3
 def atlas_entry(layout: str, lattice: str = "square", contact: float = 0.5) -> AtlasEntry:

@@ -58,7 +58,8 @@ def potts_point(
     step, low, high = job
     is_more = step.kind == "tricritical"  # the side that has the whole tie line
     (tie,) = step.more if is_more else step.fewer
-    ends = (low.position, high.position)[:: 1 if step.upwards == is_more else -1]
+    cold, warm = (low, high) if step.upwards == is_more else (high, low)
+    ends = (cold.position, warm.position)
     simulation, trade = simulation_at(sum(ends) / 2), simulation_at(ends[0]).trade
     if not (trade and simulation.trade and simulation.lattice.dimension == 3):
         return None
