@@ -100,10 +100,10 @@ _OPEN = 0.9  # a cold crystal that leaves more sites empty is open
 
 
 def _of_liquid(truth: PhaseDiagram) -> Row:
-    "The top of the binodal, and the liquid a little below it unless that is ordered."
+    "The critical or else tricritical point, and any disordered liquid a little below it."
     if not truth.critical_points:
         return {}
-    top = max(truth.critical_points, key=lambda point: point.value)
+    top = max(truth.critical_points, key=lambda point: (point.kind == "critical", point.value))
     row = {"critical_kind": top.kind, "critical_temperature": top.value}
     row |= {"critical_error": top.error, "critical_phi": top.phi[0]}
     cool = truth.at(top.phi[0], max(_COOL * top.value, truth.values.min()))

@@ -64,18 +64,16 @@ class Overlay(Table):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         "Draw them all, with the particles as an inset and the legend outside."
-        ax, notes = axes(ax), {}
+        ax = axes(ax)
         earlier = ax.get_title("right")
         for method, result in self.results.items():
             options = {"spinodal": False} if isinstance(result, PhaseDiagram) else {}
             if isinstance(result, TrueDiagram):  # one fluid needs no names
                 options["regions"] = any(set(line.orders) != {"fluid"} for line in result.lines)
             ax.set_title("", loc="right")  # up there, a flag would seem to be every method's
-            notes[method] = result.plot(ax, **options).get_title("right")
-        ax.set_title(earlier, loc="right", size=8, color=FLAG_COLOUR)
-        for method, note in notes.items():
-            if note:
+            if note := result.plot(ax, **options).get_title("right"):
                 ax.plot([], [], " ", label=fill(f"{text(method)} is {note}", _NOTE_WIDTH))
+        ax.set_title(earlier, loc="right", size=8, color=FLAG_COLOUR)
         width = 0.14 * len(self.mixture.names) * (1 + (self.mixture.lattice.dimension == 3))
         self.mixture.plot(ax.inset_axes((0.98 - width, 0.82, width, 0.16)), names=False)
         legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))

@@ -26,15 +26,16 @@ def atlas() -> pd.DataFrame:
     lattice, layout, patches, contact
         The particle. `atlas_entry` takes the same names.
     orders, ordering_temperature
-        The ordered phases in its true diagram, or "none", and the highest temperature with one.
+        The ordered phases in its true diagram, or "none", and the highest temperature with one,
+        to about 3%.
     open_crystal
         Whether a crystal that leaves over a tenth of the sites empty coexists when it is cold.
     critical_kind, critical_temperature, critical_error, critical_phi
-        The true top of its binodal: "critical" or "tricritical", and where.
+        Its true "critical" point, or without one its "tricritical" point, and where.
     liquid_phi
         The density of the disordered liquid at 0.9 of that temperature.
     SAFT, SAFT-P, Kikuchi
-        Each theory's critical temperature.
+        Each theory's critical temperature. The entry's `missing` says why one has none.
     coverage, status
         The share of the true diagram that is solved, and "ok" or the entry's flags.
 
