@@ -66,7 +66,9 @@ def test_an_entry_meets_a_fresh_run_of_its_own_code(particle, monkeypatch):
 
 
 def test_any_rotation_finds_an_entry():
-    assert atlas_entry(".A.A", contact=-0.0).mixture == atlas_entry("A.A.", contact=0).mixture
+    assert (
+        atlas_entry(tuple(".A.A"), contact=-0.0).mixture == atlas_entry("A.A.", contact=0).mixture
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,7 +77,7 @@ def test_any_rotation_finds_an_entry():
         (["AB.."], "layouts of 'A' and '.'"),
         (["...."], "at least one patch"),
         (["AA..", "square", 1], "contacts 0 and 0.5"),
-        (["AA..", "cubic"], "six faces"),
+        (["AA..", "cubic"], "has 6 faces"),
         (["AA..", "kagome"], "lattice"),
     ],
 )

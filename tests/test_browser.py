@@ -63,6 +63,17 @@ def site(browser, tmp_path_factory):
         server.shutdown()
 
 
+# Equations and tables that reach past the screen, and have nothing around them that scrolls.
+CLIPPED = """[...document.querySelectorAll("main .katex .base, main table tr")].filter((part) => {
+    if (part.getBoundingClientRect().right <= innerWidth) return false;
+    for (let box = part.parentElement; box.tagName !== "MAIN"; box = box.parentElement) {
+        const scrolls = /auto|scroll/.test(getComputedStyle(box).overflowX);
+        if (scrolls && box.getBoundingClientRect().right <= innerWidth) return false;
+    }
+    return true;
+}).map((part) => part.textContent.slice(0, 40))"""
+
+
 @pytest.mark.parametrize("width", slow_after(1, [390, 1280]))
 def test_every_page(browser, site, width):
     address, folder = site
@@ -76,6 +87,7 @@ def test_every_page(browser, site, width):
     for path in sorted(folder.glob("*.html")):
         page.goto(address + path.name)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name
+        assert page.evaluate(CLIPPED) == [], path.name
         assert page.locator(".katex-error").count() == 0, path.name
         assert page.locator("main .math").count() == page.locator("main .katex").count(), path.name
         assert page.locator(".page-navigation a").count() > 0, path.name

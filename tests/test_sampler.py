@@ -16,6 +16,8 @@ from scipy.special import softmax
 
 import saftp
 from saftp import Mixture, ModelError, SamplingError, SamplingWarning, mc
+from saftp.mc._samplers.ensemble import System
+from saftp.mc._samplers.flat_histogram import learn_bias
 
 slow = pytest.mark.slow
 HOOK = Mixture({"hook": "AB.."}, {"A-B": 1.4, "A-A": 0.5}, contact=0.3)
@@ -317,3 +319,11 @@ def test_a_processor_without_a_look_up_gives_the_same_run(others):
         for extra in ({}, {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""})
     )
     assert here == plain and here.count(b",") >= 2
+
+
+def test_a_flat_histogram_is_learnt_from_every_seed():
+    """A guessed slope could replace a measured one, and drive the replicas from end to end."""
+    cold = System(Mixture({"ball": "...."}, contact=3), np.array([-6.0]), 10)
+    with ThreadPoolExecutor(1) as pool:
+        spent = [learn_bias(cold, 64, (seed,), pool, 3e4).sweeps for seed in range(30)]
+    assert max(spent) < 1e4

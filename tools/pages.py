@@ -93,7 +93,7 @@ def sidebar() -> list[Any]:
     for digit, part in enumerate(PARTS, 1):
         paths = [p for p in NOTEBOOKS if str(p.relative_to(NBS)).startswith(str(digit))]
         chapters = sorted((p for p in paths if not is_inside(p) and p not in first), key=number)
-        further = section("Further", (p for p in chapters if number(p) >= FURTHER))
+        further = section("Further", sorted(p for p in chapters if number(p) >= FURTHER))
         parts.append(section(part, (p for p in chapters if number(p) < FURTHER), further))
         for path in filter(is_inside, paths):
             folder = ": ".join(plain_path(path)[:-1]).replace("_", " ") or "saving"

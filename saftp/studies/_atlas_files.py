@@ -99,11 +99,11 @@ _COOL = 0.9  # of the critical temperature, where liquids are compared
 _OPEN = 0.9  # a cold crystal that leaves more sites empty is open
 
 
-def _of_liquid(truth: PhaseDiagram) -> Row:
+def _of_liquid(entry: AtlasEntry) -> Row:
     "The critical or else tricritical point, and any disordered liquid a little below it."
-    if not truth.critical_points:
+    truth, top = entry.truth, entry.critical
+    if not top:
         return {}
-    top = max(truth.critical_points, key=lambda point: (point.kind == "critical", point.value))
     row = {"critical_kind": top.kind, "critical_temperature": top.value}
     row |= {"critical_error": top.error, "critical_phi": top.phi[0]}
     cool = truth.at(top.phi[0], max(_COOL * top.value, truth.values.min()))
@@ -127,7 +127,7 @@ def row_of(entry: AtlasEntry) -> Row:
     "An entry's row of the table."
     mixture, layout, truth = entry.mixture, layout_of(entry.mixture), entry.truth
     row: Row = {"lattice": mixture.lattice.name, "layout": layout, "patches": layout.count("A")}
-    row |= {"contact": mixture.couplings["contact"]} | _of_order(truth) | _of_liquid(truth)
+    row |= {"contact": mixture.couplings["contact"]} | _of_order(truth) | _of_liquid(entry)
     row |= {name: found.critical and found.critical.value for name, found in entry.theories.items()}
     return row | {"coverage": truth.coverage, "status": status(entry)}
 

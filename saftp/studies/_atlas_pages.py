@@ -23,7 +23,10 @@ def _caption(entry: AtlasEntry) -> str:
     points = [f"{p.kind} at T = {p.value:.4f} ± {p.error:.1g}" for p in truth.special_points[::-1]]
     if not truth.lines:
         points = [f"one phase down to T = {truth.values.min():.3g}"]
-    sentence = "; ".join(points) or "no special point"
+    sentence = (
+        "; ".join(points)
+        or f"{' and '.join(entry.phases)} order, with no special point in this range"
+    )
     return f"{sentence[0].upper()}{sentence[1:]}." + "".join(f" Flag: {f}." for f in entry.flags)
 
 

@@ -13,13 +13,18 @@ import numpy as np
 
 from .._base.types import Axes
 from .._drawing.regions import draw_beside
-from .._mapping.diagram import PhaseDiagram
+from .._mapping.diagram import PhaseDiagram, SpecialPoint
 from ..model.mixture import Mixture
 from ..phases.diagram import PhaseDiagram as TheoryDiagram
 from ..results._base import Result, placed
 
 # %% ../../nbs/7_studies/32_entries.ipynb #a92eade2
+_FAR_BELOW = 0.5  # of the coldest true isotherm: a lower binodal would squash the diagram
 _AROUND_TOP = (0.93, 1.03)  # of a theory's critical temperature, that a plot shows
+
+
+def _plain(line: str) -> str:
+    return line.replace(r"$\phi \approx ", "φ ≈ ").replace("$", "")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +43,8 @@ class AtlasEntry(Result):
         The diagram of each theory that has a critical point, by the theory's name.
     missing
         The other theories, and why they have none.
+    critical, code
+        Its true critical or tricritical point, and the lines that compute its true diagram.
 
     Examples
     --------
@@ -55,6 +62,19 @@ class AtlasEntry(Result):
         return [self.truth, placed("theory", self.theories, self.theories.values())]
 
     @property
+    def critical(self) -> SpecialPoint | None:
+        "Its true critical point, or else its tricritical one, or None."
+        points = self.truth.critical_points
+        return max(points, key=lambda p: (p.kind == "critical", p.value), default=None)
+
+    def __repr__(self) -> str:
+        true = {"truth": self.critical} | {k: each.critical for k, each in self.theories.items()}
+        tops = ", ".join(f"{name} {top.value:.4g}" for name, top in true.items() if top)
+        lines = [repr(self.mixture), f"phases: {', '.join(self.phases)}", f"Tc: {tops or 'none'}"]
+        lines += [f"flag: {flag}" for flag in self.flags]
+        return "AtlasEntry(\n" + "".join(f"    {_plain(line)}\n" for line in lines) + ")"
+
+    @property
     def code(self) -> str:
         "The lines that compute and draw its true diagram."
         mixture = self.mixture
@@ -68,10 +88,11 @@ class AtlasEntry(Result):
     def plot(self, ax: Axes | None = None) -> Axes:
         "Draw the theories' binodals on the true diagram, with the particle and its phases beside."
         ax, values = self.truth.plot(ax), self.truth.values
-        tops = [found.critical.value for found in self.theories.values() if found.critical]
-        shown = [*values, *np.outer(tops, _AROUND_TOP).ravel()]
+        tops = {found: found.critical.value for found in self.theories.values() if found.critical}
+        tops = {found: top for found, top in tops.items() if top > _FAR_BELOW * values.min()}
+        shown = [*values, *np.outer([*tops.values()], _AROUND_TOP).ravel()]
         ax.set_ylim(min(shown), max(shown))
-        for diagram in self.theories.values():
+        for diagram in tops:
             diagram.plot(ax, spinodal=False)
         draw_beside(ax, {"".join(*self.mixture.particles.values()): self.mixture} | self.phases)
         return ax

@@ -6,10 +6,13 @@
 __all__ = ['atlas', 'atlas_entry']
 
 # %% ../../nbs/7_studies/10_particles.ipynb #6d4e995d
+from collections.abc import Sequence
+
 import pandas as pd
 
 from .._base.checks import number
 from ..errors import ModelError
+from ..model._lattice import lattice_named
 from ..storage import load
 from ._atlas_files import CONTACTS, FOLDER, TABLE, name_of, particle
 from .entries import AtlasEntry
@@ -52,13 +55,14 @@ def atlas() -> pd.DataFrame:
     return pd.read_csv(TABLE)
 
 # %% ../../nbs/7_studies/10_particles.ipynb #4e89efe3
-def atlas_entry(layout: str, lattice: str = "square", contact: float = 0.5) -> AtlasEntry:
+def atlas_entry(layout: Sequence[str], lattice: str = "square", contact: float = 0.5) -> AtlasEntry:
     """One particle of the atlas, with its diagrams and its phases.
 
     Parameters
     ----------
     layout
-        Its faces, "A" for a patch and "." for a plain one, in any rotation.
+        Its faces, "A" for a patch and "." for a plain one, in any rotation. They go clockwise,
+        or on the cube north, east, south, west, top, bottom.
     lattice
         "square", "honeycomb", "triangular" or "cubic".
     contact
@@ -75,17 +79,22 @@ def atlas_entry(layout: str, lattice: str = "square", contact: float = 0.5) -> A
 
     Examples
     --------
-    >>> round(saftp.studies.atlas_entry("AAA.").truth.critical.value, 3)
-    0.777
+    >>> round(saftp.studies.atlas_entry("A.A.").critical.value, 3)
+    0.693
     """
-    if not isinstance(layout, str) or set(layout) | {"."} != {"A", "."}:
+    if not isinstance(layout, Sequence) or set(map(str, layout)) | {"."} != {"A", "."}:
         raise ModelError(
             f"the atlas holds layouts of 'A' and '.' with at least one patch, not {layout!r}: "
             "for another, use saftp.phase_diagram"
+        )
+    if len(layout) != (faces := (named := lattice_named(lattice)).faces):
+        raise ModelError(
+            f"on the {named.name} lattice a layout has {faces} faces, but {layout!r} has "
+            f"{len(layout)}: change it, or name another lattice="
         )
     if (contact := number(contact, "contact")) not in CONTACTS:
         raise ModelError(
             f"the atlas holds the contacts 0 and 0.5, not {contact:g}: "
             "for another, use saftp.phase_diagram"
         )
-    return load(FOLDER / f"{name_of(particle(layout, lattice, abs(contact)))}.saftp")
+    return load(FOLDER / f"{name_of(particle(''.join(layout), named.name, abs(contact)))}.saftp")

@@ -19,6 +19,7 @@ from .replicas import first_lattices, sample
 
 # %% ../../../nbs/4_mc/samplers/57_flat_histogram.ipynb #4f67cc50
 _BANDS = 8
+_FADED = 1.0  # visits, that an old slope counts for beside a new one
 
 
 def _keep_spread(lattices: Array, band: Array, spare: Array) -> None:
@@ -52,7 +53,7 @@ def learn_bias(
     evidence = np.zeros(system.most)
     spare = lattices[np.linspace(0, replicas - 1, _BANDS).astype(int)]
     band = np.arange(replicas) * _BANDS // replicas
-    spent = 0
+    spent, measured = 0, np.zeros(system.most, bool)
     for attempt in range(36):
         _keep_spread(lattices, band, spare)
         system = replace(system, bias=np.append(0, np.cumsum(slope)))
@@ -69,9 +70,13 @@ def learn_bias(
         known = weight > 0
         evidence = (evidence / 2 + weight) * known
         slope[known] -= (weight * np.diff(np.log(visits)))[known] / evidence[known]
-        if known.any():
-            total, norm = (gaussian_filter1d(a, 1.5)[known] for a in (evidence * slope, evidence))
-            slope[~known] = np.interp(steps[~known], steps[known], total / norm)
+        measured |= known
+        # A slope that was once measured stays. A guess in its place could drive the replicas from
+        # one end to the other for ever.
+        if measured.any():
+            weights = evidence + _FADED * measured
+            total, norm = (gaussian_filter1d(a, 1.5)[measured] for a in (weights * slope, weights))
+            slope[~measured] = np.interp(steps[~measured], steps[measured], total / norm)
         lost = (weight == 0) & (np.maximum(visits[1:], visits[:-1]) > 100)  # at the foot of a wall
         slope[lost] -= np.diff(np.log(visits + 1))[lost]
         if visits.min() > 0.5 * visits.mean() and np.ptp(order, axis=1).mean() > 0.6 * system.most:
