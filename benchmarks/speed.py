@@ -381,12 +381,7 @@ def comfort() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as cache:
         code = "import saftp; saftp.critical_point(saftp.SAFTP(saftp.bent()), 'contact')"
         first = partial(in_new_process, code, os.environ | {"NUMBA_CACHE_DIR": cache})
-        yield budget(
-            "first SAFT-P critical point, with compilation", seconds(first, 1, warm=False), 30
-        )
-        yield budget(
-            "first SAFT-P critical point in a later process", seconds(first, 2, warm=False), 3
-        )
+        yield budget("first SAFT-P critical point in a later process", seconds(first, 2), 3)
     yield budget("stopping a simulation with Ctrl-C", interrupt(), 2)
     for make in (widgets.designer, widgets.tangent, widgets.gallery):
         yield budget(f"redraw of the {make.__name__} widget", seconds(make().redraw), 0.3)

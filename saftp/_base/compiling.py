@@ -17,7 +17,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from importlib.util import resolve_name
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import llvmlite
 import numba
@@ -108,22 +108,24 @@ def _keep_on_disk(compiled: Any, function: Callable[..., Any]) -> None:
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+def _cached(compiled: Any, function: _Function) -> _Function:
+    if function.__module__ != "__main__":
+        _keep_on_disk(compiled, function)
+    return cast(_Function, compiled)
+
+
 def kernel(function: _Function, **extra: Any) -> _Function:
     "Compile `function`, cached on disk wherever that is possible."
     # Reordering sums lets loops vectorise. Infinities and NaN keep their meaning.
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}} | extra
-    if numba.config.DISABLE_JIT:
-        return function
-    compiled: Any = Kernel(function, options)
-    if function.__module__ != "__main__":
-        _keep_on_disk(compiled, function)
-    return compiled
+    return function if numba.config.DISABLE_JIT else _cached(Kernel(function, options), function)
 
 # %% ../../nbs/6_base/52_compiling.ipynb #56e761c5
 def sampler_kernel(function: _Function) -> _Function:
     "Compile a function that allocates nothing, with arithmetic that is the same on any processor."
     # Without numba's runtime there is no reference counting, which would cost more than an update.
-    return kernel(function, _nrt=False, fastmath=False)
+    # These keep numba's repeated optimising, without which a swap takes a sixth longer.
+    return _cached(njit(nogil=True, error_model="numpy", _nrt=False)(function), function)
 
 
 def inlined(function: _Function) -> _Function:

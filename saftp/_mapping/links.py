@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .events import Event, Step, explain
-from .rows import Row
+from .rows import PhaseChange, Row
 
 # %% ../../nbs/5_mapping/62_links.ipynb #bc5388cb
 # Distances between rows, of which 0.02 is 1% in temperature. Closer rows get none between them:
@@ -36,6 +36,16 @@ class Patch(NamedTuple):
     left: float  # densities
     right: float
     orders: tuple[str, str]  # beside it
+
+
+def _move(one: PhaseChange, other: PhaseChange) -> float:
+    "How far a line moves between two rows. Near a critical point, a simulated row is dear."
+    if not (one.is_simulated and one.tie and other.tie and one.groups[0] == one.groups[1]):
+        return float(np.abs(one.x - other.x).max())
+    # There the diagram interpolates the middle and about the cube of the width, which are straight.
+    middles = np.abs(one.x.mean(axis=0) - other.x.mean(axis=0)).max()
+    cubes = [np.ptp(change.x, axis=0).max() ** 3 for change in (one, other)]
+    return float(middles + abs(cubes[0] - cubes[1]) / 3)
 
 
 def _alike(one: Step, other: Step) -> bool:
@@ -120,7 +130,7 @@ class Link:
         same = [
             step for step in self.steps if step.kind == "same" and step.more[0].kind != "unresolved"
         ]
-        move = max((np.abs(s.more[0].x - s.fewer[0].x).max() for s in same), default=0)
+        move = max((_move(s.more[0], s.fewer[0]) for s in same), default=0)
         is_steep = not self.events and move > _SMOOTH_MOVE and self.width > CLOSEST_SLOW
         return "a line is steep" if is_steep and not self.skipped else None
 

@@ -26,6 +26,7 @@ from ...model._sites import sites_of
 _NUDGE = 1e-4  # in position
 _MOST_STEPS, _MOST_HALVINGS = 2, 8
 _LONGER = 4  # times the shortest run, for the pressures at a melting point
+_WORTH = 0.6  # of a bracket's error: what longer runs must promise
 _STRONG = 0.15  # a jump in dP / d position that a small cell keeps well
 _REACH = 0.05  # kT: a tie line lies this near to where its slope has led
 _MARGIN = 0.015  # in position: a smaller cell may misplace a melting point by so much
@@ -128,8 +129,8 @@ def melting_point(
             inside, outside = (simulation.pressure(p, size, sweeps) for p in (ordered, plain))
             move = (inside.value - outside.value) / gained
             noise = CONFIDENCE * np.hypot(inside.error, outside.error) / abs(gained)
-            if noise < goal or noise * (sweeps / longest) ** 0.5 > found.error:
-                break  # longer runs are not needed, or would not beat the bracket
+            if noise < goal or noise * (sweeps / longest) ** 0.5 > _WORTH * found.error:
+                break  # longer runs are not needed, or would hardly beat the bracket
         error = noise + abs(move) / 5
         x, x_error = (ordered.x + plain.x) / 2, np.abs(ordered.x - plain.x).max() + ordered.error
         log.info("their pressures cross %.2g ± %.1g further on", move, error)
