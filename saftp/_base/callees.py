@@ -18,7 +18,7 @@ from numba.core.runtime.context import NRTContext
 from numba.core.typing.templates import AbstractTemplate
 
 # %% ../../nbs/6_base/55_callees.ipynb #40899e7b
-_LONGEST_INLINED = 150  # instructions: a copy of a longer function costs more than it saves
+_LONGEST_INLINED = 600  # instructions, as translated: more are not worth copying into each caller
 
 
 class _LightCodegen(JITCPUCodegen):  # type: ignore[misc]
@@ -34,12 +34,12 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
         light.__class__ = _LightCodegen
         super().__init__(light, name)
 
-    def _optimize_functions(self, module: Any) -> None:
-        super()._optimize_functions(module)
+    def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
-            length = sum(1 for block in function.blocks for _ in block.instructions)
-            if length > _LONGEST_INLINED and b"alwaysinline" not in b"".join(function.attributes):
-                function.add_function_attribute("noinline")
+            length = sum(len(block.instructions) for block in function.blocks)
+            if length > _LONGEST_INLINED and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
 
 
 class _Unfinished(_Library):
@@ -99,16 +99,8 @@ def _callee_type(function: Callable[..., Any], options: Mapping[str, Any]) -> ty
         cpu_target.options.parse_as_flags(flags, dict(options))
         flags.no_compile = flags.no_cpython_wrapper = True
         library = _Unfinished(context.codegen(), function.__qualname__)
-        job: tuple[Any, ...] = (
-            cpu_target.typing_context,
-            context,
-            library,
-            arguments,
-            None,
-            flags,
-            {},
-        )
-        result = _Compiler(*job).compile_extra(function)
+        job = _Compiler(cpu_target.typing_context, context, library, arguments, None, flags, {})
+        result = job.compile_extra(function)
         context.insert_user_function(function, result.fndesc, [library])
         return result.signature
 
@@ -128,6 +120,9 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         options = {"nopython": True, "no_cfunc_wrapper": True, **options}
         self._as_callee = _callee_type(function, options)
         super().__init__(function, targetoptions=options, pipeline_class=_Compiler)
+
+    def __reduce__(self) -> str:
+        return str(self.py_func.__qualname__)  # pickled by its name, as a function is
 
     @property
     def _numba_type_(self) -> types.Function:
