@@ -151,7 +151,7 @@ def test_the_atlas_can_be_sorted_and_filtered(browser, site):
     expect(rows.first).to_contain_text(atlas.layout[atlas.liquid_phi.idxmin()])
     page.get_by_label("lattice", exact=True).select_option("cubic")
     page.get_by_label("ordered phases", exact=True).select_option("nematic")
-    expect(rows).to_have_count(((atlas.lattice == "cubic") & (atlas.orders == "nematic")).sum())
+    expect(rows).to_have_count(len(atlas.query("lattice == 'cubic' and orders == 'nematic'")))
     rows.first.get_by_role("link").click()
     expect(page.locator(":target")).to_contain_text("A")
     page.close()
