@@ -165,6 +165,7 @@ def _tie_line(trace: Trace, equal_weight: bool) -> TieLine | str:
         places = np.where(by_mean, means, places)
         rows.append([*places, shift, depth])
     (low, high, _, barrier), errors = rows[0], jackknife_error(np.array(rows[1:]))
+    errors = np.maximum(errors, np.spacing(np.abs(rows[0])))  # rounding hides rare holes
     if barrier < 0.02 + 3 * errors[3] and barrier < 1:
         return "one phase"
     trips = round_trips(system.order(trace.kept), np.ceil(low), np.floor(high))
