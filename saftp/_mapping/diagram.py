@@ -347,10 +347,10 @@ class PhaseDiagram(results.PhaseDiagram):
 
         found: dict[str, Any] = {}
         for name in (text for text in ax.texts if text.get_gid() == "region"):
-            if "+" not in name.get_text() and name.get_text() != "fluid":
+            if "+" not in name.get_text() and name.get_text() not in ("fluid", *found):
                 phi, value = name.xy  # type: ignore[attr-defined]
                 split = cast(Any, saftp).flash(
                     self.mixture.replace({self.vary: value}), phi, tolerance=_PATTERN_TOLERANCE
                 )
-                found.setdefault(name.get_text(), split.phases[split.fractions.argmax()])
+                found[name.get_text()] = split.phases[split.fractions.argmax()]
         return found
