@@ -71,7 +71,7 @@ def followed(
 ) -> list[Phase | None]:
     "What has become of each of two phases at a shift."
     jobs = [(shift, phase.occupancy) for phase in pair for _ in range(_REPLICAS)]
-    runs = simulation.phases(jobs, effort.size, effort.sweeps)
+    runs = simulation.phases(jobs, effort.size, effort.sweeps, precise=True)
     return [_survivor(runs[:_REPLICAS], *pair), _survivor(runs[_REPLICAS:], *pair[::-1])]
 
 # %% ../../../nbs/4_mc/phases/52_equal_pressures.ipynb #fb5d68b9

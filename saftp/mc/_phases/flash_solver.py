@@ -215,7 +215,7 @@ class _Search:
         "The phases that some starts become at this μ."
         simulation, count = self.simulation.at(self.mu), -(-len(starts) // LANES) * LANES
         jobs = [(0.0, starts[k % len(starts)]) for k in range(count)]
-        phases = _distinct(simulation.phases(jobs, effort.size, effort.sweeps))
+        phases = _distinct(simulation.phases(jobs, effort.size, effort.sweeps, precise=True))
         pressures = {id(p): simulation.pressure(p, effort.size, effort.switching) for p in phases}
 
         heaviest = max(

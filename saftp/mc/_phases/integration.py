@@ -17,6 +17,7 @@ from numpy.polynomial import legendre
 from ..._base.types import Array
 from ..._format import register
 from ..._mapping.rows import Group
+from .._analysis.control_variates import controlled
 from .holding_field import bend_of, bent
 from .patterns import Pattern, on_torus, pattern_of, with_demixing
 from .._samplers.ladder import Ladder, Record, check_ladder
@@ -114,8 +115,8 @@ _WARMING = 2000  # sweeps: a longer run gives only a tenth of the rest to its st
 def _response(counts: Array, x: Array) -> Array:
     "d ln x / dμ, from the fluctuations of (records, components) counts."
     seen = counts.mean(axis=0)
-    measured = np.cov(counts.T) / np.maximum(seen, 1 / _RECORDS)[:, None]
-    return np.where(seen[:, None] * _RECORDS < _RARE, np.eye(len(x)) - x, measured)
+    measured = np.cov(counts.T) / np.maximum(seen, 1 / len(counts))[:, None]
+    return np.where(seen[:, None] * len(counts) < _RARE, np.eye(len(x)) - x, measured)
 
 
 class Simulation:
@@ -170,13 +171,14 @@ class Simulation:
         "The side of the smallest torus that holds them all."
         return int(np.lcm.reduce([side_of(self.lattice, each) for each in occupancies]))
 
-    def advance(self, ladder: Ladder, sweeps: float, records: int) -> Record:
+    def advance(self, ladder: Ladder, sweeps: float, records: int, precise: bool = False) -> Record:
         "So many records in all those sweeps, stacked along a first axis."
         found, each = [], max(round(sweeps / records), 1)
         every = int(np.clip(sweeps // _COUNTS, 4, 16)) if records > 1 else each
         for _ in range(records):
             self.check_time()
-            found.append(ladder.advance(each, round(sweeps), every))
+            job = (each, round(sweeps))
+            found.append(ladder.advance_precisely(*job) if precise else ladder.advance(*job, every))
         return Record(*map(np.array, zip(*found, strict=True)))
 
     def started(
@@ -220,15 +222,38 @@ class Simulation:
         share = paired / np.sqrt(1 + density * updates) * (density * updates < _RARE)
         return np.append(x[:-1], density) * share
 
+    def _rates(self, run: Record, field: Array) -> Array:
+        "(..., 4): the restoring rates of the particles, the contacts, the energy, and a field's."
+        gain, contacts, occupancy = self.sites.gain, run.contacts_rate, run.occupancy_rate
+        field = field / (np.ptp(field, axis=(-2, -1), keepdims=True) + 1)
+        sums = (
+            occupancy[..., :-1],
+            contacts,
+            contacts * gain / (np.ptp(gain) + 1),
+            occupancy * field,
+        )
+        return np.stack([each.sum(axis=(-2, -1)) for each in sums], axis=-1)
+
+    def _composition(self, run: Record, start: Array) -> Array:
+        "(blocks, components): one lane's x, less the noise that its restoring rates explain."
+        own = run.occupancy_rate.sum(axis=1) @ np.eye(run.x.shape[1])[self.sites.rank]
+        shared = self._rates(run, start)[:, None].repeat(own.shape[1], axis=1)
+        x = controlled(run.x, np.dstack([own, shared]), _FRAMES)
+        plain = run.x.reshape(_FRAMES, -1, own.shape[1]).mean(axis=1)
+        x = np.clip(x, plain / 2, 2 * plain)  # a rare component may come in bursts
+        return x / x.sum(axis=1, keepdims=True)
+
     def _phase(self, run: Record, job: tuple[float, Array], size: int, sweeps: float) -> Phase:
-        (shift, start), frames = job, run.states[:: -_RECORDS // _FRAMES]
+        (shift, start), frames = job, run.states[:: -len(run.x) // _FRAMES]
         occupancy, group = pattern_of(self.sites, size, frames, self.period(start))
         group = with_demixing(self.sites, size, frames, self.swaps, group)
-        x, contacts = run.x.mean(axis=0), run.contacts.mean(axis=0)
-        log_w = (contacts * self.sites.gain).sum() + x[:-1] @ (self.origin + shift)
+        side = side_of(self.lattice, run.occupancy[0])
+        blocks = self._composition(run, on_torus(self.sites, start, side))
+        x, contacts = blocks.mean(axis=0), run.contacts.mean(axis=0)
+        log_w = (contacts * self.sites.gain).sum() + run.x.mean(axis=0)[:-1] @ (self.origin + shift)
         order = max([np.arange(len(x)), *self.swaps], key=lambda swap: tuple(x[swap]))
         counts = [np.bincount(row, minlength=len(x)) for row in self.sites.component[run.states]]
-        noise = run.x.reshape(_FRAMES, -1, len(x)).mean(axis=1).std(axis=0, ddof=1) / _FRAMES**0.5
+        noise = blocks.std(axis=0, ddof=1) / _FRAMES**0.5
         stays = np.mean(frames[0] == frames[-1]) - (occupancy**2).sum(axis=1).mean()
         first, last = (
             np.bincount(f, minlength=occupancy.shape[1]) / len(f) for f in frames[[0, -1]]
@@ -246,7 +271,9 @@ class Simulation:
             float(stays / (1 - x[-1] + _FEW)),
         )
 
-    def phases(self, jobs: Sequence[tuple[float, Array]], size: int, sweeps: int) -> list[Phase]:
+    def phases(
+        self, jobs: Sequence[tuple[float, Array]], size: int, sweeps: int, precise: bool = False
+    ) -> list[Phase]:
         "What each start, an occupancy, becomes at its shift in a cell of about this size."
         sizes = [fitting_size(size, self.period(start)) for _, start in jobs]
         found: dict[int, Phase] = {}
@@ -256,29 +283,36 @@ class Simulation:
             for block in (waiting[k : k + LANES] for k in range(0, len(waiting), LANES)):
                 shifts, starts = zip(*(jobs[k] for k in np.resize(block, LANES)), strict=True)
                 ladder, _ = self.started(self.models(np.array(shifts)), starts, side, sweeps)
-                run = self.advance(ladder, length, _RECORDS)
+                run = self.advance(ladder, length, _RECORDS * (1 + precise), precise)
                 for lane, k in enumerate(block):
                     own = Record(*(part[:, lane] for part in run))
                     found[k] = self._phase(own, jobs[k], side, length)
         return [found[k] for k in range(len(jobs))]
 
-    def pressure(self, phase: Phase, size: int, sweeps: int) -> Pressure:
+    def pressure(self, phase: Phase, size: int, sweeps: int, precise: bool = True) -> Pressure:
         "A phase's pressure at its own shift, in kT for one site."
         if (paired := self._paired(phase.x)) < _IDEAL:  # a run would see too few particles
             return Pressure(float(phase.x[:-1].sum()), float(phase.x[:-1].sum() * paired))
         side = fitting_size(size, self.period(phase.occupancy))
-        return self.switched_on(phase.shift, phase.occupancy, side, sweeps)
+        return self.switched_on(phase.shift, phase.occupancy, side, sweeps, precise=precise)
 
     def switched_on(
-        self, shift: float, occupancy: Array, size: int, sweeps: int, place: Array | None = None
+        self,
+        shift: float,
+        occupancy: Array,
+        size: int,
+        sweeps: int,
+        place: Array | None = None,
+        precise: bool = True,
     ) -> Pressure:
         "The integral over λ, from independent sites with this occupancy."
         nodes, weights = legendre.leggauss(LANES)
         models, starts = self.models(np.full(LANES, shift)), [occupancy] * LANES
         ladder, rate = self.started(models, starts, size, sweeps, (nodes + 1) / 2, place)
-        run = self.advance(ladder, self.slowness * sweeps, _BLOCKS)
+        run = self.advance(ladder, self.slowness * sweeps, _BLOCKS * (1 + 3 * precise), precise)
         slopes = (run.contacts * models.gain).sum(axis=(2, 3))
         slopes += (run.occupancy * rate).sum(axis=3).mean(axis=2)
+        slopes = controlled(slopes, self._rates(run, rate), _BLOCKS)
         noise = np.sqrt(slopes.var(axis=0, ddof=1) @ (weights / 2) ** 2 / _BLOCKS)
         early, late = (half.mean(axis=0) @ weights / 2 for half in np.split(slopes, 2))
         # A jump between two nodes shows in the highest terms of the Legendre series.

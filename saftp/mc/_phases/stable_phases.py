@@ -63,7 +63,9 @@ class StablePhases:
 
     def pressure(self, phase: Phase) -> Pressure:
         if (key := (phase.shift, phase.log_w)) not in self._pressures:
-            self._pressures[key] = self.simulation.pressure(phase, self.size, _SWEEPS // 2)
+            self._pressures[key] = self.simulation.pressure(
+                phase, self.size, _SWEEPS // 2, precise=False
+            )
         return self._pressures[key]
 
     def _ranked(self, runs: Sequence[Phase]) -> list[Phase]:

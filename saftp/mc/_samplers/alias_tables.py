@@ -114,6 +114,8 @@ class Odds(NamedTuple):
     wanted: Array
     entries: Array
     fetched: Array
+    tally: Array  # how often each lane has found each state in each neighbourhood; or empty
+    own: Array  # each lane's step from the table to its part of the tally
 
 
 def _room(sites: int) -> dict[str, Any]:
@@ -152,6 +154,8 @@ def odds_for(
         words=aligned(words, np.uint32),
         chances=by_component.astype(np.float32),
         **_room(len(rank)),
+        tally=np.zeros(0, np.uint32),
+        own=aligned((np.arange(LANES) - models)[None] * places * keys * slots % 2**32, np.uint32),
     )
 
 
@@ -195,6 +199,19 @@ def _row_of(k: int, tables: Any, odds: Odds) -> Any:
 
 
 @inlined
+def _add_tally(tables: Any, odds: Odds, start: int, count: int) -> None:
+    "Count a batch's neighbourhoods, with the states that its sites have before their update."
+    for k in range(count):
+        row = load(odds.wanted, k) - (load(odds.bits, k) & odds.slots - 1) + load(odds.own, 0)
+        store(
+            odds.entries, k, row + as_words(load(odds.states, tables.order[np.uint64(start + k)]))
+        )
+    for k in range(count):
+        for lane in range(LANES):
+            odds.tally[odds.entries[np.uint64(k * LANES + lane)]] += 1
+
+
+@inlined
 def _sweep(tables: Any, odds: Odds, rng: Any, sums: Array, adds: bool) -> Any:
     start, mask, sites = 0, odds.slots - 1, len(tables.order)
     while start < sites:
@@ -204,6 +221,8 @@ def _sweep(tables: Any, odds: Odds, rng: Any, sums: Array, adds: bool) -> Any:
             store(odds.bits, end - start, bits)
             store(odds.wanted, end - start, _row_of(end, tables, odds) + (bits & mask))
             end += 1
+        if len(odds.tally):
+            _add_tally(tables, odds, start, end - start)
         for k in range(end - start):
             for lane in range(LANES):
                 i = np.uint64(k * LANES + lane)

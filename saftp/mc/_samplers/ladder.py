@@ -11,173 +11,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import config
 
-from ..._base.compiling import inlined, sampler_kernel
 from ..._base.types import Array
 from ...errors import ModelError
-from saftp.mc._samplers.alias_tables import (
-    Odds,
-    alias_sweeps,
-    fits_alias,
-    odds_for,
-    odds_of,
-    take_states,
-)
-from .heat_bath import KIND_MASK, random_words, words_of
-from saftp.mc._samplers.simd import (
-    LANES,
-    aligned,
-    as_real,
-    load,
-    load_shifted,
-    spread,
-    store,
-    where,
-)
+from .alias_tables import Odds, fits_alias, odds_for, odds_of
+from .expectations import Tally, weighed_expectations
+from .heat_bath import words_of
+from .ladder_kernels import Sums, Tables, table_sweeps, weighed_sweeps
+from .simd import LANES, aligned
 from ...model._sites import Sites
 from ...model._symmetry import places, side_of
-
-# %% ../../../nbs/4_mc/samplers/59_ladder.ipynb #e3aefe07
-class _Tables(NamedTuple):
-    order: Array  # the sites, in the order in which they are updated
-    around: Array  # their neighbours, in that order
-    place: Array  # their places in the repeating cell
-    shifts: tuple[int, ...]  # [face]: brings the neighbour's touching face to the low bits
-    kinds: tuple[int, ...]  # all of them, as a tuple so that their loops are unrolled
-    words: Array  # [state]
-    pairs: Array  # [pair]: the rows of `met` for its two faces
-    uses: Array  # [state]: its three pairs
-    last: Array  # [type]: its last state
-    factors: Array  # [own kind, facing kind]: a row of Boltzmann factors
-    fields: Array  # [place, state]: likewise
-
-
-class _Sums(NamedTuple):
-    met: Array  # [face, own kind]: the factor with what that face meets
-    products: Array  # [pair]
-    running: Array  # [state]: the sum of the weights up to it
-    recent: Array  # [component]: its chances since they were last moved to `chances`
-    chances: Array  # the same for the whole call, in double precision
-    counts: Array  # [place, state]
-    contacts: Array  # [own kind, facing kind]
-
-
-@inlined
-def _weight(first: int, state: int, tables: _Tables, sums: _Sums) -> Any:
-    weight = load(tables.fields, first + state) * load(sums.products, tables.uses[state, 0])
-    weight = weight * load(sums.products, tables.uses[state, 1])
-    return weight * load(sums.products, tables.uses[state, 2])
-
-
-@inlined
-def _weigh(lattice: Array, k: int, tables: _Tables, sums: _Sums) -> Any:
-    "Fill in the running sum of the k-th site's weights, and return their total."
-    facing, kinds = load_shifted(lattice, tables.around[k], tables.shifts), len(tables.kinds)
-    for face in range(len(facing)):
-        kind = facing[face] & KIND_MASK
-        for own in range(1, kinds):
-            factor = load(tables.factors, own * kinds)
-            for other in range(1, kinds):
-                factor = where(kind == other, load(tables.factors, own * kinds + other), factor)
-            store(sums.met, face * kinds + own, factor)
-    for pair in range(len(tables.pairs)):
-        product = load(sums.met, tables.pairs[pair, 0]) * load(sums.met, tables.pairs[pair, 1])
-        store(sums.products, pair, product)
-    total, first = spread(0.0), tables.place[k] * len(tables.words)
-    for state in range(len(tables.uses)):
-        total = total + _weight(first, state, tables, sums)
-        store(sums.running, state, total)
-    return total + load(tables.fields, first + len(tables.uses))
-
-
-@inlined
-def _draw(lattice: Array, k: int, tables: _Tables, sums: _Sums, bits: Any, adds: bool) -> Any:
-    "The k-th site's new word, by weighing its states. It may add up each component's chance."
-    total, states = _weigh(lattice, k, tables, sums), len(tables.uses)
-    if adds:
-        # Each weight again: a difference of running sums would lose a rare type.
-        types, share, type_ = len(tables.last), spread(1.0) / total, 0
-        first = tables.place[k] * len(tables.words)
-        for state in range(states):
-            type_ += state > tables.last[type_]
-            chance = _weight(first, state, tables, sums) * share
-            store(sums.recent, type_, load(sums.recent, type_) + chance)
-        empty = load(tables.fields, first + states)
-        store(sums.recent, types, load(sums.recent, types) + empty * share)
-    mark = (as_real(bits >> 9) + 0.5) * np.float32(2.0**-23) * total
-    word = spread(tables.words[states])
-    for state in range(states - 1, -1, -1):
-        word = where(mark < load(sums.running, state), spread(tables.words[np.uint64(state)]), word)
-    return word
-
-
-_NIBBLES = 0x111111  # the lowest bit of each face's kind
-
-
-@inlined
-def _faces_of(word: Any, kind: int) -> Any:
-    "A bit for each face of a word that is of this kind."
-    other = word ^ (kind * _NIBBLES)
-    other = other | (other >> 2)
-    return ((other | (other >> 1)) & _NIBBLES) ^ _NIBBLES
-
-
-@inlined
-def _count(lattice: Array, k: int, tables: _Tables, sums: _Sums) -> None:
-    "Count the k-th site's state, and the kinds that meet at its faces."
-    word, first = load(lattice, tables.order[k]), tables.place[k] * len(tables.words)
-    for state in range(len(tables.words)):
-        seen = load(sums.counts, first + state)
-        store(sums.counts, first + state, where(word == tables.words[state], seen + 1, seen))
-    facing, kinds = load_shifted(lattice, tables.around[k], tables.shifts), len(tables.kinds)
-    across = facing[0] & KIND_MASK
-    for face in range(1, len(facing)):
-        across = across | ((facing[face] & KIND_MASK) << 4 * face)
-    for own in range(1, kinds):
-        for other in range(own, kinds):
-            # The product adds up all nibbles in the highest.
-            both = ((_faces_of(word, own) & _faces_of(across, other)) * _NIBBLES) >> 20
-            place = own * kinds + other
-            store(sums.contacts, place, load(sums.contacts, place) + (both & KIND_MASK))
-
-
-@sampler_kernel
-def _count_all(lattice: Array, tables: _Tables, sums: _Sums) -> None:
-    for k in range(len(tables.order)):
-        _count(lattice, k, tables, sums)
-
-
-@sampler_kernel
-def _sweeps(lattice: Array, tables: _Tables, sums: _Sums, seeds: Array, gaps: Array) -> None:
-    "Weigh each site's states, and count after each of some numbers of sweeps."
-    rng, sites = (load(seeds, 0), load(seeds, 1), load(seeds, 2), load(seeds, 3)), len(tables.order)
-    for gap in gaps:
-        for sweep in range(1, gap + 1):
-            for k in range(sites):
-                bits, rng = random_words(rng)
-                store(lattice, tables.order[k], _draw(lattice, k, tables, sums, bits, sweep == gap))
-                if sweep == gap and (k & 255 == 255 or k == sites - 1):  # before digits are lost
-                    for component in range(len(sums.chances)):
-                        for lane in range(LANES):
-                            sums.chances[component, lane] += sums.recent[component, lane]
-                        store(sums.recent, component, spread(0.0))
-        _count_all(lattice, tables, sums)
-
-
-@sampler_kernel
-def _table_sweeps(
-    lattice: Array, tables: _Tables, sums: _Sums, seeds: Array, gaps: Array, odds: Odds
-) -> None:
-    "The same with alias tables."
-    rng = (load(seeds, 0), load(seeds, 1), load(seeds, 2), load(seeds, 3))
-    take_states(lattice, odds)
-    for gap in gaps:
-        rng = alias_sweeps(lattice, tables, odds, rng, gap, sums.chances)
-        _count_all(lattice, tables, sums)
 
 # %% ../../../nbs/4_mc/samplers/59_ladder.ipynb #82039ba1
 _LARGEST_EXPONENT = 80  # of a weight, either way, within single precision
 _COUNT_EVERY = 4  # sweeps: counts that follow sooner say little that is new
 _ROW_COST = 40  # updates, which a row of a table must serve to be worth filling
+_WEIGHING = 3  # times as long takes a precise sweep that has no tables
+_MOST_TALLIED = 2**22  # neighbourhoods × states, in all lanes
 
 
 class Record(NamedTuple):
@@ -187,6 +36,8 @@ class Record(NamedTuple):
     occupancy: Array  # (lanes, places, states)
     contacts: Array  # (lanes, kinds, kinds): half of each contact counts either way round
     states: Array  # (lanes, sites)
+    occupancy_rate: Array  # the restoring rates in all, if the run was precise
+    contacts_rate: Array
 
 
 def _pairs_of(faces: Array, kinds: int) -> tuple[Array, Array]:
@@ -225,6 +76,7 @@ class Ladder:
         marks, ends = rng.random((LANES, len(place))), occupancy.cumsum(axis=2)[:, :, :-1]
         states = sum((marks > end[:, place] for end in np.moveaxis(ends, 2, 0)), np.int16(0))
         self._odds: Odds | None = None
+        self._tally: Tally | None = None
         self._lattice = aligned(words[states.T], np.uint32)
         self._geometry: tuple[Any, ...] = (
             *(a.astype(np.uint32) for a in (order, lattice.neighbours(size)[order], place[order])),
@@ -237,14 +89,15 @@ class Ladder:
 
     def tune(self, gain: Array, field: Array) -> None:
         "Set the (lanes, kinds, kinds) gains and (lanes, places, states) fields, in kT."
-        self._model, self._odds = (gain, np.broadcast_to(field, self.shape)), None
+        self._model = (gain, np.broadcast_to(field, self.shape))
+        self._odds = self._tally = None
         best = gain.max(axis=2)  # a face's factors are relative to its best, so none overflows
         field = np.broadcast_to(field + best[:, self.sites.faces].sum(axis=2)[:, None], self.shape)
         field = field - np.maximum(field.max(axis=2, keepdims=True) - _LARGEST_EXPONENT, 0)
         if field[..., -1].min() < -_LARGEST_EXPONENT or np.ptp(gain) > _LARGEST_EXPONENT / 2:
             raise ModelError("the energies are too large for a simulation: raise the temperature")
         rows = (np.moveaxis(np.exp(logs), 0, -1) for logs in (gain - best[:, :, None], field))
-        self._tables = _Tables(*self._geometry, *(aligned(row, np.float32) for row in rows))
+        self._tables = Tables(*self._geometry, *(aligned(row, np.float32) for row in rows))
 
     def _odds_for(self, sweeps: int) -> Odds | None:
         "Tables, if they fit and the run is long enough to pay for them."
@@ -260,16 +113,14 @@ class Ladder:
         odds = odds_of(faces, gain[distinct, None], field[distinct])
         return odds_for(odds, which.ravel(), self.sites.rank, tables, tables.place)
 
-    def advance(self, sweeps: int, ahead: int = 0, every: int = _COUNT_EVERY) -> Record:
-        "Run for about so many sweeps, of `ahead` with this model, and count `every` so many."
-        self._odds = self._odds or self._odds_for(max(sweeps, ahead))
-        tables, counts = self._tables, max(round(sweeps / every), 1)
-        kinds, components, volume = len(tables.kinds), len(tables.last) + 1, len(tables.order)
+    def _sums(self) -> Sums:
+        tables = self._tables
+        kinds, components = len(tables.kinds), len(tables.last) + 1
 
         def rows(kind: type, *shape: int) -> Array:
             return aligned(np.zeros((*shape, LANES)), kind)
 
-        sums = _Sums(
+        return Sums(
             met=aligned(np.ones((6 * kinds, LANES)), np.float32),
             products=rows(np.float32, len(tables.pairs)),
             running=rows(np.float32, self.shape[2]),
@@ -278,13 +129,54 @@ class Ladder:
             counts=rows(np.uint32, *self.shape[1:]),
             contacts=rows(np.uint32, kinds, kinds),
         )
-        seeds = self.rng.integers(2**32, size=(4, LANES), dtype=np.uint32)
-        job = (self._lattice, tables, sums, seeds, np.full(counts, every))
-        _table_sweeps(*job, self._odds) if self._odds else _sweeps(*job)
-        contacts = np.moveaxis(sums.contacts, -1, 0) / (2 * counts * volume)
+
+    def _seeds(self) -> Array:
+        return self.rng.integers(2**32, size=(4, LANES), dtype=np.uint32)
+
+    @property
+    def states(self) -> Array:
+        "(lanes, sites)."
+        return (self._lattice.T >> 24).astype(np.int16)
+
+    def advance(self, sweeps: int, ahead: int = 0, every: int = _COUNT_EVERY) -> Record:
+        "Run for about so many sweeps, of `ahead` with this model, and count `every` so many."
+        self._odds = self._odds or self._odds_for(max(sweeps, ahead))
+        sums, counts = self._sums(), max(round(sweeps / every), 1)
+        job = (self._lattice, self._tables, sums, self._seeds(), np.full(counts, every))
+        table_sweeps(*job, self._odds) if self._odds else weighed_sweeps(*job)
+        counted = counts * len(self._lattice)
+        contacts = np.moveaxis(sums.contacts, -1, 0) / (2 * counted)
         return Record(
             (sums.chances / sums.chances.sum(axis=0)).T,
-            np.moveaxis(sums.counts, -1, 0) * (self.shape[1] / (counts * volume)),
+            np.moveaxis(sums.counts, -1, 0) * (self.shape[1] / counted),
             contacts + np.triu(contacts, 1).swapaxes(1, 2),
-            (self._lattice.T >> 24).astype(np.int16),
+            self.states,
+            np.zeros(self.shape),
+            np.zeros(contacts.shape),
+        )
+
+    def _tally_for(self, updates: int) -> Tally | None:
+        "A tally, if there are tables and a record has more updates than the tally has entries."
+        (gain, field), faces = self._model, self.sites.faces
+        entries = field.size * gain.shape[1] ** faces.shape[1]
+        if not self._odds or entries > min(updates, _MOST_TALLIED):
+            return None
+        return Tally(self._odds, odds_of(faces, gain[:, None], field), faces, gain.shape[1])
+
+    def advance_precisely(self, sweeps: int, ahead: int = 0) -> Record:
+        "Run for so many sweeps, of `ahead` with this model, and use every update."
+        updates = sweeps * len(self._lattice)
+        self._odds = self._odds or self._odds_for(_WEIGHING * max(sweeps, ahead))
+        self._tally = self._tally or self._tally_for(LANES * updates)
+        run = self._tally.sweeps if self._tally else weighed_expectations
+        sums = run(self._lattice, self._tables, self._sums(), self._seeds(), sweeps)
+        x = sums.occupancy[0].sum(axis=1) @ np.eye(self.sites.rank[-1] + 1)[self.sites.rank]
+        contacts = (sums.contacts + sums.contacts.swapaxes(2, 3)) / 4
+        return Record(
+            x / x.sum(axis=1, keepdims=True),
+            sums.occupancy[0] * (self.shape[1] / updates),
+            contacts[0] / updates,
+            self.states,
+            sums.occupancy[1],
+            contacts[1],
         )
