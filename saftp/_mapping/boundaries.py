@@ -6,14 +6,14 @@
 __all__ = ['BoundaryMap']
 
 # %% ../../nbs/5_mapping/55_boundaries.ipynb #4a8a27d1
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from .._base.jobs import log
-from .events import Event, bracket, node_of
+from .events import Event, bracket, goes_on, node_of
 from .job_queue import Job, JobQueue
 from .links import CLOSEST_SLOW, NEAR_ROWS, TIPS, Link, Patch
 from saftp._mapping.ranges import (
@@ -30,6 +30,7 @@ from .tracks import Track, tracks_of
 
 # %% ../../nbs/5_mapping/55_boundaries.ipynb #8089453d
 _CLEAR = 0.12  # in position: a row so far from a critical point is easy
+_NEAR_TOP = 0.05  # a simulated tie line that is nearer to one would take minutes
 
 
 def _row(solver: Solver, job: tuple[float, Sequence[Row]]) -> Row:
@@ -218,20 +219,31 @@ class BoundaryMap:
         steps = (step for link in self.links for step in link.steps if step.kind != "same")
         return not any(change is other for step in steps for other in step.more + step.fewer)
 
+    def _is_left_out(self, row: Row, change: PhaseChange) -> bool:
+        "Whether a rough simulated tie line is so near a top that the line is better without it."
+        if not (change.tie and change.is_simulated and self.solver.is_rough(change)):
+            return False
+        orders = tuple(group.name for group in change.groups)
+        tops = [e.position for e in self.events if e.kind == "critical" and e.orders == orders]
+        line = [r for r in self.linked_rows if any(goes_on(change, c) for c in r.changes)]
+        further = [r for r in line if all(abs(r.position - top) > _NEAR_TOP for top in tops)]
+        is_near = all(r is not row for r in further) and row.position not in self.asked
+        return is_near and len(further) > 1
+
     def _polish(self, is_wanted: Callable[[PhaseChange], bool]) -> None:
         "Solve once more the tie lines that missed the tolerance."
-        again = {id(change) for change in self._polished.values()}
         for row in self.linked_rows:
             for change in self._reported(row):
-                if change.tie and change.flags and id(change) not in again and is_wanted(change):
+                is_new = change.tie and id(change) not in self._polished
+                if is_new and self.solver.is_rough(change) and is_wanted(change):
                     self._polished[id(change)] = change
                     job = self.queue.start(
                         "tie lines", self.solver.polished, (row.position, change)
                     )
                     self.queue.add(job, partial(self._polished.__setitem__, id(change)))
 
-    def _reported(self, row: Row) -> Iterator[PhaseChange]:
-        "A row's transitions, less the last tie lines to a special point: those have its accuracy."
+    def _reported(self, row: Row) -> list[PhaseChange]:
+        "A row's transitions. A solved tie line that leads to a special point has that accuracy."
         leading = [
             id(change)
             for link in self.links
@@ -239,10 +251,13 @@ class BoundaryMap:
             for change in step.more + step.fewer
             if link.events.get(k) and change.tie and row.position not in self.asked
         ]
-        return (self._polished.get(id(c), c) for c in row.changes if id(c) not in leading)
+        if self.solver.method == "Monte Carlo":
+            return [c for c in row.changes if not self._is_left_out(row, c)]
+        return [c for c in row.changes if id(c) not in leading]
 
     def flags_of(self, row: Row) -> list[str]:
-        return [flag for change in self._reported(row) for flag in change.flags]
+        changes = (self._polished.get(id(change), change) for change in self._reported(row))
+        return [flag for change in changes for flag in change.flags]
 
     @property
     def patches(self) -> list[Patch]:
@@ -266,4 +281,7 @@ class BoundaryMap:
             for row in self.linked_rows
             for change in row.changes
         ]
-        return tracks_of(nodes, steps, self.asked)
+        left_out = {
+            id(c) for row in self.linked_rows for c in row.changes if self._is_left_out(row, c)
+        }
+        return tracks_of(nodes, steps, self.asked, left_out)

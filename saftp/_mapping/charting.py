@@ -18,6 +18,7 @@ from .._base.checks import limit, number, numbers, whole
 from .._base.flags import Flags
 from .._base.jobs import workers
 from .._base.types import PerType
+from .._drawing.regions import ISING_POWER
 from . import rows as isotherms
 from .boundaries import BoundaryMap
 from .budget import OutOfTime
@@ -47,7 +48,7 @@ def special_point(scale: Scale, event: Event, method: str = "corner matrices") -
 # 1/β, by dimension: that power of a tie line's width falls smoothly to such a point.
 _POWERS: dict[int, dict[str, float]] = {
     2: {"critical": 8, "tricritical": 4},
-    3: {"critical": 3.064},
+    3: {"critical": ISING_POWER},
 }
 
 

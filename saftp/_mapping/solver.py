@@ -29,5 +29,8 @@ class Solver(Protocol):
     def locate(self, job: tuple[Step, Row, Row]) -> Event | None:
         "Where a step between a lower and a higher row happens. None if it is not confirmed."
 
+    def is_rough(self, change: PhaseChange) -> bool:
+        "Whether a first-order transition has missed the tolerance."
+
     def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
         "A first-order transition at a position that missed the tolerance, with more effort."

@@ -69,10 +69,20 @@ def _pieces(track: Track, asked: Collection[float] = ()) -> Iterator[Track]:
         yield Track(kind, track.orders, own, tips)
 
 
+def _at_edge(track: Track, node: Node, event: Event | None) -> Node:
+    "A line's end on the full lattice. It is no special point, so its node carries the error."
+    if not (track.nodes and event):
+        return node
+    near = min(track.nodes, key=lambda other: abs(other.position - node.position))
+    share = min(event.error / abs(near.position - node.position), 1)
+    return node._replace(error=node.error + share * float(np.abs(near.x - node.x).max()))
+
+
 def tracks_of(
     nodes: Sequence[tuple[PhaseChange, Node]],
     steps: Sequence[tuple[Step, Event | None]],
     asked: Collection[float],
+    left_out: Collection[int] = (),  # the identities of transitions that give no node
 ) -> list[Track]:
     "The lines through the transitions of all rows, which come in order, and on to their events."
     before = {id(step.fewer[0]): id(step.more[0]) for step, _ in steps if step.kind == "same"}
@@ -80,14 +90,16 @@ def tracks_of(
     for change, node in nodes:
         new = Track(change.kind, tuple(group.name for group in change.groups), [], {})
         tracks[id(change)] = tracks.get(before.get(id(change), 0), new)
-        tracks[id(change)].nodes.append(node)
+        tracks[id(change)].nodes.extend([node] * (id(change) not in left_out))
     for step, event in steps:
         for change, last in zip(step.more + step.fewer, event.nodes if event else [], strict=False):
             track, end = tracks[id(change)], last[-1].position
             side = np.sign(np.mean([node.position for node in track.nodes]) - end)
             last = [node._replace(kind=change.kind) for node in last]
             track.nodes[:] = [n for n in track.nodes + last[:-1] if (n.position - end) * side > 0]
-            track.nodes.append(last[-1])
+            track.nodes.append(
+                _at_edge(track, last[-1], event) if step.kind == "edge" else last[-1]
+            )
             track.tips[end] = step.kind
     return [
         piece

@@ -132,6 +132,9 @@ class CouplingFamily:
         other.accuracy = self.accuracy._replace(tolerance=factor * self.accuracy.tolerance)
         return other
 
+    def is_rough(self, change: PhaseChange) -> bool:
+        return bool(change.flags)
+
     def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
         "A first-order transition that missed the tolerance, solved again with more effort."
         position, change = job

@@ -19,6 +19,7 @@ from ..._base.jobs import log, workers
 from ..._base.types import Array
 from .._analysis.density_of_states import widest
 from .._analysis.time_series import jackknife_error
+from .efforts import ENOUGH
 from .integration import CONFIDENCE, Simulation, fitting_size
 from .patterns import on_torus
 from .._samplers.ensemble import System
@@ -143,12 +144,14 @@ def two_peaks(
     return None
 
 # %% ../../../nbs/4_mc/phases/58_fluctuations.ipynb #40c9a712
-_SIZES = {2: (12, 18, 28, 42), 3: (8, 12, 17, 24)}
-_POWERS = {2: (2.75, 2.0), 3: (2.42, 1.9)}  # of the side in the coupling's bias, and a slower one
+_SIZES = {2: (12, 18, 28, 42), 3: (8, 12, 17, 24, 34)}
+# The power of the side in the coupling's bias, and one that is a standard error away. In space the
+# bias has terms in 2.4 from Ising's class, and in 2.6 and 3.4 from the fluid's asymmetry.
+_POWERS = {2: (2.75, 2.0), 3: (2.7, 2.55)}
 _DENSITY_POWERS = {2: (1.0, 0.8), 3: (1.41, 1.1)}
-_SHARE = 0.25  # of the goal: the standard error that each cell aims at
+_SHARE = 0.26  # of the goal: the standard error that each cell aims at
 _GROWTH = 8  # a run is at most so many times all before it, whose error is uncertain
-_MOST_UPDATES = 6e3  # of one run, over the tolerance squared
+_MOST_UPDATES = {2: 6e3, 3: 2e5}  # in one cell, over the tolerance squared
 
 
 class Critical(NamedTuple):
@@ -195,12 +198,12 @@ def critical_point(
 ) -> Critical | None:
     "The critical point near a guess, to a relative tolerance in the coupling if that can be had."
     d, direction = simulation.lattice.dimension, np.ones(len(mu))
-    goal = scale.distance(position, tolerance)
+    goal, most = scale.distance(position, tolerance), _MOST_UPDATES[d] / tolerance**2
     sizes, found, limit = list[int](), list[Critical](), None
     for size in dict.fromkeys(fitting_size(s, simulation.period(*starts)) for s in _SIZES[d]):
         length, shortest = 1.0, _SWEEPS * size**2 * _REPLICAS * simulation.lattice.sites(size)
         shortest *= simulation.slowness
-        if limit and shortest > _MOST_UPDATES / tolerance**2 / 4:
+        if limit and shortest > most / 4:
             break
         runs, lengths = list[Critical](), list[float]()
         for _ in range(_MOST_MOVES):
@@ -213,7 +216,7 @@ def critical_point(
                 runs, lengths = [*runs, point], [*lengths, length]
                 point = _mean(runs, np.array(lengths))
                 wanted = sum(lengths) * (point.error / (_SHARE * goal)) ** 2
-                wanted = min(wanted, _MOST_UPDATES / tolerance**2 / shortest)
+                wanted = min(wanted, most / shortest)
                 if wanted < 1.5 * sum(lengths):
                     break
                 length = min(wanted - sum(lengths), _GROWTH * sum(lengths))
@@ -222,7 +225,7 @@ def critical_point(
         sizes, found = [*sizes, size], [*found, _mean(runs, np.array(lengths))]
         if len(found) > 2:
             limit = _infinite(samples, scale, np.array(sizes[-3:], float), found[-3:])
-            if 2 * limit.error < goal:
+            if CONFIDENCE * limit.error < ENOUGH * goal:
                 break
     return limit
 

@@ -109,6 +109,7 @@ _COUNTS = 128  # a run that needs more has slow fluctuations, and is counted les
 _FEW = 0.05  # a density at which too few particles are seen to measure a memory
 _RARE = 100  # a component that is seen less often is taken for ideal
 _IDEAL = 0.01  # a vapour with fewer pairs has the pressure of an ideal gas
+_CROWDING, _STRONG = 0.85, 5  # of the nodes towards λ = 1, unless energies differ by so many kT
 _WARMING = 2000  # sweeps: a longer run gives only a tenth of the rest to its start
 
 
@@ -308,11 +309,14 @@ class Simulation:
         "The integral over λ, from independent sites with this occupancy."
         nodes, weights = legendre.leggauss(LANES)
         models, starts = self.models(np.full(LANES, shift)), [occupancy] * LANES
-        ladder, rate = self.started(models, starts, size, sweeps, (nodes + 1) / 2, place)
+        # Near λ = 1 a phase is slow and its slope bends. Strong bonds need the nodes near 0 too.
+        crowding, share = _CROWDING * (np.ptp(self.sites.gain) < _STRONG), (nodes + 1) / 2
+        ends = share + crowding * share * (1 - share)
+        ladder, rate = self.started(models, starts, size, sweeps, ends, place)
         run = self.advance(ladder, self.slowness * sweeps, _BLOCKS * (1 + 3 * precise), precise)
         slopes = (run.contacts * models.gain).sum(axis=(2, 3))
         slopes += (run.occupancy * rate).sum(axis=3).mean(axis=2)
-        slopes = controlled(slopes, self._rates(run, rate), _BLOCKS)
+        slopes = controlled(slopes, self._rates(run, rate), _BLOCKS) * (1 - crowding * nodes)
         noise = np.sqrt(slopes.var(axis=0, ddof=1) @ (weights / 2) ** 2 / _BLOCKS)
         early, late = (half.mean(axis=0) @ weights / 2 for half in np.split(slopes, 2))
         # A jump between two nodes shows in the highest terms of the Legendre series.

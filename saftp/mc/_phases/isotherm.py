@@ -14,7 +14,7 @@ import numpy as np
 from ..._base.jobs import log
 from ..._mapping.rows import FROZEN, Group, PhaseChange, Point
 from .efforts import SLOWEST
-from .equal_pressures import coexistence, may_jump_weakly, rough_tie_line
+from .equal_pressures import coexistence, is_dear, may_jump_weakly, rough_tie_line
 from .fluctuations import two_peaks
 from .hysteresis import hysteresis
 from .integration import Phase, Simulation
@@ -155,6 +155,9 @@ class SimulatedSweep:
         may_jump = self._tried.count((a.group, b.group)) < _MOST_TRIES
         if may_jump and (width < _NEAR or has_holes) and (shift := self._both(a, b)) is not None:
             if change := self._jump(a, b, [a.phase, b.phase], shift):
+                if a.group != b.group and self.phases.undercuts(change.phases, change.tie.pressure):
+                    self._tried.pop()
+                    return
                 return self._settle(a, b, change)
         if has_holes or not (a.is_solved and b.is_solved) or len(self.phases.found) > _MOST_POINTS:
             self._settled[key] = _bracketed("unresolved", a, b)
@@ -244,7 +247,8 @@ class SimulatedSweep:
         ]
         blur = _BLUR if peaks.size < 1.5 * self.phases.size else self._finest / 4
         ends = (shift - blur, shift + blur)
-        if found := coexistence(simulation, pair, shift, ends, self.tolerance, peaks.size):
+        job = (simulation, pair, shift, ends, self.tolerance, peaks.size)
+        if not is_dear(simulation, peaks.size) and (found := coexistence(*job)):
             return found
         if blur == _BLUR or peaks.size == np.inf:
             lost = _bracketed("unresolved", *map(Point, ends, pair))

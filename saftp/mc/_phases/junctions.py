@@ -16,7 +16,7 @@ from ..._base.types import Array
 from ..._mapping.events import Event, Step, bracket
 from ..._mapping.rows import PhaseChange, Row
 from .efforts import least_effort, sizes_of
-from .equal_pressures import coexistence, followed
+from .equal_pressures import again, followed
 from .integration import CONFIDENCE, Phase, Simulation
 from .size_scaling import Onset
 from ...model._scales import Scale
@@ -24,7 +24,8 @@ from ...model._sites import sites_of
 
 # %% ../../../nbs/4_mc/phases/60_junctions.ipynb #e1cd8c18
 _NUDGE = 1e-4  # in position
-_MOST_STEPS, _MOST_HALVINGS = 2, 8
+_MOST_STEPS, _MOST_HALVINGS = 4, 8
+_LAST_MOVE = 1e-3  # in position: so short a way to a triple point is extrapolated
 _LONGER = 4  # times the shortest run, for the pressures at a melting point
 _WORTH = 0.6  # of a bracket's error: what longer runs must promise
 _STRONG = 0.15  # a jump in dP / d position that a small cell keeps well
@@ -32,15 +33,16 @@ _REACH = 0.05  # kT: a tie line lies this near to where its slope has led
 _MARGIN = 0.015  # in position: a smaller cell may misplace a melting point by so much
 
 
-def _gained(scale: Scale, position: float, pair: Sequence[Phase]) -> float:
+def _gained(scale: Scale, position: float, pair: Sequence[Phase], move: float = _NUDGE) -> float:
     "How much faster the second phase's pressure rises with the position."
-    here, there = (sites_of(scale.mixture_at(position + h), merge=False) for h in (0, _NUDGE))
-    return float(((pair[1].contacts - pair[0].contacts) * (there.gain - here.gain)).sum() / _NUDGE)
+    here, there = (sites_of(scale.mixture_at(position + h), merge=False) for h in (0, move))
+    return float(((pair[1].contacts - pair[0].contacts) * (there.gain - here.gain)).sum() / move)
 
 
-def slope_of(scale: Scale, position: float, tie: PhaseChange) -> float:
-    "d shift / d position, along a binodal."
-    return -_gained(scale, position, tie.phases) / (tie.phases[1].density - tie.phases[0].density)
+def slope_of(scale: Scale, position: float, tie: PhaseChange, move: float = _NUDGE) -> float:
+    "d shift / d position, along a binodal. It is a mean over a move, at fixed contacts."
+    rise = tie.phases[1].density - tie.phases[0].density
+    return -_gained(scale, position, tie.phases, move) / rise
 
 
 def binodal_between(scale: Scale, step: Step, more: Row, fewer: Row) -> CubicHermiteSpline:
@@ -55,6 +57,13 @@ def _moved(event: Event, position: float, error: float, x_error: float) -> Event
     return event._replace(position=position, error=error, x_error=x_error, nodes=nodes)
 
 
+def _meeting(scale: Scale, position: float, ties: Sequence[PhaseChange]) -> tuple[float, float]:
+    "How far on two tie lines reach the same shift, and the error of that."
+    closing = slope_of(scale, position, ties[0]) - slope_of(scale, position, ties[1])
+    error = np.hypot(ties[0].error, ties[1].error) / abs(closing)
+    return (ties[1].shift - ties[0].shift) / closing, float(error)
+
+
 def triple_point(
     simulation_at: Callable[[float], Simulation],
     scale: Scale,
@@ -63,38 +72,40 @@ def triple_point(
 ) -> Event | None:
     "Where two tie lines join, if that is between two rows."
     step, low, high = job
-    origin = simulation_at(low.position).origin
     position, ties = (low if step.upwards else high).position, list(step.more)
-    start, outer = position, np.array([ties[0].x[0], ties[1].x[1]])
+    start, first, is_fine = position, np.array([tie.x for tie in ties]), False
     for count in range(_MOST_STEPS + 1):
-        slopes = [slope_of(scale, position, tie) for tie in ties]
-        move = (ties[1].shift - ties[0].shift) / (slopes[0] - slopes[1])
-        noise = np.hypot(ties[0].error, ties[1].error) / abs(slopes[0] - slopes[1])
-        if not low.position - noise < position + move < high.position + noise:
+        move, noise = _meeting(scale, position, ties)
+        if not low.position - noise - _MARGIN < position + move < high.position + noise + _MARGIN:
             return None
-        if abs(move) < noise or count == _MOST_STEPS:
+        if count == _MOST_STEPS or (is_fine and abs(move) < max(noise, _LAST_MOVE)):
             break
-        simulation, again = simulation_at(position + move), []
-        for tie, shift in ((t, t.shift + s * move) for t, s in zip(ties, slopes, strict=True)):
-            ends = (shift - _REACH, shift + _REACH)
-            again.append(
-                coexistence(simulation, tie.phases, shift, ends, tolerance, tie.tie.size / 2)
-            )
-        if not all(again):
+        is_fine, found = abs(move) < _MARGIN, list[PhaseChange]()
+        for tie in ties:
+            shift = tie.shift + move * slope_of(scale, position, tie, move or _NUDGE)
+            job = (simulation_at(position + move), tie, shift, tolerance, _REACH + abs(move))
+            found += filter(None, [(not is_fine and again(*job, is_patient=False)) or again(*job)])
+        if len(found) < len(ties):
             break
-        position, ties = position + move, [tie for tie in again if tie]
-    # The outer phases move on as they do between the two rows.
-    rate = (step.fewer[0].x - outer) / (low.position + high.position - 2 * start)
-    x = np.array([ties[0].x[0], ties[1].x[1]]) + rate * move
-    middle, shift = (ties[0].x[1] + ties[1].x[0]) / 2, ties[0].shift + slopes[0] * move
-    more = [
-        t._replace(x=np.array(e), shift=shift)
-        for t, e in zip(ties, ([x[0], middle], [middle, x[1]]), strict=True)
-    ]
-    whole = step.fewer[0]._replace(x=x, shift=shift)
-    event = bracket(origin, step._replace(more=tuple(more), fewer=(whole,)), low, high)
-    blur = np.abs(middle - ties[0].x[1]).max() + np.abs(rate).max() * (abs(move) + noise)
-    return _moved(event, position + move, noise + abs(move) / 5, float(event.x_error + blur))
+        position, ties = position + move, found
+    # All phases move on as they have since the row. Without a step, the other row tells how.
+    x = np.array([tie.x for tie in ties])
+    if position != start:
+        rate = (x - first) / (position - start)
+    else:
+        outer = step.fewer[0].x - x[[0, 1], [0, 1]]
+        rate = np.repeat(outer[:, None], 2, axis=1) / (low.position + high.position - 2 * start)
+    x, shift = x + rate * move, ties[0].shift + slope_of(scale, position, ties[0]) * move
+    middle = (x[0, 1] + x[1, 0]) / 2
+    blur = np.abs(middle - x[0, 1]).max() + np.abs(rate).max() * (abs(move) / 2 + noise)
+    x[0, 1] = x[1, 0] = middle
+    more = tuple(tie._replace(x=ends, shift=shift) for tie, ends in zip(ties, x, strict=True))
+    whole = step.fewer[0]._replace(x=x[[0, 1], [0, 1]], shift=shift)
+    event = bracket(
+        simulation_at(start).origin, step._replace(more=more, fewer=(whole,)), low, high
+    )
+    x_error = float(max(tie.x_error for tie in ties) + blur)
+    return _moved(event, position + move, noise + abs(move) / 5, x_error)
 
 
 def melting_point(
@@ -135,7 +146,8 @@ def melting_point(
         x, x_error = (ordered.x + plain.x) / 2, np.abs(ordered.x - plain.x).max() + ordered.error
         log.info("their pressures cross %.2g ± %.1g further on", move, error)
         found = min(found, Onset(position + move, error, x, x_error, True), key=lambda f: f.error)
-    return found if min(ends) - found.error < found.place < max(ends) + found.error else None
+    beyond = found.error + _MARGIN  # the rows' cells are the smallest
+    return found if min(ends) - beyond < found.place < max(ends) + beyond else None
 
 
 def end_point(

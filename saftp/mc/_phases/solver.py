@@ -16,7 +16,7 @@ from ..._mapping.budget import check_time
 from ..._mapping.events import Event, Node, Step
 from ..._mapping.rows import PhaseChange, Point, Row, expected_shifts
 from ...errors import ModelError
-from .equal_pressures import may_jump_weakly
+from .equal_pressures import again, may_jump_weakly
 from .fluctuations import critical_point
 from .integration import CONFIDENCE, Models, Phase, Simulation, models_of
 from .isotherm import SimulatedSweep
@@ -94,9 +94,17 @@ class SimulationSolver:
         "Sweep μ between two points that another method has found."
         return SimulatedSweep(self.simulation(position), self.tolerance, hints, jumps_only, ends)
 
+    def is_rough(self, change: PhaseChange) -> bool:
+        return not change.tie.meets(self.tolerance)
+
     def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
-        "Its tie lines have had their longest runs already."
-        return job[1]
+        "A tie line once more, with the larger cells and longer runs of a patient simulation."
+        position, change = job
+        if position in self.asked:  # it has had them
+            return change
+        log.info("polishing at %s = %.6g", self.scale.name, self.scale.value(position))
+        found = again(self.simulation(position), change, change.shift, self.tolerance)
+        return found if found and found.x_error < change.x_error else change
 
     def _onset(
         self,

@@ -17,6 +17,7 @@ from ..._base.types import Array
 from ..._mapping.rows import Point
 from .integration import CONFIDENCE, Phase, Pressure, Simulation
 from .patterns import Pattern, exact_pattern, fluid, ground_states, symmetrised
+from .._samplers.simd import LANES
 
 # %% ../../../nbs/4_mc/phases/54_stable_phases.ipynb #1c11b31d
 _SIZE, _SWEEPS = {2: 24, 3: 12}, 800  # of a run that only has to tell phases apart
@@ -28,6 +29,7 @@ _FREE = 0.1  # a run with more memory may be a mosaic of ordered domains
 _DEFECTS = 0.01  # in ln w for one site: about the least that a domain wall across the cell costs
 _DOMAINS = {2: 0.0, 3: 0.04}  # the pressure that a small cell's mosaic gains from its many layouts
 _SOLVED_NOISE = 1e-7  # the squared asymmetry that is left in a solved occupancy
+_APART, _LEAST_RUNS = 0.08, 3  # a third phase: its least gap in density, and the runs that find it
 _BESIDE = 1e-9  # kT
 _NEARLY_FULL = 0.98  # the density of the liquid's start
 
@@ -117,6 +119,27 @@ class StablePhases:
         "Decide one shift, from these occupancies as well as the usual ones."
         usual = [*self.fluids, *(crystal.occupancy for crystal in self.crystals)]
         self._run([(shift, start) for start in [*starts, *usual]])
+
+    def undercuts(self, pair: Sequence[Phase], pressure: Pressure) -> bool:
+        "Whether a fluid between two coexisting phases is more stable. It then becomes a point."
+        simulation, (dilute, dense) = self.simulation, pair
+        mixes = np.linspace(dilute.x, dense.x, LANES + 2)[1:-1]
+        jobs = [(dilute.shift, fluid(simulation.sites, x).occupancy) for x in mixes]
+        between = [
+            run
+            for run in simulation.phases(jobs, self.size, _SWEEPS)
+            if run.group.copies == 1 and run.memory < _FREE
+            if dilute.density + _APART < run.density < dense.density - _APART
+        ]
+        if len(between) < _LEAST_RUNS:
+            return False
+        third = sorted(between, key=lambda run: run.density)[len(between) // 2]
+        own = simulation.pressure(third, self.size, _SWEEPS)
+        if own.value - pressure.value < CONFIDENCE * np.hypot(own.error, pressure.error):
+            return False
+        log.info("at shift %.6g a fluid of density %.3f is more stable", third.shift, third.density)
+        self.found[third.shift] = [third, *pair]
+        return True
 
     def _new_crystal(self) -> Phase | None:
         known = {crystal.group for crystal in self.crystals}
