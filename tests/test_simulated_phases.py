@@ -41,6 +41,25 @@ def test_stable_phases_and_their_pressures_meet_corner_matrices():
     assert np.abs(z).max() < 4.5 and 0.4 < np.sqrt(np.mean(np.square(z))) < 1.8
 
 
+@pytest.mark.parametrize("layout", ["A.A.", "AB.C.."], ids=["tallied", "weighed"])
+def test_control_variates_keep_the_pressure_and_take_its_noise(layout):
+    bonds = {"A-A": 2} if len(layout) == 4 else {"A-B": 2, "C-C": 1}
+    lattice = "square" if len(layout) == 4 else "triangular"
+    runs = simulation(Mixture({"p": layout}, bonds, 0.3, lattice=lattice), -3.5)
+    start = np.full((1, len(runs.sites.faces)), 1 / len(runs.sites.faces))
+    (phase,) = runs.phases([(0.0, start)], 24, 400)
+    plain, precise = (runs.pressure(phase, 24, 600, precise=flag) for flag in (False, True))
+    assert abs(plain.value - precise.value) < 4 * plain.error and precise.error < plain.error / 3
+
+
+@slow
+def test_a_liquid_in_a_narrow_range_of_mu_is_not_missed():
+    plates = Mixture({"p": "AAAA.."}, {"A-A": 2}, 0, 0.779, lattice="cubic")
+    for seed in range(3):
+        changes = SimulatedSweep(simulation(plates, seed=seed), 5e-3).changes
+        assert [c.groups[1].name for c in changes] == ["fluid", "nematic"]
+
+
 @slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from pytest import approx
 import saftp
 from saftp import FileFormatError, Mixture, ModelError
 from saftp.mc._phases.solver import SimulationSolver
+from saftp.model._scales import scale_of
 
 slow = pytest.mark.slow
 CRITICAL = 4 * 0.221654626  # the contact of the cubic lattice gas
@@ -139,10 +140,34 @@ def test_the_lattice_gas_has_its_binodal():
     diagram = saftp.phase_diagram(gas(1))
     (top,) = diagram.special_points
     assert abs(top.value - 1) < min(top.error, 1e-3) and abs(top.phi[0] - 0.5) < top.phi_error
-    for share in (0.75, 0.85, 0.95):
+    for share in (0.75, 0.85, 0.95, 0.99):
         here = diagram.at(0.5, share)
         assert np.abs(here.phi[:, 0] - talapov(share)).max() < here.error < 0.02
+    (line,) = diagram.binodals
+    for share, phi in zip(line.values[:-1], line.phi, strict=False):
+        assert share < 0.75 or np.abs(phi - talapov(share)).max() < 1e-3
     assert diagram.coverage == 1 and not diagram.flags
+
+
+@slow
+def test_a_slow_liquid_is_polished_to_the_tolerance():
+    tees = cubic("AAA...", 2)
+    solver = SimulationSolver(scale_of(tees, "temperature"), np.zeros(1), (1e-3, 1e-3))
+    position = solver.scale.position(0.3)
+    (rough,) = solver.row(position).changes
+    fine = solver.polished((position, rough))
+    assert solver.is_rough(rough) and not solver.is_rough(fine)
+    assert np.abs(fine.x - rough.x).max() < rough.x_error + fine.x_error
+
+
+@slow
+def test_plates_have_their_triple_point():
+    plates = saftp.phase_diagram(cubic("AAAA..", 2), values=[0.74, 0.8, 0.86], tolerance=3e-3)
+    (point,) = plates.special_points
+    assert point.kind == "triple point" and point.error < 1e-3 and point.phi_error < 5e-3
+    for side, count in ((-1, 1), (1, 2)):
+        there = cubic("AAAA..", 2, temperature=point.value + side * 0.004)
+        assert len(saftp.binodal(there, tolerance=3e-3)) == count
 
 
 @slow

@@ -23,7 +23,7 @@ _SWEEPS = {2: 1200, 3: 600}  # in the smallest cell; they grow at least as the s
 _MOST_UPDATES, _PATIENCE = 6e2, 30  # of one run, over the tolerance squared: 1e-3 buys seconds
 ENOUGH = 1.3  # times the tolerance: an error that is not worth another run
 SLOWEST = 9  # times longer runs, for a liquid whose bonds are slow to break
-_FAR_BEYOND = 3  # times the longest run
+_GROWTH = 10  # times the updates before: a smaller cell may overstate the noise
 _SPARE = 1.2  # so many times the length that the noise asks for, which is itself uncertain
 
 
@@ -51,18 +51,16 @@ def least_effort(simulation: Simulation, size: float = 0) -> Effort | None:
     return Effort(size, sweeps, sweeps // 2)
 
 
-def _most_sweeps(simulation: Simulation, size: int, tolerance: float) -> float:
-    "Without patience."
+def _hasty_sweeps(simulation: Simulation, size: int, tolerance: float) -> float:
+    "The longest run without patience."
     updates = simulation.slowness * LANES * simulation.lattice.sites(size)
     return _MOST_UPDATES / tolerance**2 / updates
 
 
-def is_beyond(
-    simulation: Simulation, effort: Effort, tolerance: float, excess: Sequence[float]
-) -> bool:
-    "Whether errors of `excess` times their share are far beyond what haste can mend."
-    needed = np.multiply(effort[1:3], np.square(excess)).max()
-    return bool(needed > _FAR_BEYOND * _most_sweeps(simulation, effort.size, tolerance))
+def is_beyond(simulation: Simulation, effort: Effort, tolerance: float, excess: Array) -> bool:
+    "Whether errors of `excess` times their share are more than the longest runs can mend."
+    most = _hasty_sweeps(simulation, effort.size, tolerance) * _PATIENCE**simulation.is_patient
+    return bool(np.multiply(effort[1:3], np.square(excess)).max() > ENOUGH**2 * most)
 
 
 def renewed_effort(simulation: Simulation, size: int, tolerance: float) -> Effort:
@@ -70,24 +68,22 @@ def renewed_effort(simulation: Simulation, size: int, tolerance: float) -> Effor
     sizes = sizes_of(simulation)
     least = least_effort(simulation, sizes[-1] if size >= sizes[-2] else size)
     assert least
-    most = _most_sweeps(simulation, least.size, tolerance)
+    most = _hasty_sweeps(simulation, least.size, tolerance)
     return least._replace(sweeps=max(least.sweeps, int(most)))
 
 
 def greater_effort(
-    simulation: Simulation,
-    effort: Effort,
-    tolerance: float,
-    excess: Sequence[float],
-    grows: bool,
+    simulation: Simulation, effort: Effort, tolerance: float, excess: Array, grows: bool
 ) -> Effort | None:
     "The next one, if the two kinds of run had errors of `excess` times their share. None if spent."
     least = least_effort(simulation, effort.size + grows) or effort
     sites, before = (simulation.lattice.sites(each.size) for each in (least, effort))
-    most = _most_sweeps(simulation, least.size, tolerance) * _PATIENCE**simulation.is_patient
-    lengths = np.multiply(effort[1:3], _SPARE * np.square(excess) * before / sites)
+    same = np.multiply(effort[1:3], before / sites)  # as many updates as before
+    lengths = _SPARE * np.square(excess) * same
     if least.size == effort.size:
-        lengths = np.maximum(lengths, np.multiply(effort[1:3], 2 if grows else 1))
+        lengths = np.maximum(lengths, same * (2 if grows else 1))
+    hasty = _hasty_sweeps(simulation, least.size, tolerance)
+    most = np.clip(_GROWTH * same, hasty, hasty * _PATIENCE**simulation.is_patient)
     sweeps, switching = np.maximum(np.minimum(lengths, most), least[1:3]).astype(int).tolist()
     is_more = least.size > effort.size or sweeps + switching > 1.5 * sum(effort[1:3])
     return Effort(least.size, sweeps, switching) if is_more else None

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['keeps_order', 'may_jump_weakly', 'followed', 'Balance', 'rough_tie_line', 'least_size', 'is_dear', 'coexistence',
-           'again']
+           'polished']
 
 # %% ../../../nbs/4_mc/phases/52_equal_pressures.ipynb #5ca95c3a
 from collections.abc import Sequence
@@ -152,7 +152,7 @@ def rough_tie_line(
 
 # %% ../../../nbs/4_mc/phases/52_equal_pressures.ipynb #f008c1dc
 _MOST_STEPS, _MOST_DECAYS = 6, 3  # in μ in one cell, and among them after a decay
-_MOST_EFFORTS = 6
+_MOST_EFFORTS = 7
 _WORTH_TRYING = 1.25  # times the largest cell: the size that is needed is only an estimate
 _NEAR = 0.03  # kT: a larger cell keeps both phases about where a smaller one did
 _APART = 300  # the square of a jump over the variance of the density, that keeps it for long
@@ -243,22 +243,15 @@ def _newton(
     return None
 
 
-def _next_effort(
-    simulation: Simulation, effort: Effort, now: Balance, tolerance: float, grows: bool
-) -> Effort | None:
-    "The cheapest way to the tolerance. The noisier phase gets more replicas."
+def _excess(effort: Effort, now: Balance, tolerance: float) -> tuple[Array, int]:
+    "Each kind of run's error over its cheapest share, if the dense phase gets so many replicas."
     own, shifted = ((now.noises / allowed(now.x, tolerance)[:, None]) ** 2).max(axis=2).T
     need = own * [LANES - effort.dense, effort.dense] + 1e-9
     dense = int(np.clip(round(LANES * need[1] / need.sum()), _FEWEST, LANES - _FEWEST))
     variances = np.array([(need / [LANES - dense, dense]).max(), shifted.max() + 1e-9])
     shares = np.sqrt(variances * [effort.sweeps, 2 * effort.switching])
     excess = np.sqrt(variances * shares.sum() / shares)
-    excess[1] = max(excess[1], now.error / (RELATIVE * tolerance))
-    is_alike = now.phases[0].group == now.phases[1].group
-    if is_alike and _is_hasty(simulation) and is_beyond(simulation, effort, tolerance, excess):
-        return None
-    more = greater_effort(simulation, effort, tolerance, excess, grows)
-    return more and more._replace(dense=dense)
+    return np.maximum(excess, [0, now.error / (RELATIVE * tolerance)]), dense
 
 
 def coexistence(
@@ -299,27 +292,29 @@ def coexistence(
                 continue
             is_checked, found = bool(found), now.since(found) if found else now
             log.info("the densities are %s ± %s", 1 - found.x[:, -1], found.errors[:, -1])
-            is_checked |= effort.size == largest and not simulation.is_patient
+            is_checked |= effort.size == largest and bool(first or not simulation.is_patient)
             if is_checked and found.meets(tolerance):
                 break
             has_drifted = (found.errors - now.errors > allowed(found.x, tolerance) / 3).any()
-            effort = _next_effort(simulation, effort, now, tolerance, has_drifted or not is_checked)
+            excess, dense = _excess(effort, now, tolerance)
+            # Haste leaves two fluids to patience, and polish leaves a weak jump as it is.
+            may_stop = _is_hasty(simulation) if pair[0].group == pair[1].group else bool(first)
+            if may_stop and is_beyond(simulation, effort, tolerance, excess):
+                break
+            grows = bool(has_drifted) or not is_checked
+            more = greater_effort(simulation, effort, tolerance, excess, grows)
+            effort = more and more._replace(dense=dense)
         return found and found.as_change()
     return None
 
 
-def again(
-    simulation: Simulation,
-    tie: PhaseChange,
-    shift: float,
-    tolerance: float,
-    reach: float = _NEAR,
-    is_patient: bool = True,
+def polished(
+    simulation: Simulation, tie: PhaseChange, tolerance: float, shift: float, reach: float = _NEAR
 ) -> PhaseChange | None:
-    "A tie line near a shift, from one that is known there or nearby."
-    simulation.is_patient, simulation.slowness = is_patient, tie.tie.slowness
+    "A tie line near a shift, with patience, from a rough one that is known there or nearby."
+    simulation.is_patient, simulation.slowness = True, tie.tie.slowness
     ends, size = (shift - reach - tie.error, shift + reach + tie.error), tie.tie.size
-    first = renewed_effort(simulation, size, tolerance) if is_patient else None
+    first = renewed_effort(simulation, size, tolerance)
     found = coexistence(simulation, tie.phases, shift, ends, tolerance, size, first)
     # A weak jump stays with its error, as an ordering line does.
     return found and found._replace(flags=found.flags if tie.flags else ())

@@ -16,7 +16,7 @@ from ..._base.types import Array
 from ..._mapping.events import Event, Step, bracket
 from ..._mapping.rows import PhaseChange, Row
 from .efforts import least_effort, sizes_of
-from .equal_pressures import again, followed
+from .equal_pressures import coexistence, followed, polished
 from .integration import CONFIDENCE, Phase, Simulation
 from .size_scaling import Onset
 from ...model._scales import Scale
@@ -35,6 +35,7 @@ _MARGIN = 0.015  # in position: a smaller cell may misplace a melting point by s
 
 def _gained(scale: Scale, position: float, pair: Sequence[Phase], move: float = _NUDGE) -> float:
     "How much faster the second phase's pressure rises with the position."
+    move = move or _NUDGE
     here, there = (sites_of(scale.mixture_at(position + h), merge=False) for h in (0, move))
     return float(((pair[1].contacts - pair[0].contacts) * (there.gain - here.gain)).sum() / move)
 
@@ -64,6 +65,26 @@ def _meeting(scale: Scale, position: float, ties: Sequence[PhaseChange]) -> tupl
     return (ties[1].shift - ties[0].shift) / closing, float(error)
 
 
+def _carried(
+    simulation: Simulation,
+    scale: Scale,
+    tie: PhaseChange,
+    way: tuple[float, float],  # its position, and the move from there
+    tolerance: float,
+    is_fine: bool,  # whether the tolerance is worth patience
+) -> PhaseChange | None:
+    "A tie line at another position."
+    (position, move), simulation.slowness = way, tie.tie.slowness
+    shift, reach = tie.shift + move * slope_of(scale, position, tie, move), _REACH + abs(move)
+    ends = (shift - reach, shift + reach)
+    found = coexistence(simulation, tie.phases, shift, ends, tolerance, tie.tie.size / 2)
+    if not found:
+        return polished(simulation, tie, tolerance, shift, reach)
+    if is_fine and not found.tie.meets(tolerance):
+        return polished(simulation, found, tolerance, found.shift) or found
+    return found
+
+
 def triple_point(
     simulation_at: Callable[[float], Simulation],
     scale: Scale,
@@ -80,14 +101,14 @@ def triple_point(
             return None
         if count == _MOST_STEPS or (is_fine and abs(move) < max(noise, _LAST_MOVE)):
             break
-        is_fine, found = abs(move) < _MARGIN, list[PhaseChange]()
-        for tie in ties:
-            shift = tie.shift + move * slope_of(scale, position, tie, move or _NUDGE)
-            job = (simulation_at(position + move), tie, shift, tolerance, _REACH + abs(move))
-            found += filter(None, [(not is_fine and again(*job, is_patient=False)) or again(*job)])
-        if len(found) < len(ties):
+        is_fine, there = abs(move) < _MARGIN, position + move
+        found = [
+            _carried(simulation_at(there), scale, tie, (position, move), tolerance, is_fine)
+            for tie in ties
+        ]
+        if not all(found):
             break
-        position, ties = position + move, found
+        position, ties = there, [tie for tie in found if tie]
     # All phases move on as they have since the row. Without a step, the other row tells how.
     x = np.array([tie.x for tie in ties])
     if position != start:

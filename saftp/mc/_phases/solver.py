@@ -16,7 +16,7 @@ from ..._mapping.budget import check_time
 from ..._mapping.events import Event, Node, Step
 from ..._mapping.rows import PhaseChange, Point, Row, expected_shifts
 from ...errors import ModelError
-from .equal_pressures import again, may_jump_weakly
+from .equal_pressures import may_jump_weakly, polished
 from .fluctuations import critical_point
 from .integration import CONFIDENCE, Models, Phase, Simulation, models_of
 from .isotherm import SimulatedSweep
@@ -103,7 +103,7 @@ class SimulationSolver:
         if position in self.asked:  # it has had them
             return change
         log.info("polishing at %s = %.6g", self.scale.name, self.scale.value(position))
-        found = again(self.simulation(position), change, change.shift, self.tolerance)
+        found = polished(self.simulation(position), change, self.tolerance, change.shift)
         return found if found and found.x_error < change.x_error else change
 
     def _onset(
