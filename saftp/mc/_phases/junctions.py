@@ -16,8 +16,9 @@ from ..._base.types import Array
 from ..._mapping.events import Event, Step, bracket
 from ..._mapping.rows import PhaseChange, Row
 from .efforts import least_effort, sizes_of
-from .equal_pressures import coexistence, followed, polished
+from .equal_pressures import coexistence, followed
 from .integration import CONFIDENCE, Phase, Simulation
+from .polishing import polished
 from .size_scaling import Onset
 from ...model._scales import Scale
 from ...model._sites import sites_of

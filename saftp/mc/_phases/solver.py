@@ -16,7 +16,7 @@ from ..._mapping.budget import check_time
 from ..._mapping.events import Event, Node, Step
 from ..._mapping.rows import PhaseChange, Point, Row, expected_shifts
 from ...errors import ModelError
-from .equal_pressures import may_jump_weakly, polished
+from .equal_pressures import may_jump_weakly
 from .fluctuations import critical_point
 from .integration import CONFIDENCE, Models, Phase, Simulation, models_of
 from .isotherm import SimulatedSweep
@@ -27,6 +27,7 @@ from saftp.mc._phases.junctions import (
     slope_of,
     triple_point,
 )
+from .polishing import polished
 from .potts_point import potts_point
 from .size_scaling import Onset, onset
 from ...model._scales import Scale
