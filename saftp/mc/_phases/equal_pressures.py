@@ -267,7 +267,7 @@ def coexistence(
     if size >= _WORTH_TRYING * largest:
         return None
     is_exact = mirror is not None and pair[0].group == pair[1].group and ends[0] < mirror < ends[1]
-    shift, search = (mirror, (mirror, mirror)) if mirror and is_exact else (shift, ends)
+    shift, search = (mirror, (mirror, mirror)) if is_exact and mirror is not None else (shift, ends)
     # Where the smallest cell loses a phase at once, the isotherm has better ways to go on.
     is_seen = size > 0 or (simulation.lattice.dimension == 2 and pair[0].group != pair[1].group)
     with suppress(_NoTransition):

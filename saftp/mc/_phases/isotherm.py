@@ -24,7 +24,7 @@ from .fluctuations import two_peaks
 from .hysteresis import hysteresis
 from .integration import Phase, Simulation
 from .patterns import crossing, with_composition
-from .polishing import is_too_weak
+from .polishing import as_weak_jump
 from .size_scaling import Onset, onset
 from .stable_phases import StablePhases
 from .._samplers.simd import LANES
@@ -35,7 +35,6 @@ _SMOOTH_RISE, _SMALL_RISE = 0.15, 0.08  # in density: within one symmetry, and a
 _NO_RISE = 0.005  # in density: all that an unsolved end may hide
 _DEEP = 0.4  # in density: a cell does not cross so wide a jump
 _ROUGHEST = 0.05  # in density: a weak jump with a larger error is only bracketed
-_UNRELAXED = 1.5  # times its error: so far such a jump can move in longer runs of a larger cell
 _LEAST_JUMP = 0.03  # in density: phases that differ by less are not followed to their coexistence
 _NEAR, _BLUR = 0.4, 0.1  # kT: a jump is solved from so near, and may lie so far outside its bracket
 _ROUNDED = 6  # over the sites: within so narrow a range of μ, a small cell blurs any jump
@@ -280,9 +279,8 @@ class SimulatedSweep:
         ends = (seen.shift - 2 * seen.reach, seen.shift + 2 * seen.reach)
         job = (seen.phases, seen.shift, ends, self.tolerance, seen.size)
         found = coexistence(self.simulation, *job) if seen.is_wide else None
-        if found and found.x_error < _ROUGHEST:  # it stays with its error, as an ordering line does
-            is_short = is_too_weak(self.simulation, found.tie, self.tolerance)
-            found = found._replace(flags=(), x_error=found.x_error * _UNRELAXED**is_short)
+        if found and found.x_error < _ROUGHEST:
+            found = as_weak_jump(self.simulation, found, self.tolerance)
         else:
             sides = (Point(end, phase) for end, phase in zip(ends, seen.phases, strict=True))
             found = _bracketed("undetermined", *sides)._replace(error=seen.reach)

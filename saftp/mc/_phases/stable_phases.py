@@ -191,7 +191,7 @@ class StablePhases:
 def stablest(
     phases: Sequence[Phase], pressure: Callable[[Phase], Pressure], dimension: int
 ) -> tuple[Phase, bool]:
-    "The stable one of some phases at one μ, and whether it is frozen and has only drawn."
+    "The stable one of some phases at one μ, and whether it is frozen and only level with a rival."
     # A pressure is at least ln w, and at most that plus the entropy of independent sites.
     floor = max(phase.log_w for phase in phases)
     rivals = [p for p in phases if p.log_w + _most_entropy(p) >= floor]
