@@ -52,6 +52,18 @@ def test_control_variates_keep_the_pressure_and_take_its_noise(layout):
     assert abs(plain.value - precise.value) < 4 * plain.error and precise.error < plain.error / 3
 
 
+@pytest.mark.parametrize("bond", [4, 6])
+def test_head_to_tail_chains_are_nematic_and_have_the_pressure_of_endless_ones(bond):
+    """Nearly full, each line is an Ising chain, with sticks across it as rare defects."""
+    sticks = Mixture({"p": "A.B..."}, {"A-B": bond}, lattice="cubic")
+    runs = simulation(sticks, 20.0)
+    (phase,) = runs.phases([(0.0, np.eye(7)[[0]])], 12, 400)
+    pressure = runs.pressure(phase, 12, 1200)
+    line = np.linalg.eigvalsh([[np.exp(bond) + 1, 8**0.5], [8**0.5, 4]])[-1]
+    assert phase.group.name == "nematic"
+    assert abs(pressure.value - 20 - np.log(line)) < 4 * pressure.error < 0.01
+
+
 @slow
 def test_a_liquid_in_a_narrow_range_of_mu_is_not_missed():
     plates = Mixture({"p": "AAAA.."}, {"A-A": 2}, 0, 0.779, lattice="cubic")

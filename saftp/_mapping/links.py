@@ -22,6 +22,7 @@ CLOSEST_SLOW = 0.05  # where a search or a row has failed, or to smooth a steep 
 NEAR_ROWS = 0.4  # between rows further apart, one event may hide several
 _SMOOTH_MOVE = 0.12  # a line that moves further in density is drawn with a kink
 _SAME_LINE = 0.2  # in density: transitions of nearby rows that are further apart are different
+_WIDEST = 0.9  # in density: so wide a tie line does not close between two close rows
 _BESIDE = 0.05  # in density: an unsolved stretch this near a line is that line's slow zone
 _PATCH_MARGIN = 0.005  # in density, on either side of the lost transitions
 _LEAST_AREA = 3e-4  # in density × position: a smaller patch cannot be seen, and is only flagged
@@ -104,6 +105,8 @@ class Link:
         "Whether the rows alone show an event. A phase that was only simulated may be a fluke."
         step = self.steps[place]
         is_fluke = step.kind in TIPS and any(change.is_simulated for change in step.more)
+        is_wide = step.more[0].is_simulated and np.ptp(step.more[0].x, axis=0).max() > _WIDEST
+        is_fluke |= step.kind == "critical" and bool(is_wide)
         is_fluke |= step.kind == "edge" and any(
             r.densest.phase.method == "Monte Carlo" for r in self.rows
         )

@@ -266,6 +266,7 @@ def coexistence(
     effort = first or least_effort(simulation, min(size, largest))
     if size >= _WORTH_TRYING * largest:
         return None
+    last: Balance | None = None  # the answer before, without its drift
     is_exact = mirror is not None and pair[0].group == pair[1].group and ends[0] < mirror < ends[1]
     shift, search = (mirror, (mirror, mirror)) if is_exact and mirror is not None else (shift, ends)
     # Where the smallest cell loses a phase at once, the isotherm has better ways to go on.
@@ -288,7 +289,7 @@ def coexistence(
                 effort, found = least_effort(simulation, effort.size + 1), None
                 search = (shift - _NEAR, shift + _NEAR) if both and not is_exact else search
                 continue
-            is_checked, found = bool(found), now.since(found) if found else now
+            is_checked, found, last = bool(found), now.since(last) if found and last else now, now
             log.info("the densities are %s ± %s", 1 - found.x[:, -1], found.errors[:, -1])
             is_checked |= effort.size == largest and bool(first or not simulation.is_patient)
             if is_checked and found.meets(tolerance):

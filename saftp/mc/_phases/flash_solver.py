@@ -285,7 +285,7 @@ def _refined(
     search: _Search, found: Split | None, effort: Effort | None, tolerance: float
 ) -> tuple[Split | None, bool]:
     "The answer after ever greater efforts, and whether two of them have agreed on its phases."
-    simulation, is_checked = search.simulation, False
+    simulation, is_checked, last = search.simulation, False, found  # `last` has no drift
     for _ in range(_MOST_EFFORTS):
         if not effort:
             break
@@ -294,15 +294,15 @@ def _refined(
             search.mu, search.phases = before
             effort = least_effort(simulation, effort.size + 1)
             continue
-        earlier, room = found and now.matched(found), allowed(now.x, tolerance)
+        earlier, room = last and now.matched(last), allowed(now.x, tolerance)
         room[:, search.feed == 0], moved, mu_error = np.inf, np.zeros_like(room), now.mu_error
-        if is_checked := bool(found and earlier):
-            assert found and earlier
+        if is_checked := bool(earlier):
+            assert last and earlier
             x, errors = np.array([(phase.x, phase.errors) for phase in earlier]).swapaxes(0, 1)
             moved = drift(now.x, now.errors, x, errors) * (len(earlier) > 1)
-            mu_error += drift(now.mu, np.array(mu_error), found.mu, np.array(found.mu_error)).max()
+            mu_error += drift(now.mu, np.array(mu_error), last.mu, np.array(last.mu_error)).max()
         phases = (p._replace(errors=p.errors + d) for p, d in zip(now.phases, moved, strict=True))
-        found = now._replace(phases=tuple(phases), mu_error=float(mu_error))
+        found, last = now._replace(phases=tuple(phases), mu_error=float(mu_error)), now
         mu_room = RELATIVE * tolerance
         if is_checked and max((found.errors / room).max(), mu_error / mu_room) < ENOUGH:
             break

@@ -18,6 +18,7 @@ from ..._base.types import Array
 from ..._format import register
 from ..._mapping.rows import Group
 from .._analysis.control_variates import controlled
+from .chains import partners_of, ring_pressure, turned_over
 from .holding_field import bend_of, bent
 from .patterns import Pattern, on_torus, pattern_of, with_demixing
 from .._samplers.ladder import Ladder, Record, check_ladder
@@ -110,6 +111,7 @@ _FEW = 0.05  # a density at which too few particles are seen to measure a memory
 _RARE = 100  # a component that is seen less often is taken for ideal
 _IDEAL = 0.01  # a vapour with fewer pairs has the pressure of an ideal gas
 _CROWDING, _STRONG = 0.85, 5  # of the nodes towards λ = 1, unless energies differ by so many kT
+_RING_DOUBT = 0.03  # of the pressure that rings add: the lines are not quite independent
 _WARMING = 2000  # sweeps: a longer run gives only a tenth of the rest to its start
 
 
@@ -135,6 +137,7 @@ class Simulation:
         self.lattice, self.is_patient = mixture.lattice, is_patient
         self.slowness = 1  # every run is so many times longer than asked
         check_ladder(self.sites)
+        self.partners = partners_of(self.sites)
         self.swaps = [s for s in type_swaps(self.sites) if (origin[s[:-1]] == origin).all()]
 
     def check_time(self) -> None:
@@ -246,6 +249,7 @@ class Simulation:
 
     def _phase(self, run: Record, job: tuple[float, Array], size: int, sweeps: float) -> Phase:
         (shift, start), frames = job, run.states[:: -len(run.x) // _FRAMES]
+        frames = turned_over(self.partners, frames, self.rng)
         occupancy, group = pattern_of(self.sites, size, frames, self.period(start))
         group = with_demixing(self.sites, size, frames, self.swaps, group)
         side = side_of(self.lattice, run.occupancy[0])
@@ -322,4 +326,7 @@ class Simulation:
         # A jump between two nodes shows in the highest terms of the Legendre series.
         tail = np.abs(slopes.mean(axis=0) * weights @ legendre.legvander(nodes, LANES - 1)[:, -2:])
         unexplained = max(max(abs(late - early), tail.max() / 2) - 2 * noise, 0)
-        return Pressure(float(early + late) / 2, float(np.hypot(noise, unexplained / 2)))
+        frames = run.states[:: len(run.x) // _FRAMES, -1]  # of the lane nearest to λ = 1
+        rings = ring_pressure(self.sites, self.partners, size, frames)
+        error = np.linalg.norm([noise, unexplained / 2, _RING_DOUBT * rings])
+        return Pressure(float(early + late) / 2 - rings, float(error))

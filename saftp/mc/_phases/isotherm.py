@@ -55,6 +55,12 @@ def _bracketed(kind: str, a: Point, b: Point) -> PhaseChange:
     return PhaseChange(kind, *where, (a.group, b.group), (a.phase, b.phase), None, flags)
 
 
+def _is_same_jump(one: PhaseChange, other: PhaseChange) -> bool:
+    "Whether a search has strayed to a tie line that is known already."
+    is_near = np.abs(one.x - other.x).max() < one.x_error + other.x_error + _NO_RISE
+    return bool(one.tie and other.tie and one.groups == other.groups and is_near)
+
+
 def _merged(changes: Iterable[PhaseChange]) -> list[PhaseChange]:
     "Transitions that lie within each other's errors count as one, or as none if they cancel."
     kept: list[PhaseChange] = []
@@ -108,7 +114,7 @@ class SimulatedSweep:
         self.phases.add(known[len(self.phases.found) :])
         while span := next((s for s in self._spans if _key(*s) not in self._settled), None):
             self._divide(*span)
-        self.changes = _merged(c for span in self._spans if (c := self._settled[_key(*span)]))
+        self.changes = _merged(self.known_changes)
         for c in self.changes:
             names = (group.name for group in c.groups)
             log.info(
@@ -146,6 +152,10 @@ class SimulatedSweep:
             or b.phase.density - a.phase.density > _SMOOTH_RISE
             or self._settled.get(_key(a, b))
         ]
+
+    @property
+    def known_changes(self) -> list[PhaseChange]:
+        return [c for span in self._spans if (c := self._settled.get(_key(*span)))]
 
     def _divide(self, a: Point, b: Point) -> None:
         "Settle what lies between two points, or change the points."
@@ -201,6 +211,8 @@ class SimulatedSweep:
 
     def _settle(self, a: Point, b: Point, change: PhaseChange | None) -> None:
         "Note what lies between two points. What is left on either side of a jump is still open."
+        if change and any(_is_same_jump(change, other) for other in self.known_changes):
+            change = None
         self._settled[_key(a, b)] = change
         if change and change.kind != "unresolved" and self._has_ends(change):
             self._probed += [change.shift] * (a.group == b.group)

@@ -171,6 +171,10 @@ class StablePhases:
                 margin if own.group == other.group else -margin
             ):
                 del self.found[shift]
+        for shift in self.found.keys() - walls:  # the density never falls as μ rises
+            own = pair[int(shift > dilute.shift)]
+            if (self.found[shift][0].density - own.density) * np.sign(own.shift - shift) > _APART:
+                del self.found[shift]
         for phase, side in zip(pair, (-_BESIDE, _BESIDE), strict=True):
             self.found[phase.shift + side] = [phase._replace(shift=phase.shift + side)]
             self._parted.add(phase.shift + side)

@@ -44,7 +44,7 @@ def slots_for(states: int) -> int:
     return 1 << (states - 1).bit_length()
 
 
-def fits_alias(faces: Array, kinds: int, copies: int = 1) -> bool:
+def fits_alias(faces: Array, kinds: int, copies: float = 1) -> bool:
     "Whether so many tables for these states are small enough."
     entries = copies * kinds ** faces.shape[1] * slots_for(len(faces))
     fits_bytes = kinds ** -(-faces.shape[1] // 2) <= 2**8  # half of a neighbourhood's number

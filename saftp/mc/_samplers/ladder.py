@@ -25,7 +25,7 @@ from ...model._symmetry import places, side_of
 _LARGEST_EXPONENT = 80  # of a weight, either way, within single precision
 _COUNT_EVERY = 4  # sweeps: counts that follow sooner say little that is new
 _ROW_COST = 40  # updates, which a row of a table must serve to be worth filling
-_WEIGHING = 3  # times as long takes a precise sweep that has no tables
+_WEIGHING = 4  # times as long takes a precise sweep that has no tables
 _MOST_TALLIED = 2**22  # neighbourhoods × states, in all lanes
 
 
@@ -99,16 +99,16 @@ class Ladder:
         rows = (np.moveaxis(np.exp(logs), 0, -1) for logs in (gain - best[:, :, None], field))
         self._tables = Tables(*self._geometry, *(aligned(row, np.float32) for row in rows))
 
-    def _odds_for(self, sweeps: int) -> Odds | None:
-        "Tables, if they fit and the run is long enough to pay for them."
+    def _odds_for(self, sweeps: int, dearer: int = 1) -> Odds | None:
+        "Tables, if they fit and the run is long enough to pay. Weighing may be `dearer`."
         (gain, field), tables, faces = self._model, self._tables, self.sites.faces
         models = np.c_[gain.reshape(LANES, -1), field.reshape(LANES, -1)]
         distinct, which = np.unique(
             (models[:, None] == models).all(axis=2).argmax(axis=1), return_inverse=True
         )
         keys, copies = len(tables.kinds) ** faces.shape[1], len(distinct) * self.shape[1]
-        is_worth = _ROW_COST * keys * copies < LANES * sweeps * len(tables.order)
-        if not is_worth or not fits_alias(faces, len(tables.kinds), copies):
+        is_worth = _ROW_COST * keys * copies < dearer * LANES * sweeps * len(tables.order)
+        if not is_worth or not fits_alias(faces, len(tables.kinds), copies / dearer):
             return None
         odds = odds_of(faces, gain[distinct, None], field[distinct])
         return odds_for(odds, which.ravel(), self.sites.rank, tables, tables.place)
@@ -156,17 +156,17 @@ class Ladder:
         )
 
     def _tally_for(self, updates: int) -> Tally | None:
-        "A tally, if there are tables and a record has more updates than the tally has entries."
+        "A tally, if there are tables and a record has enough updates to pay for reading it."
         (gain, field), faces = self._model, self.sites.faces
         entries = field.size * gain.shape[1] ** faces.shape[1]
-        if not self._odds or entries > min(updates, _MOST_TALLIED):
+        if not self._odds or entries > min(_WEIGHING * updates, _MOST_TALLIED):
             return None
         return Tally(self._odds, odds_of(faces, gain[:, None], field), faces, gain.shape[1])
 
     def advance_precisely(self, sweeps: int, ahead: int = 0) -> Record:
         "Run for so many sweeps, of `ahead` with this model, and use every update."
         updates = sweeps * len(self._lattice)
-        self._odds = self._odds or self._odds_for(_WEIGHING * max(sweeps, ahead))
+        self._odds = self._odds or self._odds_for(max(sweeps, ahead), _WEIGHING)
         self._tally = self._tally or self._tally_for(LANES * updates)
         run = self._tally.sweeps if self._tally else weighed_expectations
         sums = run(self._lattice, self._tables, self._sums(), self._seeds(), sweeps)
