@@ -37,6 +37,18 @@ def test_the_table_is_that_of_the_entries():
     pd.testing.assert_frame_equal(rows, table, check_dtype=False)
 
 
+@pytest.mark.slow
+def test_cubic_diagrams_meet_their_tolerance_but_for_weak_jumps():
+    table = atlas().query("lattice == 'cubic'")
+    assert (table.critical_error / table.critical_temperature).max() < 1.3e-3
+    for layout, contact in zip(table.layout, table.contact, strict=True):
+        truth = atlas_entry(layout, "cubic", contact).truth
+        for line in truth.binodals:
+            is_weak = (np.ptp(line.phi, axis=1) < 0.15) & (line.orders[1] == "nematic")
+            solved = np.isin(line.values, truth.values)
+            assert (line.error < np.where(is_weak, 0.015, 1.3e-3))[solved].all()
+
+
 def test_a_particle_that_is_all_patches_is_the_lattice_gas():
     table = atlas()[lambda rows: ~rows.layout.str.contains(".", regex=False)]
     couplings = {
