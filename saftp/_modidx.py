@@ -1949,6 +1949,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                 'saftp/mc/_phases/isotherm.py'),
                                            'saftp.mc._phases.isotherm.SimulatedSweep._steep': ( '4_mc/phases/isotherm.html#simulatedsweep._steep',
                                                                                                 'saftp/mc/_phases/isotherm.py'),
+                                           'saftp.mc._phases.isotherm.SimulatedSweep._without_order': ( '4_mc/phases/isotherm.html#simulatedsweep._without_order',
+                                                                                                        'saftp/mc/_phases/isotherm.py'),
                                            'saftp.mc._phases.isotherm.SimulatedSweep.known_changes': ( '4_mc/phases/isotherm.html#simulatedsweep.known_changes',
                                                                                                        'saftp/mc/_phases/isotherm.py'),
                                            'saftp.mc._phases.isotherm.SimulatedSweep.points': ( '4_mc/phases/isotherm.html#simulatedsweep.points',

@@ -65,6 +65,14 @@ def test_head_to_tail_chains_are_nematic_and_have_the_pressure_of_endless_ones(b
 
 
 @slow
+@pytest.mark.parametrize("seed", range(4))
+def test_a_jump_beside_an_end_point_is_found_or_flagged(seed):
+    rods = saftp.stick(1.8, 1.3).replace(temperature=0.952)
+    first = SimulatedSweep(simulation(rods, seed=seed), 3e-3).changes[0]
+    assert first.flags or np.abs(first.x[:, 0] - [0.0725, 0.9299]).max() < 0.02
+
+
+@slow
 def test_a_liquid_in_a_narrow_range_of_mu_is_not_missed():
     plates = Mixture({"p": "AAAA.."}, {"A-A": 2}, 0, 0.779, lattice="cubic")
     for seed in range(3):

@@ -81,7 +81,7 @@ def greater_effort(
     same = np.multiply(effort[1:3], before / sites)  # as many updates as before
     lengths = _SPARE * np.square(excess) * same
     if least.size == effort.size:
-        lengths = np.maximum(lengths, same * (2 if grows else 1))
+        lengths = np.maximum(lengths, 2 * same * (grows | (lengths > same / 2)))
     hasty = _hasty_sweeps(simulation, least.size, tolerance)
     most = np.clip(_GROWTH * same, hasty, hasty * _PATIENCE**simulation.is_patient)
     sweeps, switching = np.maximum(np.minimum(lengths, most), least[1:3]).astype(int).tolist()

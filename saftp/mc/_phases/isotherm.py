@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._mapping.rows import FROZEN, Group, PhaseChange, Point
-from .efforts import SLOWEST
+from .efforts import SLOWEST, sizes_of
 from saftp.mc._phases.equal_pressures import (
     coexistence,
     is_dear,
@@ -23,7 +23,7 @@ from saftp.mc._phases.equal_pressures import (
 from .fluctuations import two_peaks
 from .hysteresis import hysteresis
 from .integration import Phase, Simulation
-from .patterns import crossing, with_composition
+from .patterns import crossing, fluid, with_composition
 from .polishing import as_weak_jump
 from .size_scaling import Onset, onset
 from .stable_phases import StablePhases
@@ -179,6 +179,8 @@ class SimulatedSweep:
             self._settled[key] = _bracketed("unresolved", a, b)
         elif self._is_new_jump(a, b) and (rise < _SMALL_RISE or width < _NEAR):
             self._hysteresis(a, b)
+        elif a.group != b.group and rise > _DEEP and width < _BLUR / 2:
+            self._settle(a, b, self._without_order(a, b) or _bracketed("unresolved", a, b))
         elif a.group != b.group and (rise < _SMALL_RISE or width < _BLUR / 2):
             self._ordering(a, b)
         elif width < self._finest:
@@ -212,7 +214,7 @@ class SimulatedSweep:
     def _settle(self, a: Point, b: Point, change: PhaseChange | None) -> None:
         "Note what lies between two points. What is left on either side of a jump is still open."
         if change and any(_is_same_jump(change, other) for other in self.known_changes):
-            change = None
+            change = None if a.group == b.group else _bracketed("unresolved", a, b)
         self._settled[_key(a, b)] = change
         if change and change.kind != "unresolved" and self._has_ends(change):
             self._probed += [change.shift] * (a.group == b.group)
@@ -247,6 +249,15 @@ class SimulatedSweep:
         return coexistence(
             self.simulation, pair, shift, (a.shift - blur, b.shift + blur), self.tolerance
         )
+
+    def _without_order(self, a: Point, b: Point) -> PhaseChange | None:
+        "A wide jump beside an end point, whose liquid is ordered only in a small cell."
+        plain = fluid(self.simulation.sites, b.phase.x)
+        liquid = b.phase._replace(occupancy=plain.occupancy, group=plain.group)
+        ends = (a.shift - _BLUR, b.shift + _BLUR)
+        size = sizes_of(self.simulation)[-1]
+        job = ([a.phase, liquid], (a.shift + b.shift) / 2, ends, self.tolerance, size)
+        return coexistence(self.simulation, *job)
 
     def _steep(self, a: Point, b: Point) -> PhaseChange | None:
         "A rise that a small cell rounds off. The distribution of its density shows a jump."

@@ -188,8 +188,11 @@ class StablePhases:
         self.overrule(point.shift, pattern)
 
     def overrule(self, shift: float, pattern: Pattern) -> bool:
-        "Give the stable phase at a shift another pattern, unless that has been done before."
-        return shift not in self._overruled and bool(self._overruled.setdefault(shift, pattern))
+        "Give the stable phase at a shift another pattern, unless a larger cell has set its own."
+        if shift in self._overruled or shift in self._parted:
+            return False
+        self._overruled[shift] = pattern
+        return True
 
 
 def stablest(
