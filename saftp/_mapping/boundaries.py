@@ -243,7 +243,7 @@ class BoundaryMap:
                     self.queue.add(job, partial(self._polished.__setitem__, id(change)))
 
     def _reported(self, row: Row) -> list[PhaseChange]:
-        "A row's transitions. A solved tie line that leads to a special point has that accuracy."
+        "The transitions of a row whose errors count."
         leading = [
             id(change)
             for link in self.links
@@ -251,9 +251,8 @@ class BoundaryMap:
             for change in step.more + step.fewer
             if link.events.get(k) and change.tie and row.position not in self.asked
         ]
-        if self.solver.method == "Monte Carlo":
-            return [c for c in row.changes if not self._is_left_out(row, c)]
-        return [c for c in row.changes if id(c) not in leading]
+        needless = leading if self.solver.refines_leading else []
+        return [c for c in row.changes if id(c) not in needless and not self._is_left_out(row, c)]
 
     def flags_of(self, row: Row) -> list[str]:
         changes = (self._polished.get(id(change), change) for change in self._reported(row))

@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.checks import limit, number, numbers, whole
+from .._base.exponents import BETA
 from .._base.flags import Flags
 from .._base.jobs import workers
 from .._base.types import PerType
-from .._drawing.regions import ISING_POWER
 from . import rows as isotherms
 from .boundaries import BoundaryMap
 from .budget import OutOfTime
@@ -45,17 +45,11 @@ def special_point(scale: Scale, event: Event, method: str = "corner matrices") -
     )
 
 
-# 1/β, by dimension: that power of a tie line's width falls smoothly to such a point.
-_POWERS: dict[int, dict[str, float]] = {
-    2: {"critical": 8, "tricritical": 4},
-    3: {"critical": ISING_POWER},
-}
-
-
 def _boundary(value: Callable[[float], float], track: Track, dimension: int) -> Boundary:
     positions, x, mu, error, methods, _ = map(np.array, zip(*track.nodes, strict=True))
     kind = {"first order": "binodal", "continuous": "ordering"}.get(track.kind, track.kind)
-    power = max((_POWERS[dimension].get(tip, 1) for tip in track.tips.values()), default=1)
+    # That power of a tie line's width falls smoothly to the line's tip.
+    power = max((1 / BETA[dimension].get(tip, 1) for tip in track.tips.values()), default=1)
     values = np.array([value(position) for position in positions.tolist()])
     phi = x[:, :, :-1]
     turns = tuple(value(at) for at, tip in track.tips.items() if tip == "turning point")

@@ -21,6 +21,7 @@ class Solver(Protocol):
     scale: Scale
     origin: Array  # the chemical potentials at a shift of 0
     method: str
+    refines_leading: bool  # whether a special point makes the tie lines that lead to it as accurate
     deadline: float  # in seconds since the epoch
 
     def row(self, position: float, beside: Sequence[Row] = (), *, jumps_only: bool = False) -> Row:

@@ -19,8 +19,8 @@ from .._drawing.style import axes, mark_flags
 from ..mc._phases import integration as runs
 from ..mc._phases.efforts import RELATIVE
 from ..mc._phases.equal_pressures import Balance
-from ..mc._phases.flash_solver import Split
 from ..mc._phases.interfaces import tension
+from ..mc._phases.lever_rule import Split
 from ..mc._phases.patterns import on_torus
 from ..model._sites import sites_of
 from ..model._symmetry import side_of

@@ -15,16 +15,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.exponents import BETA
 from .._base.jobs import run_jobs
 from .._base.types import Array
 from .answers import Flash, TieLine, flash_of, tie_line_of_split
 from .options import simulation_of
-from ..mc._phases.flash_solver import Split, split
+from ..mc._phases.flash_solver import split
+from ..mc._phases.lever_rule import Split
 from ..model.mixture import Mixture
 
 # %% ../../nbs/4_simulated/53_tie_families.ipynb #e7ee86f2
 _ROUGH = 1e-2  # the tolerance of a flash that only looks for regions
-_BETA = {2: 1 / 8, 3: 0.3264}
 _MOST_HALVINGS, _MOST_TIES = 2, 200
 _ON_EDGE = 1e-9
 
@@ -90,7 +91,7 @@ def _to_plait(ties: Sequence[Solved], power: float) -> float:
 
 def follow(flasher: Flasher, step: float, job: tuple[Solved, Array, Array]) -> Stretch:
     "The tie lines beyond two ends of an answer, to the side that a vector points to."
-    (near, ends, way), power = job, 1 / _BETA[flasher.mixture.lattice.dimension]
+    (near, ends, way), power = job, 1 / BETA[flasher.mixture.lattice.dimension]["critical"]
     known, halvings = [near] * (len(near.ends) == 2), 0
     start = len(known)
     while len(known) < _MOST_TIES:

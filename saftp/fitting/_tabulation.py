@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import front_door, results
+from .._base.exponents import BETA
 from .._base.jobs import log, run_jobs
 from .._base.types import Array
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
@@ -27,7 +28,6 @@ Model = Mixture | Theory
 _TRUE_DEPTHS = (0.05, 0.12, 0.25, 0.45, 0.75, 1.15, 1.7, 2.4, 3.3, 4.5, 6, 8)
 _NEAR_DEPTHS = (0.004, 0.02)  # a theory has these as well, and corner matrices the second
 _LEAST_DEPTH = 0.45  # every curve reaches so far, for predictions beyond the data
-_BETAS = {("critical", 2): 1 / 8, ("critical", 3): 0.3264, ("tricritical", 2): 1 / 4}
 _TOLERANCES = {2: (1e-3, 1e-4), 3: (1e-3, 3e-3)}  # of the top and of a tie line, by dimension
 _ROUGHER = 3  # times the tolerance of the top, where the ratio is fitted and blurs it anyway
 _USABLE = 0.01  # in φ: a tie line with a larger error is left out
@@ -112,7 +112,7 @@ def curve_of(model: Model, effort: Effort) -> Curve:
         np.array([*found]),
         np.array([*found.values()]),
         float(np.log(phi / (1 - phi))),
-        _BETAS.get((top.kind, dimension), 1.0) if is_true else 0.5,
+        BETA[dimension].get(top.kind, 1.0) if is_true else 0.5,
         top.value,
         top.error / top.value,
         made_from=top,

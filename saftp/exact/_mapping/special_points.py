@@ -254,7 +254,7 @@ _SEARCHES = {
 class CornerSolver(CouplingFamily):
     "All that a diagram needs, by corner matrices."
 
-    method = "corner matrices"
+    method, refines_leading = "corner matrices", True
 
     def locate(self, job: tuple[Step, Row, Row]) -> Event | None:
         "Where a step between a lower and a higher row happens. None if it is not what it seemed."

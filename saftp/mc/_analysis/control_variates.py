@@ -16,6 +16,8 @@ _FEW_EVENTS = 25  # in a record: a rate that rests on fewer gets little weight
 
 def controlled(values: Array, rates: Array, blocks: int) -> Array:
     "The block means of (records, ...) values, less what their (records, ..., k) rates explain."
+    if not rates.any():  # as in a plain run
+        return values.reshape(blocks, -1, *values.shape[1:]).mean(axis=1)
     table = np.concatenate([values[..., None], rates], axis=-1)
     table = table.reshape(blocks, -1, *table.shape[1:])
     means, count = table.mean(axis=1), len(values) - table.shape[1]

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from .efforts import least_effort, sizes_of
+from .efforts import SIZES, least_effort, sizes_of
 from .equal_pressures import least_size
 from .integration import CONFIDENCE, Phase, Pressure, Simulation, fitting_size
 from .patterns import on_torus
@@ -29,7 +29,8 @@ def tension(
     "The tension between two phases at their shift, in kT for a unit cell of area, and its error."
     lattice, period = simulation.lattice, simulation.period(*(p.occupancy for p in pair))
     effort, (smallest, next_, *_) = least_effort(simulation), sizes_of(simulation)
-    size = max(size, next_, int(_THICK * least_size(simulation, pair)))
+    largest = SIZES[lattice.dimension][-1]  # a weak jump's own cell would cost minutes
+    size = max(min(size, largest), next_, int(_THICK * least_size(simulation, pair)))
     if not effort or lattice.sites(size) > _MOST_SITES:
         return np.nan, np.nan
     side, sweeps = fitting_size(size, period), effort.switching * size // smallest

@@ -17,6 +17,7 @@ from .efforts import SLOWEST, sizes_of
 from saftp.mc._phases.equal_pressures import (
     coexistence,
     is_dear,
+    is_weak,
     may_jump_weakly,
     rough_tie_line,
 )
@@ -24,7 +25,7 @@ from .fluctuations import two_peaks
 from .hysteresis import hysteresis
 from .integration import Phase, Simulation
 from .patterns import crossing, fluid, with_composition
-from .polishing import as_weak_jump
+from .polishing import polished
 from .size_scaling import Onset, onset
 from .stable_phases import StablePhases
 from .._samplers.simd import LANES
@@ -114,12 +115,20 @@ class SimulatedSweep:
         self.phases.add(known[len(self.phases.found) :])
         while span := next((s for s in self._spans if _key(*s) not in self._settled), None):
             self._divide(*span)
-        self.changes = _merged(self.known_changes)
+        self.changes = [*map(self._finished, _merged(self.known_changes))]
         for c in self.changes:
             names = (group.name for group in c.groups)
             log.info(
                 "simulated %s to %s at shift %.6g ± %.1g: %s", *names, c.shift, c.error, c.kind
             )
+
+    def _finished(self, change: PhaseChange) -> PhaseChange:
+        "With patience, a weak jump is polished at once."
+        simulation, tie = self.simulation, change.tie
+        if tie and simulation.is_patient and not tie.meets(self.tolerance):
+            if is_weak(simulation, tie):
+                return polished(simulation, change, self.tolerance)
+        return change
 
     def _first_shifts(self, ends: Sequence[Point]) -> list[float]:
         "An even ladder, and the middle of each crystal's range at zero temperature."
@@ -301,10 +310,9 @@ class SimulatedSweep:
             return
         ends = (seen.shift - 2 * seen.reach, seen.shift + 2 * seen.reach)
         job = (seen.phases, seen.shift, ends, self.tolerance, seen.size)
-        found = coexistence(self.simulation, *job) if seen.is_wide else None
-        if found and found.x_error < _ROUGHEST:
-            found = as_weak_jump(self.simulation, found, self.tolerance)
-        else:
+        is_jump = seen.is_wide or seen.phases[1].density - seen.phases[0].density > _LEAST_JUMP
+        found = coexistence(self.simulation, *job) if is_jump else None
+        if not found or found.x_error > _ROUGHEST:
             sides = (Point(end, phase) for end, phase in zip(ends, seen.phases, strict=True))
             found = _bracketed("undetermined", *sides)._replace(error=seen.reach)
             slope = max(np.abs(phase.susceptibility).max() for phase in seen.phases)

@@ -18,7 +18,7 @@ from ..._mapping.rows import PhaseChange, Row
 from .efforts import least_effort, sizes_of
 from .equal_pressures import coexistence, followed
 from .integration import CONFIDENCE, Phase, Simulation
-from .polishing import polished
+from .polishing import patiently, polished
 from .size_scaling import Onset
 from ...model._scales import Scale
 from ...model._sites import sites_of
@@ -80,9 +80,9 @@ def _carried(
     ends = (shift - reach, shift + reach)
     found = coexistence(simulation, tie.phases, shift, ends, tolerance, tie.tie.size / 2)
     if not found:
-        return polished(simulation, tie, tolerance, shift, reach)
+        return patiently(simulation, tie, tolerance, shift, reach)
     if is_fine and not found.tie.meets(tolerance):
-        return polished(simulation, found, tolerance, found.shift) or found
+        return polished(simulation, found, tolerance)
     return found
 
 

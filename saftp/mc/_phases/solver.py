@@ -58,7 +58,7 @@ class _Watched(Simulation):
 class SimulationSolver:
     "All that a diagram needs, by simulation."
 
-    method = "Monte Carlo"
+    method, refines_leading = "Monte Carlo", False
 
     def __init__(
         self,
@@ -104,8 +104,7 @@ class SimulationSolver:
         if position in self.asked:  # it has had them
             return change
         log.info("polishing at %s = %.6g", self.scale.name, self.scale.value(position))
-        found = polished(self.simulation(position), change, self.tolerance, change.shift)
-        return found if found and found.x_error < change.x_error else change
+        return polished(self.simulation(position), change, self.tolerance)
 
     def _onset(
         self,

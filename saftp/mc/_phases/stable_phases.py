@@ -123,6 +123,8 @@ class StablePhases:
     def undercuts(self, pair: Sequence[Phase], pressure: Pressure) -> bool:
         "Whether a fluid between two coexisting phases is more stable. It then becomes a point."
         simulation, (dilute, dense) = self.simulation, pair
+        if dense.density - dilute.density < 2 * _APART:
+            return False
         mixes = np.linspace(dilute.x, dense.x, LANES + 2)[1:-1]
         jobs = [(dilute.shift, fluid(simulation.sites, x).occupancy) for x in mixes]
         between = [

@@ -14,8 +14,15 @@ import numpy as np
 from ..._base.compiling import inlined, sampler_kernel
 from ..._base.types import Array
 from .alias_tables import Odds
-from .heat_bath import KIND_MASK, random_words
-from .ladder_kernels import Sums, Tables, picked, table_sweeps, weigh, weight_of
+from .heat_bath import KIND_MASK, generators, random_words
+from saftp.mc._samplers.ladder_kernels import (
+    LadderTables,
+    Sums,
+    picked,
+    state_weight,
+    table_sweeps,
+    weigh,
+)
 from .simd import LANES, aligned, load, load_shifted, spread, store, where
 
 # %% ../../../nbs/4_mc/samplers/62_expectations.ipynb #8a10e864
@@ -54,7 +61,7 @@ class Tally:
         self.facing = np.array([*product(range(kinds), repeat=faces.shape[1])])
 
     def sweeps(
-        self, lattice: Array, tables: Tables, room: Sums, seeds: Array, count: int
+        self, lattice: Array, tables: LadderTables, room: Sums, seeds: Array, count: int
     ) -> Expected:
         (cells, keys, states), (faces, _, kinds) = self.chances.shape, self.own.shape
         self.odds.tally[:] = 0
@@ -105,12 +112,14 @@ def _flush(pending: _Pending, first: int, count: int) -> None:
 
 
 @inlined
-def _expect(lattice: Array, k: int, tables: Tables, sums: Sums, total: Any, to: _Pending) -> None:
+def _expect(
+    lattice: Array, k: int, tables: LadderTables, sums: Sums, total: Any, to: _Pending
+) -> None:
     "Add what the k-th site is expected to become, once its states are weighed."
     kinds, states, share = len(tables.kinds), len(tables.uses), spread(1.0) / total
     word, first = load(lattice, tables.order[k]), tables.place[k] * len(tables.words)
     for state in range(states):
-        chance = weight_of(first, state, tables, sums) * share
+        chance = state_weight(first, state, tables, sums) * share
         rate = where(word == tables.words[state], chance - 1.0, chance)
         _add(to.recent, kinds**2 + first + state, chance, rate)
         for pair in range(3):
@@ -137,9 +146,9 @@ def _expect(lattice: Array, k: int, tables: Tables, sums: Sums, total: Any, to: 
 
 @sampler_kernel
 def _weighed_sweeps(
-    lattice: Array, tables: Tables, sums: Sums, seeds: Array, count: int, pending: _Pending
+    lattice: Array, tables: LadderTables, sums: Sums, seeds: Array, count: int, pending: _Pending
 ) -> None:
-    rng = (load(seeds, 0), load(seeds, 1), load(seeds, 2), load(seeds, 3))
+    rng = generators(seeds)
     contacts, states = len(tables.kinds) ** 2, len(tables.words)
     for _ in range(count):
         for k in range(len(tables.order)):
@@ -155,7 +164,7 @@ def _weighed_sweeps(
 
 
 def weighed_expectations(
-    lattice: Array, tables: Tables, sums: Sums, seeds: Array, count: int
+    lattice: Array, tables: LadderTables, sums: Sums, seeds: Array, count: int
 ) -> Expected:
     "So many sweeps that weigh each site's states."
     kinds, (places, states, _) = len(tables.kinds), sums.counts.shape

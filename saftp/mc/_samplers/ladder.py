@@ -6,6 +6,7 @@
 __all__ = ['Record', 'check_ladder', 'Ladder']
 
 # %% ../../../nbs/4_mc/samplers/59_ladder.ipynb #72939fc7
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +14,11 @@ from numba import config
 
 from ..._base.types import Array
 from ...errors import ModelError
-from .alias_tables import Odds, fits_alias, odds_for, odds_of
+from .alias_tables import Odds, fits_alias, latest_of, odds_for, odds_of
 from .expectations import Tally, weighed_expectations
-from .heat_bath import words_of
-from .ladder_kernels import Sums, Tables, table_sweeps, weighed_sweeps
+from .heat_bath import STATE_SHIFT, words_of
+from .ladder_kernels import LadderTables, Sums, table_sweeps, weighed_sweeps
+from .overrelaxation import overrelaxed
 from .simd import LANES, aligned
 from ...model._sites import Sites
 from ...model._symmetry import places, side_of
@@ -77,6 +79,7 @@ class Ladder:
         states = sum((marks > end[:, place] for end in np.moveaxis(ends, 2, 0)), np.int16(0))
         self._odds: Odds | None = None
         self._tally: Tally | None = None
+        self._favour: Array | None = None
         self._lattice = aligned(words[states.T], np.uint32)
         self._geometry: tuple[Any, ...] = (
             *(a.astype(np.uint32) for a in (order, lattice.neighbours(size)[order], place[order])),
@@ -89,7 +92,7 @@ class Ladder:
 
     def tune(self, gain: Array, field: Array) -> None:
         "Set the (lanes, kinds, kinds) gains and (lanes, places, states) fields, in kT."
-        self._model = (gain, np.broadcast_to(field, self.shape))
+        self.model = (gain, np.broadcast_to(field, self.shape))
         self._odds = self._tally = None
         best = gain.max(axis=2)  # a face's factors are relative to its best, so none overflows
         field = np.broadcast_to(field + best[:, self.sites.faces].sum(axis=2)[:, None], self.shape)
@@ -97,11 +100,19 @@ class Ladder:
         if field[..., -1].min() < -_LARGEST_EXPONENT or np.ptp(gain) > _LARGEST_EXPONENT / 2:
             raise ModelError("the energies are too large for a simulation: raise the temperature")
         rows = (np.moveaxis(np.exp(logs), 0, -1) for logs in (gain - best[:, :, None], field))
-        self._tables = Tables(*self._geometry, *(aligned(row, np.float32) for row in rows))
+        self._tables = LadderTables(*self._geometry, *(aligned(row, np.float32) for row in rows))
+
+    def overrelax(self, favour: Array) -> None:
+        "Reflect among the (places, states) in this order from now on, if tables for that fit."
+        self._favour, self._odds = favour, None
+
+    @cached_property
+    def _latest(self) -> Array:
+        return latest_of(self._tables)
 
     def _odds_for(self, sweeps: int, dearer: int = 1) -> Odds | None:
         "Tables, if they fit and the run is long enough to pay. Weighing may be `dearer`."
-        (gain, field), tables, faces = self._model, self._tables, self.sites.faces
+        (gain, field), tables, faces = self.model, self._tables, self.sites.faces
         models = np.c_[gain.reshape(LANES, -1), field.reshape(LANES, -1)]
         distinct, which = np.unique(
             (models[:, None] == models).all(axis=2).argmax(axis=1), return_inverse=True
@@ -111,7 +122,10 @@ class Ladder:
         if not is_worth or not fits_alias(faces, len(tables.kinds), copies / dearer):
             return None
         odds = odds_of(faces, gain[distinct, None], field[distinct])
-        return odds_for(odds, which.ravel(), self.sites.rank, tables, tables.place)
+        self._chances = (odds, which.ravel())
+        if self._favour is not None and fits_alias(faces, len(tables.kinds), copies * len(faces)):
+            odds = overrelaxed(odds, self._favour)
+        return odds_for(odds, which.ravel(), self.sites.rank, tables, tables.place, self._latest)
 
     def _sums(self) -> Sums:
         tables = self._tables
@@ -136,19 +150,26 @@ class Ladder:
     @property
     def states(self) -> Array:
         "(lanes, sites)."
-        return (self._lattice.T >> 24).astype(np.int16)
+        return (self._lattice.T >> STATE_SHIFT).astype(np.int16)
+
+    def _x(self, occupancy: Array) -> Array:
+        amounts = occupancy.sum(axis=1) @ np.eye(self.sites.rank[-1] + 1)[self.sites.rank]
+        return amounts / amounts.sum(axis=1, keepdims=True)
 
     def advance(self, sweeps: int, ahead: int = 0, every: int = _COUNT_EVERY) -> Record:
         "Run for about so many sweeps, of `ahead` with this model, and count `every` so many."
         self._odds = self._odds or self._odds_for(max(sweeps, ahead))
         sums, counts = self._sums(), max(round(sweeps / every), 1)
-        job = (self._lattice, self._tables, sums, self._seeds(), np.full(counts, every))
+        is_drawn = self._odds and self._favour is not None  # slow noise hides that of the draws
+        room = sums._replace(chances=sums.chances[:0]) if is_drawn else sums
+        job = (self._lattice, self._tables, room, self._seeds(), np.full(counts, every))
         table_sweeps(*job, self._odds) if self._odds else weighed_sweeps(*job)
         counted = counts * len(self._lattice)
         contacts = np.moveaxis(sums.contacts, -1, 0) / (2 * counted)
+        occupancy = np.moveaxis(sums.counts, -1, 0) * (self.shape[1] / counted)
         return Record(
-            (sums.chances / sums.chances.sum(axis=0)).T,
-            np.moveaxis(sums.counts, -1, 0) * (self.shape[1] / counted),
+            self._x(occupancy) if is_drawn else (sums.chances / sums.chances.sum(axis=0)).T,
+            occupancy,
             contacts + np.triu(contacts, 1).swapaxes(1, 2),
             self.states,
             np.zeros(self.shape),
@@ -157,23 +178,24 @@ class Ladder:
 
     def _tally_for(self, updates: int) -> Tally | None:
         "A tally, if there are tables and a record has enough updates to pay for reading it."
-        (gain, field), faces = self._model, self.sites.faces
+        (gain, field), faces = self.model, self.sites.faces
         entries = field.size * gain.shape[1] ** faces.shape[1]
         if not self._odds or entries > min(_WEIGHING * updates, _MOST_TALLIED):
             return None
-        return Tally(self._odds, odds_of(faces, gain[:, None], field), faces, gain.shape[1])
+        odds, which = self._chances
+        return Tally(self._odds, odds[which], faces, gain.shape[1])
 
     def advance_precisely(self, sweeps: int, ahead: int = 0) -> Record:
         "Run for so many sweeps, of `ahead` with this model, and use every update."
+        assert self._favour is None  # the restoring rates are the heat bath's
         updates = sweeps * len(self._lattice)
         self._odds = self._odds or self._odds_for(max(sweeps, ahead), _WEIGHING)
         self._tally = self._tally or self._tally_for(LANES * updates)
         run = self._tally.sweeps if self._tally else weighed_expectations
         sums = run(self._lattice, self._tables, self._sums(), self._seeds(), sweeps)
-        x = sums.occupancy[0].sum(axis=1) @ np.eye(self.sites.rank[-1] + 1)[self.sites.rank]
         contacts = (sums.contacts + sums.contacts.swapaxes(2, 3)) / 4
         return Record(
-            x / x.sum(axis=1, keepdims=True),
+            self._x(sums.occupancy[0]),
             sums.occupancy[0] * (self.shape[1] / updates),
             contacts[0] / updates,
             self.states,
