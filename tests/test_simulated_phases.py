@@ -7,7 +7,8 @@ import pytest
 
 import saftp
 from saftp import Mixture, exact
-from saftp.mc._phases.integration import Simulation
+from saftp.mc._phases import equal_pressures
+from saftp.mc._phases.integration import Pressure, Simulation
 from saftp.mc._phases.isotherm import SimulatedSweep
 from saftp.mc._phases.stable_phases import StablePhases, stablest
 
@@ -99,6 +100,29 @@ def test_a_simulated_isotherm_meets_corner_matrices(mixture, seed):
         assert ours.kind in (theirs.kind, "undetermined") and not ours.flags
         assert abs(ours.shift - theirs.mu[0]) < ours.error + theirs.mu_error
         assert np.abs(ours.x[:, :1] - theirs.phi).max() < ours.x_error + theirs.error < 0.08
+
+
+@slow
+def test_a_tie_line_that_several_searches_reach_counts_once():
+    janus = Mixture({"p": "AAABBB"}, {"A-B": 2}, 0, 1.02989, lattice="cubic")
+    for seed in range(3):
+        assert len(SimulatedSweep(simulation(janus, seed=seed), 5e-3).changes) == 1
+
+
+def test_a_large_change_with_the_size_does_not_hide_the_next(monkeypatch):
+    runs = simulation(Mixture({"p": "......"}, contact=1.1, lattice="cubic"))
+    pair = runs.phases([(-3.3, np.array([[phi, 1 - phi]])) for phi in (0.1, 0.9)], 12, 100)
+    vapours = {12: 0.15, 18: 0.08, 28: 0.07}
+
+    def answer(simulation, both, ends, effort):
+        x = np.array([vapours[effort.size], 1 - vapours[effort.size]])
+        phases = [p._replace(errors=np.full(2, 1e-4)) for p in (pair[0]._replace(x=x), pair[1])]
+        return equal_pressures.Balance(phases, 0, Pressure(0, 0), effort.size, 1, np.zeros((2, 2)))
+
+    monkeypatch.setattr(equal_pressures, "_newton", answer)
+    monkeypatch.setattr(equal_pressures, "_MOST_EFFORTS", 3)
+    found = equal_pressures.coexistence(runs, pair, -3.3, (-4, -3), 1e-3)
+    assert found.tie.size == 28 and found.x_error == pytest.approx(0.01, rel=0.02)
 
 
 def test_a_perfect_crystal_whose_occupancy_rounds_past_one_is_stable():

@@ -9,6 +9,7 @@ __all__ = ['favour_of', 'Detour']
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ..._base.types import Array
 from .._analysis.control_variates import controlled
@@ -38,20 +39,27 @@ def _counts_of(sites: Sites, pair: Sequence[Phase], volume: int) -> Array:
     return np.tensordot(axes[:, kept] / np.sqrt(variances[kept]), counts, (0, 0))
 
 # %% ../../../nbs/4_mc/phases/68_detour.ipynb #2158e0f9
-_PROPORTIONAL, _INTEGRAL = 0.15, 0.08  # four times as much would swing
+_RECORD, _EVERY = 28, 7  # sweeps in a record, and between its counts
+_PROPORTIONAL, _INTEGRAL = 0.3, 0.3  # over the response; twice as much would swing
+_SLOW = 20  # a response that goes on to double
 
 
-def _response(excesses: Array, volume: int) -> Array:
-    "(counts, counts), from the (records, lanes, counts) excesses of a free run, less their drift."
+def _gains(excesses: Array, volume: int) -> tuple[Array, Array]:
+    "Both (lanes, counts, counts) gains, from the (records, lanes, counts) excesses of a free run."
     steps = np.diff(excesses, axis=0)
-    steps = (steps - steps.mean(axis=0)).reshape(-1, steps.shape[2])
-    return (steps.T @ steps * volume / 2 + np.eye(steps.shape[1])) / (len(steps) - LANES)
+    steps -= steps.mean(axis=0)  # their drift
+    squares = np.einsum("rli,rlj->lij", steps, steps) * volume / 2
+    squares *= _RECORD / _EVERY  # a record is the mean of so many counts
+    # One more step, of independent sites, keeps the response from vanishing by chance.
+    response = (uniform_filter1d(squares, 5, axis=0) + np.eye(steps.shape[2])) / len(steps)
+    later = response + response @ response / _SLOW
+    return _PROPORTIONAL * np.linalg.inv(response), _INTEGRAL * np.linalg.inv(later)
 
 # %% ../../../nbs/4_mc/phases/68_detour.ipynb #ea31742c
 _HELD_DOUBT = 0.25  # kT, for the whole cell: holding m leaves out its own fluctuations
 _LEAST_DEPTH = 0.04  # D is the jump in density, or this
-_ANNEALING, _RECORD, _EVERY = 200, 35, 7  # sweeps: before the first record, in each, between counts
-_PROBING, _SETTLING = 5, 14  # records without feedback, and before the first that is used
+_ANNEALING = 200  # sweeps
+_PROBING, _SETTLING = 8, 24  # records without feedback, and before the first that is used
 
 
 class Detour:
@@ -75,7 +83,7 @@ class Detour:
         for _ in range(_PROBING):
             self._run(self.summed)
         free = np.array([excess for *_, excess in self.records])
-        self.stiffness, self.field = np.linalg.inv(_response(free, self.volume)), self.summed
+        self.gains, self.field = np.array(_gains(free, self.volume)), self.summed
         self.extend(_SETTLING * _RECORD * simulation.slowness)
         self.records = []
 
@@ -98,15 +106,16 @@ class Detour:
         return len(self.records) * _RECORD
 
     def extend(self, sweeps: float) -> None:
-        for _ in range(BLOCKS * int(np.ceil(sweeps / _RECORD / BLOCKS))):
-            kick = self._run(self.field) @ self.stiffness
-            self.summed = self.summed - _INTEGRAL * kick
-            self.field = self.summed - _PROPORTIONAL * kick
+        for _ in range(int(np.ceil(sweeps / _RECORD))):
+            proportional, integral = np.einsum("glij,lj->gli", self.gains, self._run(self.field))
+            self.summed = self.summed - integral
+            self.field = self.summed - proportional
 
     @property
     def lead(self) -> Pressure:
         "The second phase's pressure less the first's. The excess is a control variate for U."
-        gains, fields, excesses = map(np.array, zip(*self.records, strict=True))
+        used = len(self.records) // (BLOCKS + 1) * BLOCKS  # the first block may still be settling
+        gains, fields, excesses = map(np.array, zip(*self.records[-used:], strict=True))
         gains = controlled(gains, self.volume * excesses, BLOCKS)
         work = (fields @ self.rise).reshape(BLOCKS, -1, LANES).mean(axis=1)
         value, error = Quadrature().integral(gains * self.scale_rate - work)

@@ -154,8 +154,9 @@ _WEAK_GAP, _WEAK_REACH = 0.2, 0.6  # in composition, and in kT on either side of
 
 
 def _has_weak_pair(search: _Search) -> bool:
+    "Whether it has seen one, and has the patience for it."
     near = [each.phase for each in search.bounds if np.abs(each.mu - search.mu).max() < _NEAR]
-    return any(
+    return search.simulation.is_patient and any(
         may_jump_weakly(search.simulation, a.group, b.group) and np.abs(a.x - b.x).max() < _WEAK_GAP
         for a, b in combinations(near, 2)
     )
@@ -225,11 +226,7 @@ def split(
     found = search.settle(first, search.usual_starts(), _FIRST_STEPS)
     if found and not near:  # the ground states at this μ may differ from those at the first
         found = search.settle(first, search.usual_starts(), _FIRST_STEPS)
-    if (
-        simulation.is_patient
-        and _has_weak_pair(search)
-        and (weak := _weak_split(search, tolerance))
-    ):
+    if _has_weak_pair(search) and (weak := _weak_split(search, tolerance)):
         return weak
     rough = found or split_of(search.bounds[-1:], feed, first.size)
     size = search.apart(first.size, bool(found))

@@ -37,7 +37,7 @@ def _error_of_mean(series: Array) -> float:
 # %% ../../../nbs/4_mc/phases/69_weak_jumps.ipynb #852f295d
 _FEWEST = 3  # replicas of a phase
 _MOST_LOST = 0.35  # of them may decay
-_ANNEALING, _RECORD = 200, 41  # sweeps: at the start, and in a record
+_ANNEALING, _SETTLING, _RECORD = 200, 400, 41  # sweeps
 
 
 class _Replicas:
@@ -54,6 +54,7 @@ class _Replicas:
         self.ladder, _ = simulation.started(models, [*self.starts], size, _ANNEALING)
         self.ladder.overrelax(favour_of(pair))
         self.records = list[tuple[Array, Array, Array]]()  # each lane's x, occupancy and contacts
+        self.shifts = list[float]()  # of the records
 
     @property
     def sweeps(self) -> int:
@@ -65,14 +66,18 @@ class _Replicas:
         for _ in range(int(np.ceil(sweeps / _RECORD))):
             run = self.simulation.advance(self.ladder, _RECORD, 1)
             self.records.append((run.x[0], run.occupancy[0], run.contacts[0]))
+            self.shifts.append(self.shift)
             self.is_kept &= np.linalg.norm(run.occupancy[0] - self.starts, axis=(1, 2)) < gap / 2
 
-    def settle(self, shift: float, sweeps: float) -> None:
-        "Move to a shift, and forget the records of so many sweeps there."
+    def move(self, shift: float) -> None:
         gain, mu = self.simulation.models(np.full(LANES, shift))
         self.ladder.tune(gain, mu[:, None])
-        self.extend(sweeps)
-        self.shift, self.records = shift, []
+        self.shift = shift
+
+    def settle(self) -> None:
+        "Run until the past is forgotten, and drop the records."
+        self.extend(_SETTLING * self.simulation.slowness)
+        self.records, self.shifts = [], []
 
     @property
     def decayed(self) -> list[bool]:
@@ -86,7 +91,7 @@ class _Replicas:
             x=x.mean(axis=(0, 1)),
             errors=CONFIDENCE * np.array([_error_of_mean(each.T) for each in x.T]),
             occupancy=occupancy.mean(axis=(0, 1)),
-            shift=self.shift,
+            shift=float(np.mean(self.shifts)),
             contacts=contacts.mean(axis=(0, 1)),
             response=response_of(np.concatenate(x) * self.volume, x.mean(axis=(0, 1))),
         )
@@ -116,7 +121,7 @@ def _balance(
 
 # %% ../../../nbs/4_mc/phases/69_weak_jumps.ipynb #1623b593
 _SIZE, _SIZES = 60, (48, 84)  # at a tolerance of 1e-3, and at the loosest and the tightest
-_SETTLING, _FIRST_RUN, _FIRST_DETOUR = 400, 330, 1000  # sweeps
+_FIRST_RUN, _FIRST_DETOUR = 330, 1500  # sweeps
 _LEAST_RUN = 1500  # sweeps, below which the autocovariance is cut short
 _LONGER = 0.15  # of a run is added at a time
 _MOST_UPDATES = 2e5  # in both runs, over the tolerance squared: 1e-3 buys five minutes
@@ -130,7 +135,7 @@ def _surviving(simulation: Simulation, rough: Balance, size: int) -> _Replicas |
     ]
     for step in rough.error * np.array([1, 0.5, 0]):
         replicas = _Replicas(simulation, [p._replace(shift=shift) for p in pair], size)
-        replicas.settle(shift, _SETTLING * simulation.slowness)
+        replicas.settle()
         replicas.extend(_FIRST_RUN * simulation.slowness)
         dilute, dense = replicas.decayed
         if dilute == dense:
@@ -149,7 +154,8 @@ def weak_tie_line(simulation: Simulation, rough: Balance, tolerance: float) -> B
     detour = Detour(simulation, first, size)
     detour.extend(_FIRST_DETOUR)
     shift, _ = _crossing(detour, first, first[1].density - first[0].density)
-    replicas.settle(shift, _SETTLING * simulation.slowness)
+    replicas.move(shift)
+    replicas.settle()
     replicas.extend(_LEAST_RUN * simulation.slowness)
     most = _MOST_UPDATES / tolerance**2 / (LANES * replicas.volume)
     while not any(replicas.decayed):
@@ -158,6 +164,7 @@ def weak_tie_line(simulation: Simulation, rough: Balance, tolerance: float) -> B
         if tie.meets(tolerance) or replicas.sweeps + detour.sweeps > most:
             return tie
         own, shifted = ((tie.noises / allowed(tie.x, tolerance)[:, None]) ** 2).max(axis=(0, 2))
+        replicas.move(tie.shift)
         run = replicas if own / replicas.sweeps > shifted / detour.sweeps else detour
         run.extend(_LONGER * run.sweeps)
     log.info("at shift %.7g in size %d a phase decays", shift, size)

@@ -1,0 +1,46 @@
+"""Weak first-order transitions in three dimensions, against the Potts model and each other."""
+
+import numpy as np
+import pytest
+
+import saftp
+from saftp import Mixture
+from saftp.mc._phases.equal_pressures import Balance
+from saftp.mc._phases.integration import Pressure, Simulation
+from saftp.mc._phases.weak_jumps import weak_tie_line
+
+pytestmark = pytest.mark.slow
+POTTS, POTTS_ERROR = 0.550565, 1e-5  # Janke and Villanova, Nucl. Phys. B 489, 679 (1997)
+STICKS = Mixture({"p": "A.A..."}, {"A-A": 2}, temperature=0.65, lattice="cubic")
+
+
+def test_the_potts_model_is_ordered_and_disordered_at_its_coupling():
+    """The solvent is the third state, and μ = −6K favours none. Runs start a little off it."""
+    bonds = {"A-A": POTTS, "B-B": POTTS}
+    potts = Mixture({"a": "AAAAAA", "b": "BBBBBB"}, bonds, POTTS, lattice="cubic")
+    runs = Simulation(potts, np.full(2, -6 * POTTS), np.random.default_rng(0))
+    starts = [(2e-4, np.array([x])) for x in ([0.2, 0.2, 0.6], [1 / 3] * 3)]
+    pair = [
+        phase._replace(occupancy=start, x=start[0])
+        for phase, (_, start) in zip(runs.phases(starts, 28, 600), starts, strict=True)
+    ]
+    rough = Balance(tuple(pair), 2e-4, Pressure(0, 1), 28, 1, np.zeros((2, 3)))
+    tie = weak_tie_line(runs, rough, 3e-3)
+    # The latent heat and the jump are both about 0.2, so a coupling's error is about μ's.
+    assert abs(tie.shift) < tie.error + 3 * POTTS_ERROR < 3e-4
+    assert (np.abs(tie.x[1] - 1 / 3) < tie.errors[1]).all()
+
+
+def test_a_binodal_and_a_flash_find_the_same_weak_jump():
+    (tie,) = saftp.binodal(STICKS, tolerance=3e-3)
+    split = saftp.flash(STICKS, 0.72, tolerance=3e-3)
+    assert tie.orders == split.orders == ("fluid", "nematic") and not tie.flags + split.flags
+    assert (np.abs(tie.phi - split.phi) < np.hypot(tie.phi_error, split.phi_error)).all()
+    assert abs(tie.mu[0] - split.mu[0]) < np.hypot(tie.mu_error, split.mu_error)
+    assert max(tie.error, split.error) < 4e-3
+
+
+@pytest.mark.parametrize("phi, order", [(0.68, "fluid"), (0.77, "nematic")])
+def test_a_feed_beside_a_weak_jump_is_one_phase(phi, order):
+    found = saftp.flash(STICKS, phi, tolerance=3e-3)
+    assert found.orders == (order,) and not found.flags
