@@ -31,6 +31,7 @@ from .tracks import Track, tracks_of
 # %% ../../nbs/5_mapping/55_boundaries.ipynb #8089453d
 _CLEAR = 0.12  # in position: a row so far from a critical point is easy
 _NEAR_TOP = 0.05  # a simulated tie line that is nearer to one would take minutes
+_THINNED = 5  # rows: a line with so many can do without every other tie line
 
 
 def _row(solver: Solver, job: tuple[float, Sequence[Row]]) -> Row:
@@ -220,15 +221,18 @@ class BoundaryMap:
         return not any(change is other for step in steps for other in step.more + step.fewer)
 
     def _is_left_out(self, row: Row, change: PhaseChange) -> bool:
-        "Whether a rough simulated tie line is so near a top that the line is better without it."
-        if not (change.tie and change.is_simulated and self.solver.is_rough(change)):
+        "Whether a line is better off without a rough simulated tie line, which would take minutes."
+        is_rough = change.tie and change.is_simulated and self.solver.is_rough(change)
+        if not is_rough or row.position in self.asked:
             return False
         orders = tuple(group.name for group in change.groups)
         tops = [e.position for e in self.events if e.kind == "critical" and e.orders == orders]
         line = [r for r in self.linked_rows if any(goes_on(change, c) for c in r.changes)]
-        further = [r for r in line if all(abs(r.position - top) > _NEAR_TOP for top in tops)]
-        is_near = all(r is not row for r in further) and row.position not in self.asked
-        return is_near and len(further) > 1
+        further = [r.position for r in line if all(abs(r.position - t) > _NEAR_TOP for t in tops)]
+        if row.position not in further:
+            return len(further) > 1
+        is_spare = len(further) >= _THINNED and row.position in further[1:-1:2]
+        return is_spare and self.solver.is_dear((row.position, change))
 
     def _polish(self, is_wanted: Callable[[PhaseChange], bool]) -> None:
         "Solve once more the tie lines that missed the tolerance."

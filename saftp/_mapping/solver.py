@@ -33,5 +33,8 @@ class Solver(Protocol):
     def is_rough(self, change: PhaseChange) -> bool:
         "Whether a first-order transition has missed the tolerance."
 
+    def is_dear(self, job: tuple[float, PhaseChange]) -> bool:
+        "Whether a rough one at a position would take minutes to polish."
+
     def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
         "A first-order transition at a position that missed the tolerance, with more effort."

@@ -135,6 +135,9 @@ class CouplingFamily:
     def is_rough(self, change: PhaseChange) -> bool:
         return bool(change.flags)
 
+    def is_dear(self, job: tuple[float, PhaseChange]) -> bool:
+        return False
+
     def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
         "A first-order transition that missed the tolerance, solved again with more effort."
         position, change = job

@@ -16,7 +16,7 @@ from ..._mapping.budget import check_time
 from ..._mapping.events import Event, Node, Step
 from ..._mapping.rows import PhaseChange, Point, Row, expected_shifts
 from ...errors import ModelError
-from .equal_pressures import may_jump_weakly
+from .equal_pressures import is_weak, may_jump_weakly
 from .fluctuations import critical_point
 from .integration import CONFIDENCE, Models, Phase, Simulation, models_of
 from .isotherm import SimulatedSweep
@@ -97,6 +97,9 @@ class SimulationSolver:
 
     def is_rough(self, change: PhaseChange) -> bool:
         return not change.tie.meets(self.tolerance)
+
+    def is_dear(self, job: tuple[float, PhaseChange]) -> bool:
+        return is_weak(self.simulation(job[0]), job[1].tie)
 
     def polished(self, job: tuple[float, PhaseChange]) -> PhaseChange:
         "A tie line once more, with the larger cells and longer runs of a patient simulation."
