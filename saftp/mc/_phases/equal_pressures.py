@@ -215,6 +215,17 @@ def is_dear(simulation: Simulation, size: float) -> bool:
     return _is_hasty(simulation) and size > sizes_of(simulation)[1]
 
 
+def _halfway(
+    simulation: Simulation, pair: Sequence[Phase], step: float, effort: Effort
+) -> list[Phase]:
+    "Both phases after half of a step that lost one, if no larger cell is left to try. Or none."
+    is_last = effort.size == sizes_of(simulation)[-1]
+    if not (is_last and may_jump_weakly(simulation, pair[0].group, pair[1].group)):
+        return []
+    dilute, dense = followed(simulation, pair, pair[0].shift + step / 2, effort)
+    return [dilute, dense] if dilute and dense else []
+
+
 def _newton(
     simulation: Simulation, pair: Sequence[Phase], ends: tuple[float, float], effort: Effort
 ) -> Balance | None:
@@ -236,7 +247,9 @@ def _newton(
             raise _NoTransition
         dilute, dense = followed(simulation, pair, shift + step, effort)
         if not (dilute and dense):
-            return None
+            if not (pair := _halfway(simulation, pair, step, effort)):
+                return None
+            continue
         if is_mirrored:  # each phase measures the other as well
             x, errors = (
                 (dilute.x + dense.x[::-1]) / 2,
@@ -266,6 +279,12 @@ def _excess(effort: Effort, now: Balance, tolerance: float) -> tuple[Array, int]
     shares = np.sqrt(variances * [effort.sweeps, 2 * effort.switching])
     excess = np.sqrt(variances * shares.sum() / shares)
     return np.maximum(excess, [0, now.error / (RELATIVE * tolerance)]), dense
+
+
+def _is_for_polishing(simulation: Simulation, tie: Balance, tolerance: float) -> bool:
+    "Whether a weak jump is known well enough to start from, and will not get much better here."
+    is_rough = not tie.meets(_MENDABLE * tolerance)
+    return is_weak(simulation, tie) and is_rough and tie.errors.max() < USEFUL_ERROR
 
 
 def coexistence(
@@ -310,8 +329,8 @@ def coexistence(
             is_checked |= effort.size == largest and bool(first or not simulation.is_patient)
             if is_checked and found.meets(tolerance):
                 break
-            if is_weak(simulation, found) and not found.meets(_MENDABLE * tolerance):
-                return found._replace(drift=found.drift + _UNRELAXED * found.errors).as_change()
+            if _is_for_polishing(simulation, found, tolerance):
+                break
             has_drifted = (found.errors - now.errors > allowed(found.x, tolerance) / 3).any()
             excess, dense = _excess(effort, now, tolerance)
             is_left = _is_hasty(simulation) and pair[0].group == pair[1].group
@@ -320,5 +339,7 @@ def coexistence(
             grows = bool(has_drifted) or not is_checked
             more = greater_effort(simulation, effort, tolerance, excess, grows)
             effort = more and more._replace(dense=dense)
+        if found and is_weak(simulation, found) and not found.meets(_MENDABLE * tolerance):
+            found = found._replace(drift=found.drift + _UNRELAXED * found.errors)
         return found and found.as_change()
     return None

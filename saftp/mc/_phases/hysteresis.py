@@ -19,6 +19,8 @@ from .._samplers.simd import LANES
 
 # %% ../../../nbs/4_mc/phases/63_hysteresis.ipynb #043ffd02
 _SHIFTS, _MOST_SCANS = LANES // 2, 4
+_LEAST_STEP = 0.02  # in density
+_PLAIN = 3  # shifts at which both survive: at fewer, one may only be slow to decay
 
 
 class Hysteresis(NamedTuple):
@@ -28,7 +30,7 @@ class Hysteresis(NamedTuple):
     reach: float  # on either side of it
     phases: tuple[Phase, Phase]  # the runs of either kind that are nearest to it
     size: int
-    is_wide: bool  # whether both survive at several shifts
+    is_jump: bool  # whether both survive at several shifts, or the dense one ends in a step
 
 
 def hysteresis(
@@ -52,8 +54,10 @@ def hysteresis(
         if stays.any(axis=1).all():
             dilute, dense = np.where(stays, np.abs(shifts - middle), np.inf).argmin(axis=1)
             nearest = (runs[dilute], runs[_SHIFTS + dense])
-            found = Hysteresis(middle, reach + step / 2, nearest, effort.size, last > first)
-            if found.is_wide:
+            rises = np.diff([run.density for run in runs[_SHIFTS:]])
+            is_jump = last > first or rises.max() - np.median(rises) > _LEAST_STEP
+            found = Hysteresis(middle, reach + step / 2, nearest, effort.size, is_jump)
+            if last - first + 1 >= _PLAIN:
                 break
         shifts, sizes = middle + (reach + step / 2) * np.linspace(-1, 1, _SHIFTS), sizes[1:]
     return found

@@ -35,7 +35,7 @@ _SATURATED = 7  # kT beyond the reach of the neighbours, which leaves e⁻⁷ of
 _SMOOTH_RISE, _SMALL_RISE = 0.15, 0.08  # in density: within one symmetry, and at a change of it
 _NO_RISE = 0.005  # in density: all that an unsolved end may hide
 _DEEP = 0.4  # in density: a cell does not cross so wide a jump
-_ROUGHEST = 0.05  # in density: a weak jump with a larger error is only bracketed
+_ROUGHEST = 0.05  # in density: a jump that is lost in a larger error is only bracketed
 _LEAST_JUMP = 0.03  # in density: phases that differ by less are not followed to their coexistence
 _NEAR, _BLUR = 0.4, 0.1  # kT: a jump is solved from so near, and may lie so far outside its bracket
 _ROUNDED = 6  # over the sites: within so narrow a range of μ, a small cell blurs any jump
@@ -310,9 +310,8 @@ class SimulatedSweep:
             return
         ends = (seen.shift - 2 * seen.reach, seen.shift + 2 * seen.reach)
         job = (seen.phases, seen.shift, ends, self.tolerance, seen.size)
-        is_jump = seen.is_wide or seen.phases[1].density - seen.phases[0].density > _LEAST_JUMP
-        found = coexistence(self.simulation, *job) if is_jump else None
-        if not found or found.x_error > _ROUGHEST:
+        found = coexistence(self.simulation, *job) if seen.is_jump else None
+        if not found or found.x_error > max(_ROUGHEST, np.ptp(found.x[:, -1])):
             sides = (Point(end, phase) for end, phase in zip(ends, seen.phases, strict=True))
             found = _bracketed("undetermined", *sides)._replace(error=seen.reach)
             slope = max(np.abs(phase.susceptibility).max() for phase in seen.phases)
