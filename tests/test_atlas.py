@@ -38,15 +38,14 @@ def test_the_table_is_that_of_the_entries():
 
 
 @pytest.mark.slow
-def test_cubic_diagrams_meet_their_tolerance_but_for_weak_jumps():
+def test_cubic_diagrams_meet_their_tolerance():
     table = atlas().query("lattice == 'cubic'")
     assert (table.critical_error / table.critical_temperature).max() < 1.3e-3
     for layout, contact in zip(table.layout, table.contact, strict=True):
         truth = atlas_entry(layout, "cubic", contact).truth
         for line in truth.binodals:
-            is_weak = (np.ptp(line.phi, axis=1) < 0.15) & (line.orders[1] == "nematic")
-            solved = np.isin(line.values, truth.values)
-            assert (line.error < np.where(is_weak, 0.015, 1.3e-3))[solved].all()
+            solved = np.isin(line.values, truth.values) & (np.ptp(line.phi, axis=1) > 0)
+            assert (line.error[solved] < 1.3e-3).all()
 
 
 def test_a_particle_that_is_all_patches_is_the_lattice_gas():

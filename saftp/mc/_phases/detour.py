@@ -115,8 +115,8 @@ class Detour:
     def lead(self) -> Pressure:
         "The second phase's pressure less the first's. The excess is a control variate for U."
         used = len(self.records) // (BLOCKS + 1) * BLOCKS  # the first block may still be settling
-        gains, fields, excesses = map(np.array, zip(*self.records[-used:], strict=True))
-        gains = controlled(gains, self.volume * excesses, BLOCKS)
+        bonding, fields, excesses = map(np.array, zip(*self.records[-used:], strict=True))
+        bonding = controlled(bonding, self.volume * excesses, BLOCKS)
         work = (fields @ self.rise).reshape(BLOCKS, -1, LANES).mean(axis=1)
-        value, error = Quadrature().integral(gains * self.scale_rate - work)
+        value, error = Quadrature().integral(bonding * self.scale_rate - work)
         return Pressure(value, float(np.hypot(error, _HELD_DOUBT / self.volume)))

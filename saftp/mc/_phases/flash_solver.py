@@ -174,10 +174,13 @@ def _weak_split(search: _Search, tolerance: float) -> Split | None:
             continue
         if tie := weak_tie_line(simulation, change.tie, tolerance):
             mu, rise = search.mu + tie.shift, tie.phases[1].density - tie.phases[0].density
-            share = Pressure(tie.pressure.value, tie.error / CONFIDENCE * rise / 2**0.5)
-            seen = [Seen(mu, phase, share) for phase in tie.phases]
-            shares = best_mu(seen, feed, mu).shares
-            return split_of([*compress(seen, shares > _LEAST_PART)], feed, tie.size)
+            # Only the error of their difference moves the phases, so the common one comes last.
+            level = Pressure(tie.pressure.value, tie.error / CONFIDENCE * rise / 2**0.5)
+            seen = [Seen(mu, phase, level) for phase in tie.phases]
+            is_there = best_mu(seen, feed, mu).shares > _LEAST_PART
+            found = split_of([*compress(seen, is_there)], feed, tie.size)
+            error = float(np.hypot(found.pressure.error, tie.pressure.error))
+            return found._replace(pressure=found.pressure._replace(error=error))
     return None
 
 # %% ../../../nbs/4_mc/phases/61_flash_solver.ipynb #16817e95

@@ -20,7 +20,7 @@ from .._samplers.simd import LANES
 # %% ../../../nbs/4_mc/phases/63_hysteresis.ipynb #043ffd02
 _SHIFTS, _MOST_SCANS = LANES // 2, 4
 _LEAST_STEP = 0.02  # in density
-_PLAIN = 3  # shifts at which both survive: at fewer, one may only be slow to decay
+_PLAIN = 3  # shifts at which both survive: with fewer, a larger cell looks again
 
 
 class Hysteresis(NamedTuple):

@@ -124,6 +124,7 @@ _SIZE, _SIZES = 60, (48, 84)  # at a tolerance of 1e-3, and at the loosest and t
 _FIRST_RUN, _FIRST_DETOUR = 330, 1500  # sweeps
 _LEAST_RUN = 1500  # sweeps, below which the autocovariance is cut short
 _LONGER = 0.15  # of a run is added at a time
+_TIGHTEST = 3e-4  # a tolerance: below it, the detour's change with the size would dominate
 _MOST_UPDATES = 2e5  # in both runs, over the tolerance squared: 1e-3 buys five minutes
 
 
@@ -146,6 +147,7 @@ def _surviving(simulation: Simulation, rough: Balance, size: int) -> _Replicas |
 
 def weak_tie_line(simulation: Simulation, rough: Balance, tolerance: float) -> Balance | None:
     "A weak jump, from a rough answer. None if even the large cell loses a phase."
+    tolerance = max(tolerance, _TIGHTEST)
     side = int(np.clip(_SIZE * (1e-3 / tolerance) ** (1 / 3), *_SIZES))
     size = fitting_size(side, simulation.period(*(phase.occupancy for phase in rough.phases)))
     if not (replicas := _surviving(simulation, rough, size)):
