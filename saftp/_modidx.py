@@ -223,6 +223,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                 'saftp/_mapping/boundaries.py'),
                                            'saftp._mapping.boundaries.BoundaryMap._is_ready': ( '5_mapping/boundaries.html#boundarymap._is_ready',
                                                                                                 'saftp/_mapping/boundaries.py'),
+                                           'saftp._mapping.boundaries.BoundaryMap._is_rough': ( '5_mapping/boundaries.html#boundarymap._is_rough',
+                                                                                                'saftp/_mapping/boundaries.py'),
                                            'saftp._mapping.boundaries.BoundaryMap._link': ( '5_mapping/boundaries.html#boundarymap._link',
                                                                                             'saftp/_mapping/boundaries.py'),
                                            'saftp._mapping.boundaries.BoundaryMap._located': ( '5_mapping/boundaries.html#boundarymap._located',

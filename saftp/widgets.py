@@ -22,7 +22,7 @@ from . import exact, mc
 from ._base.jobs import workers
 from ._base.types import Axes
 from ._drawing.configurations import draw_lattice
-from ._drawing.style import axes, colour
+from ._drawing.style import FLAG_COLOUR, axes, colour
 from .errors import ModelError, SaftpError
 from .mc._samplers.ensemble import System
 from .mc._samplers.replicas import first_lattices, sample
@@ -62,7 +62,9 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
             figure.savefig(file, format="png", pil_kwargs={"compress_level": 1})
         except Exception as error:  # a callback's exception would otherwise vanish into the log
             reason = str(error) if isinstance(error, SaftpError) else repr(error)
-            look = 'role="alert" class="tex2jax_ignore mathjax_ignore" style="color: #B03A00"'
+            look = (
+                f'role="alert" class="tex2jax_ignore mathjax_ignore" style="color: {FLAG_COLOUR}"'
+            )
             fade = "<style>.saftp-stale {opacity: 0.25}</style>"
             self.message.value = f"{fade}<div {look}>{html.escape(reason)}</div>"
             self.picture.add_class("saftp-stale")

@@ -31,7 +31,7 @@ from .tracks import Track, tracks_of
 # %% ../../nbs/5_mapping/55_boundaries.ipynb #8089453d
 _CLEAR = 0.12  # in position: a row so far from a critical point is easy
 _NEAR_TOP = 0.05  # a simulated tie line that is nearer to one would take minutes
-_THINNED = 5  # rows: a line with so many can do without every other tie line
+_THINNED = 5  # dear tie lines: a line with so many can do without every other one
 
 
 def _row(solver: Solver, job: tuple[float, Sequence[Row]]) -> Row:
@@ -222,17 +222,19 @@ class BoundaryMap:
 
     def _is_left_out(self, row: Row, change: PhaseChange) -> bool:
         "Whether a line is better off without a rough simulated tie line, which would take minutes."
-        is_rough = change.tie and change.is_simulated and self.solver.is_rough(change)
-        if not is_rough or row.position in self.asked:
+        if not self._is_rough(change) or row.position in self.asked:
             return False
         orders = tuple(group.name for group in change.groups)
         tops = [e.position for e in self.events if e.kind == "critical" and e.orders == orders]
-        line = [r for r in self.linked_rows if any(goes_on(change, c) for c in r.changes)]
-        further = [r.position for r in line if all(abs(r.position - t) > _NEAR_TOP for t in tops)]
+        line = [(r.position, c) for r in self.linked_rows for c in r.changes if goes_on(change, c)]
+        further = {at for at, _ in line if all(abs(at - top) > _NEAR_TOP for top in tops)}
         if row.position not in further:
             return len(further) > 1
-        is_spare = len(further) >= _THINNED and row.position in further[1:-1:2]
-        return is_spare and self.solver.is_dear((row.position, change))
+        dear = [at for at, c in line if self._is_rough(c) and self.solver.is_dear((at, c))]
+        return len(dear) >= _THINNED and row.position in dear[1:-1:2]
+
+    def _is_rough(self, change: PhaseChange) -> bool:
+        return bool(change.tie and change.is_simulated and self.solver.is_rough(change))
 
     def _polish(self, is_wanted: Callable[[PhaseChange], bool]) -> None:
         "Solve once more the tie lines that missed the tolerance."
