@@ -44,3 +44,12 @@ def test_a_binodal_and_a_flash_find_the_same_weak_jump():
 def test_a_feed_beside_a_weak_jump_is_one_phase(phi, order):
     found = saftp.flash(STICKS, phi, tolerance=3e-3)
     assert found.orders == (order,) and not found.flags
+
+
+def test_a_nearly_full_liquid_that_orders_slowly_has_no_tie_line():
+    """Just above its end point, both phases survive over a wide range of μ at one density."""
+    sticks = Mixture({"p": "A.A..."}, {"A-A": 1.5}, 0.9, lattice="cubic")
+    diagram = saftp.phase_diagram(sticks)
+    assert [point.kind for point in diagram.special_points] == ["end point", "critical"]
+    assert [line.orders for line in diagram.binodals].count(("fluid", "nematic")) == 1
+    assert not diagram.flags

@@ -232,8 +232,9 @@ def _newton(
     "From two phases at one shift to their coexistence. None if one of them decays."
     for _ in range(_MOST_STEPS):
         shift, rise = pair[0].shift, pair[1].density - pair[0].density
-        # Phases that differ in order are two, however rough their densities are.
-        if rise <= (pair[0].error + pair[1].error) * (pair[0].group == pair[1].group):
+        blur = pair[0].error + pair[1].error
+        # Rough densities say little against a jump between phases that differ in order.
+        if rise <= blur * (pair[0].group == pair[1].group or blur < USEFUL_ERROR):
             raise _NoTransition
         is_mirrored = shift == simulation.mirror and pair[0].group == pair[1].group
         if is_mirrored:  # the pressures are equal by symmetry
