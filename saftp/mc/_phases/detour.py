@@ -56,7 +56,8 @@ def _gains(excesses: Array, volume: int) -> tuple[Array, Array]:
     return _PROPORTIONAL * np.linalg.inv(response), _INTEGRAL * np.linalg.inv(later)
 
 # %% ../../../nbs/4_mc/phases/68_detour.ipynb #ea31742c
-_HELD_DOUBT = 0.25  # kT, for the whole cell: holding m leaves out its own fluctuations
+# Holding m changes its own fluctuations: by about so many kT for the cell, or so many times D.
+_HELD_DOUBT, _DEEP_DOUBT = 0.25, 3
 _LEAST_DEPTH = 0.04  # D is the jump in density, or this
 _ANNEALING = 200  # sweeps
 _PROBING, _SETTLING = 8, 24  # records without feedback, and before the first that is used
@@ -69,6 +70,7 @@ class Detour:
         self.simulation, self.volume = simulation, simulation.lattice.sites(size)
         t, depth = Quadrature().nodes, max(_LEAST_DEPTH, abs(pair[1].density - pair[0].density))
         self.scale, self.scale_rate = 1 - 4 * depth * t * (1 - t), 4 * depth * (2 * t - 1)
+        self.doubt = max(_HELD_DOUBT, _DEEP_DOUBT * depth) / self.volume
         self.counts = _counts_of(simulation.sites, pair, self.volume)
         rise = pair[1].occupancy - pair[0].occupancy
         path = pair[0].occupancy + t[:, None, None] * rise
@@ -119,4 +121,4 @@ class Detour:
         bonding = controlled(bonding, self.volume * excesses, BLOCKS)
         work = (fields @ self.rise).reshape(BLOCKS, -1, LANES).mean(axis=1)
         value, error = Quadrature().integral(bonding * self.scale_rate - work)
-        return Pressure(value, float(np.hypot(error, _HELD_DOUBT / self.volume)))
+        return Pressure(value, float(np.hypot(error, self.doubt)))
