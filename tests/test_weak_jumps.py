@@ -53,3 +53,12 @@ def test_a_nearly_full_liquid_that_orders_slowly_has_no_tie_line():
     assert [point.kind for point in diagram.special_points] == ["end point", "critical"]
     assert [line.orders for line in diagram.binodals].count(("fluid", "nematic")) == 1
     assert not diagram.flags
+
+
+def test_a_trace_of_ideal_client_follows_the_solvent_across_a_weak_jump():
+    both = Mixture({"p": "A.A...", "client": "......"}, {"A-A": 2}, 0, 0.65, lattice="cubic")
+    split = saftp.flash(both, [0.72, 1e-9], tolerance=5e-3)
+    assert split.orders == ("fluid", "nematic") and not split.flags
+    ratios = split.phi[:, 1] / split.solvent
+    assert ratios[0] == pytest.approx(ratios[1], rel=0.01)
+    assert split.fractions @ split.phi[:, 1] == pytest.approx(1e-9, rel=1e-3, abs=0)

@@ -37,6 +37,7 @@ def _error_of_mean(series: Array) -> float:
 # %% ../../../nbs/4_mc/phases/69_weak_jumps.ipynb #852f295d
 _FEWEST = 3  # replicas of a phase
 _MOST_LOST = 0.35  # of them may decay
+_RARE = 1e-3  # a rarer component is measured by the heat bath's probabilities
 _ANNEALING, _SETTLING, _RECORD = 200, 400, 41  # sweeps
 
 
@@ -52,7 +53,8 @@ class _Replicas:
         self.shift, self.is_kept = pair[0].shift, np.full(LANES, True)
         models = simulation.models(np.full(LANES, self.shift))
         self.ladder, _ = simulation.started(models, [*self.starts], size, _ANNEALING)
-        self.ladder.overrelax(favour_of(pair))
+        if min(phase.x.min() for phase in pair) > _RARE:
+            self.ladder.overrelax(favour_of(pair))
         self.records = list[tuple[Array, Array, Array]]()  # each lane's x, occupancy and contacts
         self.shifts = list[float]()  # of the records
 
