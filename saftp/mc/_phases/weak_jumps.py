@@ -148,7 +148,7 @@ def _surviving(simulation: Simulation, rough: Balance, size: int) -> _Replicas |
 
 
 def weak_tie_line(simulation: Simulation, rough: Balance, tolerance: float) -> Balance | None:
-    "A weak jump, from a rough answer. None if even the large cell loses a phase."
+    "A weak jump, from a rough answer. None if even the large cell soon loses a phase."
     tolerance = max(tolerance, _TIGHTEST)
     side = int(np.clip(_SIZE * (1e-3 / tolerance) ** (1 / 3), *_SIZES))
     size = fitting_size(side, simulation.period(*(phase.occupancy for phase in rough.phases)))
@@ -162,6 +162,7 @@ def weak_tie_line(simulation: Simulation, rough: Balance, tolerance: float) -> B
     replicas.settle()
     replicas.extend(_LEAST_RUN * simulation.slowness)
     most = _MOST_UPDATES / tolerance**2 / (LANES * replicas.volume)
+    tie = None  # the last answer from before too many replicas have decayed
     while not any(replicas.decayed):
         tie = _balance(rough, replicas, detour, first)._replace(size=size)
         log.info("at shift %.7g, x is %s ± %s", tie.shift, tie.x[:, 0], tie.errors[:, 0])
@@ -172,4 +173,4 @@ def weak_tie_line(simulation: Simulation, rough: Balance, tolerance: float) -> B
         run = replicas if own / replicas.sweeps > shifted / detour.sweeps else detour
         run.extend(_LONGER * run.sweeps)
     log.info("at shift %.7g in size %d a phase decays", shift, size)
-    return None
+    return tie
