@@ -11,7 +11,7 @@ import numpy as np
 
 from saftp import Mixture
 
-RESULTS = Path(__file__).parent.parent / "nbs" / "8_reference" / "data"
+RESULTS = Path(__file__).parent.parent / "nbs" / "reference" / "data"
 
 
 def seconds(job: Callable[[], object], repeats: int = 3, warm: bool = True) -> float:
