@@ -1,9 +1,11 @@
 # Each target creates .venv and installs what it needs.
 BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
+ACTIVE := PATH="$(CURDIR)/$(BIN):$$PATH"
+QUARTO := $(if $(shell command -v quarto),,$(BIN)/quarto)
 METADATA := settings.ini setup.py pyproject.toml
 
-.PHONY: figures test test-slow lint docs lab export outputs atlas bench limits sweep
+.PHONY: figures test test-slow test-site lint docs preview lab export outputs atlas bench limits sweep
 
 figures: .venv/.package  # the paper's figures, in figures/
 	$(BIN)/python -m saftp $(ARGS)
@@ -20,8 +22,15 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: .venv/.dev  # the site in _docs/, and README.md; needs npm for KaTeX
-	$(BIN)/python tools/build_docs.py
+docs: .venv/.dev $(QUARTO)  # the site in _docs/, and README.md; needs npm for KaTeX
+	$(BIN)/python tools/readme.py
+	$(ACTIVE) nbdev-docs $(ARGS)
+
+preview: .venv/.dev $(QUARTO)  # serve the site, and render a page again when its notebook is saved
+	$(ACTIVE) nbdev-preview $(ARGS)
+
+test-site: .venv/.dev  # the site that `make docs` built, in Chromium
+	$(PYTEST) -m site
 
 lab: .venv/.dev
 	$(BIN)/jupyter lab nbs $(if $(filter 0,$(shell id -u)),--allow-root)
@@ -60,6 +69,9 @@ sweep: .venv/.package  # random mixtures, by every method, and the tests of ever
 
 $(BIN)/python:
 	python3 -m venv .venv
+
+$(BIN)/quarto: | .venv/.dev
+	tools/install_quarto.sh
 
 .venv/.package: $(METADATA) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e .

@@ -1,8 +1,8 @@
 """Run one notebook with its exercises: `python tools/run_page.py NOTEBOOK`.
 
-A chapter's examples get a namespace of their own, which is empty at first. So they pass only if a
-reader could copy them from the site. The cells that the site leaves out run beside them, and may
-use what they define. An inside page shows all of its code, and has one namespace.
+The cells that the site shows unfolded get a namespace of their own, which is empty at first. So
+they pass only if a reader could copy them. The other cells run beside them, and may use what they
+define. The page of a private module is read with its source, and has one namespace.
 
 A page runs in a temporary folder, with a copy of any `data` folder beside it. The kernels that it
 exports are taken from the package, so export first.
@@ -12,7 +12,6 @@ import __future__
 
 import ast
 import contextlib
-import json
 import linecache
 import os
 import re
@@ -25,7 +24,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.extending import is_jitted
-from pages import NBS, SLOW_MARK, has_slow_cells, is_example, is_exported, is_inside, module_of
+from pages import SLOW_MARK, has_slow_cells, is_exported, is_private, is_shown, module_of, sources_of
 
 
 def show(value: Any) -> None:
@@ -64,29 +63,26 @@ def share_kernels(namespace: dict[str, Any], module: str) -> None:
 
 
 def run_cells(path: Path, slow: bool) -> None:
-    cells = json.loads(path.read_text("utf-8"))["cells"]
-    texts = {kind: [] for kind in ("code", "markdown")}
-    for cell in cells:
-        texts[cell["cell_type"]].append("".join(cell["source"]))
+    texts = {kind: sources_of(path, kind) for kind in ("code", "markdown")}
     solutions = "".join(re.findall(r"(?s)<details>(.*?)</details>", "\n".join(texts["markdown"])))
     sources = texts["code"] + re.findall(r"(?s)```python\n(.*?)```", solutions)
     page = sys.modules["__main__"] = types.ModuleType("__main__")
     examples, flags = {"__name__": "__main__"}, 0
     quick = not slow and has_slow_cells(path)
-    inside = path.is_relative_to(NBS) and is_inside(path)
+    module = module_of(path)
     for number, source in enumerate(sources):
         # A solution may use what a slow cell defines, so the two are left out together.
         if quick and (SLOW_MARK.search(source) or number >= len(texts["code"])):
             continue
         name = f"{path.stem}, code cell {number + 1}"
-        if is_example(source) and not inside:
+        if is_shown(source) and not is_private(module):
             before = dict(examples)
             run_cell(source, name, examples, 0)
             vars(page).update({k: v for k, v in examples.items() if before.get(k, before) is not v})
         else:
             flags = run_cell(source, name, vars(page), flags)
             if is_exported(source):
-                share_kernels(vars(page), module_of(path))
+                share_kernels(vars(page), module)
 
 
 def run_page(path: Path, slow: bool = True) -> None:
