@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
-    from . import exact, fitting, mc, results, studies, widgets
+    from . import exact, fitting, mc, results, studies, textbook, widgets
     from .errors import (
         SaftpError,
         ModelError,
@@ -50,6 +50,7 @@ _SUBMODULES = (
     "results",
     "storage",
     "studies",
+    "textbook",
     "theory",
     "widgets",
 )
