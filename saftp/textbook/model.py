@@ -71,10 +71,10 @@ def fields(model: Model, mu: ArrayLike) -> np.ndarray:
 def draw(model: Model, lattice: np.ndarray, ax: Any) -> None:
     "Draw a `lattice` of a `model`'s states on matplotlib's `ax`: a grey to a type, a colour to a patch."
     shade = model.holds @ np.linspace(0.15, 0.55, model.holds.shape[1])
-    ax.pcolormesh(shade[lattice], cmap="Greys", vmin=0, vmax=1, edgecolor="w", linewidth=0.5)
+    ax.pcolormesh(shade[lattice], cmap="Greys", vmin=0, vmax=1, edgecolor="0.75", linewidth=0.4)
     for direction, (right, down) in enumerate([(0, -1), (1, 0), (0, 1), (-1, 0)]):
         for patch in range(len(model.gain) - 2):
             row, column = np.argwhere(model.faces[lattice, direction] == patch).T + 0.5
-            x, y = [column, column + right / 2], [row, row + down / 2]
+            x, y = [column, column + 0.45 * right], [row, row + 0.45 * down]
             ax.plot(x, y, color=f"C{patch}", linewidth=2, solid_capstyle="butt")
     ax.set(aspect="equal", xticks=[], yticks=[], ylim=(len(lattice), 0))
