@@ -11,9 +11,8 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from itertools import count
@@ -28,7 +27,6 @@ from saftp import SAFTP, Kikuchi, Mixture, bent, exact, isomers, mc, stick, widg
 from saftp.theory.grid import grid_critical_value
 
 Row = dict[str, object]
-RELEASE, ROOT = "1b67d68", RESULTS.parents[2]
 SAMPLERS = ("heat_bath", "metropolis")
 ONE_CORE, TWO_CORES = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
 
@@ -137,47 +135,32 @@ def corners() -> Iterator[Row]:
         print('quimb is not installed: pip install -e ".[bench]"')
 
 
-@contextmanager
-def release() -> Iterator[dict[str, str]]:
-    """The environment of a process that imports the earlier release."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "saftp"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        yield os.environ | {"PYTHONPATH": folder}
-
-
 def first_run() -> Iterator[Row]:
     code = (
         "import io, saftp; mix = saftp.stick(1.8, 1.3); truth = saftp.exact.phase_diagram(mix);"
         "saftp.phase_diagram(saftp.SAFTP(mix)).plot(truth.plot()).figure.savefig(io.BytesIO())"
     )
 
-    def cold(env: Mapping[str, str]) -> float:
+    def cold() -> float:
         with tempfile.TemporaryDirectory() as cache:
-            return seconds(
-                lambda: in_new_process(code, {**env, "NUMBA_CACHE_DIR": cache}), 1, False
-            )
+            env = os.environ | {"NUMBA_CACHE_DIR": cache}
+            return seconds(lambda: in_new_process(code, env), 1, False)
 
-    with release() as earlier:
-        ours, theirs = np.min([(cold(os.environ), cold(earlier)) for _ in range(3)], axis=0)
     job = "first run of the README's example, with compilation"
-    yield ratio(job, ours, f"at commit {RELEASE}", theirs, 2)
+    yield budget(job, min(cold() for _ in range(3)), 22.5)
 
 
 def diagrams() -> Iterator[Row]:
     call = "saftp.exact.phase_diagram(saftp.stick(1.8, 1.3))"
     code = f"import saftp; from common import seconds; print(seconds(lambda: {call}, 2))"
     (ours,), _ = in_new_process(code)
-    with release() as earlier:
-        (theirs,), _ = in_new_process(code, earlier)
-    yield ratio("true phase diagram of sticks", ours, f"at commit {RELEASE}", theirs, 3)
+    yield budget("true phase diagram of sticks", ours, 2.5)
     (spent,), memory = in_new_process(
         "import saftp; from common import seconds;"
         "sticks = saftp.Mixture({'stick': 'A.A...'}, {'A-A': 1.5}, 0.9, lattice='cubic');"
         "saftp.binodal(sticks); print(seconds(lambda: saftp.phase_diagram(sticks), 1, False))"
     )
-    square = f"square sticks at commit {RELEASE}"
-    yield ratio("true phase diagram of cubic sticks", spent, square, theirs, 1 / 5)
+    yield budget("true phase diagram of cubic sticks, in an easy case", spent, 38)
     yield budget("peak memory of the true phase diagram of cubic sticks", memory, 1024, "MB")
     gas = Mixture({"ball": "......"}, contact=0.8866 / 0.8, lattice="cubic")
     tie = seconds(lambda: saftp.binodal(gas), 2)
@@ -189,11 +172,11 @@ def diagrams() -> Iterator[Row]:
         "true tie line of the cubic lattice gas to 1e-3, at 0.8 Tc", tie, baseline, spent, 10
     )
     if "whole" in sys.argv:  # a quarter of an hour
-        sys.path.append(str(ROOT / "tests"))
+        sys.path.append(str(RESULTS.parents[2] / "tests"))
         particles = dict(import_module("diagrams").ordinary()).values()
         spent = [seconds(partial(saftp.phase_diagram, m), 1, warm=False) for m in particles]
-        yield ratio("median true diagram of 65 particles", np.median(spent), square, theirs, 1)
-        yield ratio("longest true diagram of 65 particles", max(spent), square, theirs, 1 / 10)
+        yield budget("median true diagram of 65 particles", np.median(spent), 7.5)
+        yield budget("longest true diagram of 65 particles", max(spent), 75)
 
 
 def fits() -> Iterator[Row]:

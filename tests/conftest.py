@@ -14,3 +14,11 @@ def close_figures():
     from matplotlib import pyplot
 
     pyplot.close("all")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from browsers import chromium  # only these tests need playwright
+
+    with chromium() as launched:
+        yield launched

@@ -96,12 +96,14 @@ def test_help_is_complete():
     for module in map(import_module, public_api.public_modules()):
         for name in getattr(module, "__all__", ()):
             item = getattr(module, name)
-            if item.__module__ != module.__name__ or module.__name__ == "saftp.errors":
+            if getattr(item, "__module__", "") not in {module.__name__} - {"saftp.errors"}:
                 continue
-            needed = ["Examples"]
+            # A chapter's code has its example on the page, and a sentence for its help.
+            sections = [] if ".textbook." in module.__name__ else ["Examples", "Returns", "Raises"]
+            needed = sections[:1]
             if inspect.isfunction(item):
-                needed += ["Returns", *inspect.signature(item).parameters]
-                needed += ["Raises"] * bool(inspect.signature(item).parameters)
+                parameters = inspect.signature(item).parameters
+                needed = [*sections[: 3 if parameters else 2], *parameters]
             elif is_dataclass(item):
                 names = {field.name for field in fields(item) if not field.name.startswith("_")}
                 needed += names - {"flags", "made_from", "mixture", "theory", "sites"}

@@ -1,6 +1,6 @@
 """The results that the site's widgets step through, computed by the package.
 
-Each widget is a list of controls, and a scene for every setting of them. nbs/assets/play.js draws it.
+Each widget is a list of controls, and a scene for every setting. nbs/assets/play.js draws it.
 """
 
 import hashlib

@@ -1,4 +1,4 @@
-"""Quarto runs this in _proc/ after it renders: downloads, public names in the search, and checks."""
+"""Quarto runs this in _proc/ after it renders: downloads, names in the search, and checks."""
 
 import json
 import os

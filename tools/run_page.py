@@ -24,7 +24,15 @@ from pathlib import Path
 from typing import Any
 
 from numba.extending import is_jitted
-from pages import SLOW_MARK, has_slow_cells, is_exported, is_private, is_shown, module_of, sources_of
+from pages import (
+    SLOW_MARK,
+    has_slow_cells,
+    is_exported,
+    is_private,
+    is_shown,
+    module_of,
+    sources_of,
+)
 
 
 def show(value: Any) -> None:

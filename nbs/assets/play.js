@@ -127,6 +127,7 @@ window.saftpPlay = (() => {
     const holder = make(row, "label", {}, `${label} `), menu = typeof values[0] === "string";
     const shown = menu ? null : make(holder, "span", { class: "play-value", "aria-hidden": true });
     const input = make(holder, menu ? "select" : "input", menu ? {} : { type: "range", min: 0, max: values.length - 1 });
+    input.setAttribute("autocomplete", "off"); // or Back restores a choice that the picture does not show
     if (menu) values.forEach((value, k) => make(input, "option", { value: k }, value === "." ? "plain" : value));
     input.set = (k) => {
       input.value = k;

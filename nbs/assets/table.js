@@ -28,6 +28,7 @@ for (const table of document.querySelectorAll("table.sortable")) {
       const label = document.createElement("label"), menu = document.createElement("select");
       menu.append(new Option("any", ""), ...choices.map((choice) => new Option(choice)));
       menu.ariaLabel = name;
+      menu.setAttribute("autocomplete", "off"); // or Back restores a choice that the rows do not show
       menu.addEventListener("change", filter);
       label.append(`${name} `, menu);
       bar.append(label);

@@ -181,7 +181,8 @@ class PhaseDiagram(results.PhaseDiagram):
     unresolved
         (low, high) ranges of the coupling in which a line could not be joined up.
     patches
-        (patches, 4): those ranges, each followed by the lowest and highest φ that it affects.
+        (regions, 4): the unsolved regions. Each is one of those ranges, and then the lowest and
+        highest φ that it affects.
     method
         "corner matrices" or "Monte Carlo". Each line has its own for each point.
 

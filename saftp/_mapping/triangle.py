@@ -49,7 +49,7 @@ def _crossings(ends: Array, total: float) -> Array:
 
 
 class TrueTriangle(results.TernaryDiagram):
-    "Two-phase regions, three-phase triangles, and the patches that are not solved."
+    "Two-phase regions, three-phase triangles, and the regions that are not solved."
 
     regions: tuple[Any, ...]
     orderings: tuple[Any, ...]
@@ -91,7 +91,7 @@ class TrueTriangle(results.TernaryDiagram):
         Returns
         -------
         An `Equilibrium`, with the `.phi`, `.fractions` and `.orders` of one to three phases. In a
-        patch that is not solved, its order is "unknown" and it is flagged.
+        region that is not solved, its order is "unknown" and it is flagged.
 
         Raises
         ------

@@ -18,20 +18,25 @@ _LOOKS: tuple[dict[str, Any], ...] = (
     {"linestyle": "-", "marker": "o"},
     {"linestyle": "--", "marker": "s"},
 )
+_CHANGES: dict[str, dict[str, Any]] = {  # to those looks, for each method
+    "SAFT-P": {"marker": ""},
+    "SAFT-P, mean energy": {"marker": ""},
+    "Monte Carlo": {"linestyle": "none"},
+    "exact": {"marker": ""},
+}
 
 
 def draw_two_layouts(ax: Axes | None, studies: Mapping[str, Overlay]) -> Axes:
-    "Draw SAFT, SAFT-P and any true line of two particles. A colour is a method, a dash a particle."
+    "Draw the lines of two particles. A colour is a method, and a dash or a marker a particle."
     ax = axes(ax, r"contact $\varepsilon_\mathrm{nd}$", r"bond $\varepsilon_\mathrm{d}$")
     saft = next(iter(studies.values()))["SAFT"]
     ax.plot(saft.value, saft.at, color=colour("SAFT"), label=f"SAFT, {' and '.join(studies)}")
-    for method in ("SAFT-P", "exact"):
+    for method, changes in _CHANGES.items():
         for (name, study), look in zip(studies.items(), _LOOKS, strict=True):
             if method in study.results:
-                line, size = study[method], 4 * (method == "exact")
-                label = f"{method}, {name}"
-                ax.plot(
-                    line.value, line.at, color=colour(method), markersize=size, label=label, **look
-                )
-    legend(ax)
+                line, look = study[method], look | changes | {"color": colour(method)}
+                ax.plot(line.value, line.at, label=f"{method}, {name}", **look)
+                if method == "Monte Carlo":  # flagged points are open
+                    ax.plot(line.value[line.flagged], line.at[line.flagged], mfc="w", **look)
+    legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
     return ax

@@ -28,7 +28,7 @@ def spinodal(fluid: Fluid, points: int = 25) -> list[float]:
     "The fractions at which a `fluid`'s curvature changes sign, from a scan over so many `points`."
     grid = np.linspace(0.001, 0.999, points)
     changes = np.flatnonzero(np.diff([curvature(fluid, phi) < 0 for phi in grid]))
-    return [brentq(lambda phi: curvature(fluid, phi), *grid[k : k + 2], xtol=1e-8) for k in changes]
+    return [brentq(lambda phi: curvature(fluid, phi), grid[k], grid[k + 1]) for k in changes]
 
 # %% ../../nbs/05_coexistence.ipynb #de71e473
 def phase_at(fluid: Fluid, mu: float, low: float, high: float) -> float:
@@ -58,7 +58,10 @@ class Critical(NamedTuple):
 
 # %% ../../nbs/05_coexistence.ipynb #2a283790
 def critical_point(fluid_at: Callable[[float], Fluid], guess: Critical) -> Critical:
-    "Solve equation (2) near a `guess`, for the fluid `fluid_at`(value). May raise ConvergenceError."
+    """Solve equation (2) near a `guess`, for the fluid `fluid_at`(value).
+
+    May raise ConvergenceError.
+    """
 
     def conditions(unknowns: np.ndarray, step: float = 1e-3) -> list[float]:
         fluid = fluid_at(unknowns[1])

@@ -15,7 +15,10 @@ from .model import Model
 
 # %% ../../nbs/14_infinite_lattice.ipynb #e500bad7
 def legs_of(model: Model) -> np.ndarray:
-    "[state, direction, index]: the root of B on each face of a `model`. Raises ModelError without one."
+    """[state, direction, index]: the root of B on each face of a `model`.
+
+    Raises ModelError without one.
+    """
     values, vectors = np.linalg.eigh(np.exp(model.gain))
     if values.min() < -1e-9 * values.max():
         raise ModelError("B has no real root: use saftp.exact.state")

@@ -23,7 +23,9 @@ from .reweighting import sample
 def trace(
     fluid_at: Callable[[float, float], Fluid], bonds: Iterable[float], guess: Critical
 ) -> list[Critical]:
-    "The critical contact of `fluid_at`(bond, contact) at each of the `bonds`, from a first `guess`."
+    """The critical contact of `fluid_at`(bond, contact) at each of the `bonds`, from a first
+    `guess`.
+    """
     points = [guess]
     for bond in bonds:
         points.append(critical_point(partial(fluid_at, bond), points[-1]))

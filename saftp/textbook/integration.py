@@ -27,7 +27,9 @@ def neighbours(n: np.ndarray) -> np.ndarray:
 
 # %% ../../nbs/15_integration.ipynb #bc7c219b
 def means(gas: Gas, start: float, rng: Generator, sweeps: int = 300) -> np.ndarray:
-    "Particles and contacts per site of a `gas`, over `sweeps` from the density `start`, drawn by `rng`."
+    """Particles and contacts per site of a `gas`, over `sweeps` from the density `start`, drawn by
+    `rng`.
+    """
     colours = np.indices((gas.size,) * 3).sum(axis=0) % 2
     n, seen = (rng.random(colours.shape) < start).astype(float), []
     for _ in range(sweeps):
@@ -39,7 +41,9 @@ def means(gas: Gas, start: float, rng: Generator, sweeps: int = 300) -> np.ndarr
 
 # %% ../../nbs/15_integration.ipynb #13e63c7a
 def slope(gas: Gas, p: float, lam: float, rng: Generator) -> float:
-    "dP/dλ at `lam`, on the path to a `gas` from sites that are full with probability `p`, by `rng`."
+    """dP/dλ at `lam`, on the path to a `gas` from sites that are full with probability `p`, by
+    `rng`.
+    """
     between = gas._replace(contact=lam * gas.contact, mu=lam * gas.mu + (1 - lam) * logit(p))
     phi, contacts = means(between, p, rng)
     return gas.contact * contacts + gas.mu * phi - phi * np.log(p) - (1 - phi) * np.log(1 - p)

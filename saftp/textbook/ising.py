@@ -31,7 +31,9 @@ def wolff_flip(spins: np.ndarray, coupling: float, rng: Generator) -> np.ndarray
 def magnetisations(
     size: int, coupling: float = CRITICAL_COUPLING, flips: int = 200, seed: int = 0
 ) -> np.ndarray:
-    "m[replica, flip] of 200 lattices of this `size` and `coupling`, over so many `flips`, from a `seed`."
+    """m[replica, flip] of 200 lattices of this `size` and `coupling`, over so many `flips`, from a
+    `seed`.
+    """
     rng, spins, found = np.random.default_rng(seed), np.ones((200, size, size), np.int8), []
     for _ in range(30 + flips):  # the first 30 are the burn-in
         spins = wolff_flip(spins, coupling, rng)

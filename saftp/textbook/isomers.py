@@ -21,8 +21,12 @@ from .monte_carlo import log_ratio
 from .reweighting import Samples, equal_weight, weights
 
 # %% ../../nbs/11_isomers.ipynb #4e858067
-def widest_gap(f: Callable[[np.ndarray], float], solvent: float = 0.5, points: int = 101) -> np.ndarray:
-    "The excess at the ends of the longest hull edge of `f`(φ), at this `solvent`, on so many `points`."
+def widest_gap(
+    f: Callable[[np.ndarray], float], solvent: float = 0.5, points: int = 101
+) -> np.ndarray:
+    """The excess at the ends of the longest hull edge of `f`(φ), at this `solvent`, on so many
+    `points`.
+    """
     e = np.linspace(-0.99, 0.99, points)
     values = [f(phi) for phi in (1 - solvent) * np.column_stack([1 + e, 1 - e]) / 2]
     corners = np.sort(ConvexHull(np.column_stack([e, values])).vertices)
@@ -31,7 +35,9 @@ def widest_gap(f: Callable[[np.ndarray], float], solvent: float = 0.5, points: i
 
 # %% ../../nbs/11_isomers.ipynb #4c8c6d56
 def apart(size: int, rng: Generator) -> tuple[np.ndarray, ...]:
-    "The rows and columns of sites that do not touch, on a lattice of even `size`, shuffled by `rng`."
+    """The rows and columns of sites that do not touch, on a lattice of even `size`, shuffled by
+    `rng`.
+    """
     rows, columns = 2 * np.indices((size // 2, size // 2))
     rows, columns = rows + rng.integers(2), columns + rng.integers(2, size=(size // 2, 1))
     sites = rng.permutation(np.column_stack([rows.ravel(), columns.ravel()]))
@@ -51,7 +57,9 @@ def swap(model: Model, mu: ArrayLike, lattices: np.ndarray, rng: Generator) -> n
 
 # %% ../../nbs/11_isomers.ipynb #30d7b067
 def redraw(model: Model, mu: ArrayLike, lattices: np.ndarray, rng: Generator) -> np.ndarray:
-    "Try new states for particles in a `model`'s `lattices` at `mu`, with random numbers from `rng`."
+    """Try new states for particles in a `model`'s `lattices` at `mu`, with random numbers from
+    `rng`.
+    """
     solvent, chosen = len(model.faces) - 1, np.zeros(lattices.shape[1:], bool)
     chosen[apart(lattices.shape[-1], rng)] = True
     new = rng.integers(solvent, size=lattices.shape)
@@ -65,13 +73,17 @@ def fixed_solvent(model: Model, mu: ArrayLike, lattices: np.ndarray, rng: Genera
 
 # %% ../../nbs/11_isomers.ipynb #67bf7c10
 def excess_shape(samples: Samples, cooling: float) -> np.ndarray:
-    "P(x) of the excess, for `samples` of two types whose energies in kT grow by the factor `cooling`."
+    """P(x) of the excess, for `samples` of two types whose energies in kT grow by the factor
+    `cooling`.
+    """
     theta = equal_weight(samples, np.append(samples.theta[:2], cooling * samples.theta[2:]))
     return distribution(samples.counts[:, 0] - samples.counts[:, 1], weights(samples, theta))
 
 # %% ../../nbs/11_isomers.ipynb #b8a22851
 def critical_cooling(samples: Samples, reference: np.ndarray, reach: float = 0.08) -> float:
-    "The run's temperature over that at which `samples` fit the `reference`, within this `reach` of 1."
+    """The run's temperature over that at which `samples` fit the `reference`, within this `reach`
+    of 1.
+    """
     return minimize_scalar(
         lambda cooling: divergence(excess_shape(samples, cooling), reference),
         bounds=(1 - reach, 1 + reach),

@@ -21,7 +21,9 @@ def pair_weights(T: np.ndarray) -> np.ndarray:
 
 # %% ../../nbs/13_kikuchi.ipynb #0b6de62f
 def ring_matrix(model: Model, mu: ArrayLike, pairs: np.ndarray, lam: np.ndarray) -> np.ndarray:
-    "Equation (3) for a `model` at `mu`, from the distribution of `pairs` and the multipliers `lam`."
+    """Equation (3) for a `model` at `mu`, from the distribution of `pairs` and the multipliers
+    `lam`.
+    """
     gain = model.gain[np.ix_(model.faces[:, EAST], model.faces[:, SOUTH])]
     site = model.holds @ np.atleast_1d(mu) - np.log(pairs.sum(axis=1))
     return np.exp((np.log(pairs) + gain) / 2 + (site[:, None] + site) / 8 + lam)

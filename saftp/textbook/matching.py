@@ -47,14 +47,16 @@ def divergence(P: np.ndarray, reference: np.ndarray) -> float:
 
 # %% ../../nbs/09_matching.ipynb #ef20776f
 def tune(samples: Samples, theta: np.ndarray, s: float, reference: np.ndarray) -> np.ndarray:
-    "The fields `theta`, with μ and the contact tuned until `samples` at this `s` fit the `reference`."
+    """The fields `theta`, with μ and the contact tuned until `samples` at this `s` fit the
+    `reference`.
+    """
 
     def objective(tuned: np.ndarray) -> float:
         return divergence(shape(samples, np.append(tuned, theta[2:]), s), reference)
 
-    steps = np.array([[0, 0], [-0.04, 0.02], [0.005, 0]])  # in μ and the contact
-    options = {"initial_simplex": theta[:2] + steps, "xatol": 1e-4}
-    return np.append(minimize(objective, theta[:2], method="Nelder-Mead", options=options).x, theta[2:])
+    steps = theta[:2] + np.array([[0, 0], [-0.04, 0.02], [0.005, 0]])  # in μ and the contact
+    found = minimize(objective, theta[:2], method="Nelder-Mead", options={"initial_simplex": steps})
+    return np.append(found.x, theta[2:])
 
 # %% ../../nbs/09_matching.ipynb #549a19c1
 class Match(NamedTuple):

@@ -69,7 +69,9 @@ def fields(model: Model, mu: ArrayLike) -> np.ndarray:
 
 # %% ../../nbs/01_model.ipynb #973efd3f
 def draw(model: Model, lattice: np.ndarray, ax: Any) -> None:
-    "Draw a `lattice` of a `model`'s states on matplotlib's `ax`: a grey to a type, a colour to a patch."
+    """Draw a `lattice` of a `model`'s states on matplotlib's `ax`: a grey to a type, a colour to a
+    patch.
+    """
     shade = model.holds @ np.linspace(0.15, 0.38, model.holds.shape[1])
     ax.pcolormesh(shade[lattice], cmap="Greys", vmin=0, vmax=1, edgecolor="0.75", linewidth=0.4)
     for direction, (right, down) in enumerate([(0, -1), (1, 0), (0, 1), (-1, 0)]):

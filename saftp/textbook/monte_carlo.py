@@ -18,7 +18,9 @@ from .model import Model, counts
 
 # %% ../../nbs/06_monte_carlo.ipynb #dab79f44
 def log_ratio(model: Model, mu: ArrayLike, lattice: np.ndarray, new: np.ndarray) -> np.ndarray:
-    "ln(w_B/w_A) of a `model` at `mu`, for each site of a `lattice`, if it alone took its `new` state."
+    """ln(w_B/w_A) of a `model` at `mu`, for each site of a `lattice`, if it alone took its `new`
+    state.
+    """
     potential = model.holds @ np.atleast_1d(mu)
     change = potential[new] - potential[lattice]
     for direction, (shift, axis) in enumerate([(1, -2), (-1, -1), (-1, -2), (1, -1)]):
@@ -29,7 +31,9 @@ def log_ratio(model: Model, mu: ArrayLike, lattice: np.ndarray, new: np.ndarray)
 
 # %% ../../nbs/06_monte_carlo.ipynb #6f87859e
 def sweep(model: Model, mu: ArrayLike, lattice: np.ndarray, rng: Generator) -> np.ndarray:
-    "A `model`'s `lattice`[..., row, column] after one sweep at `mu`, with random numbers from `rng`."
+    """A `model`'s `lattice`[..., row, column] after one sweep at `mu`, with random numbers from
+    `rng`.
+    """
     black = np.indices(lattice.shape[-2:]).sum(axis=0) % 2 == 0
     new = rng.integers(len(model.faces), size=lattice.shape)
     chance = np.log(rng.random(lattice.shape))
@@ -47,9 +51,16 @@ class Run(NamedTuple):
 
 # %% ../../nbs/06_monte_carlo.ipynb #7b048b8d
 def simulate(
-    model: Model, mu: ArrayLike, start: np.ndarray, sweeps: int, seed: int = 0, move: Callable = sweep
+    model: Model,
+    mu: ArrayLike,
+    start: np.ndarray,
+    sweeps: int,
+    seed: int = 0,
+    move: Callable[..., np.ndarray] = sweep,
 ) -> Run:
-    "Run a `model` at `mu` from `start`[replica, row, column], by `sweeps` calls of `move`, with a `seed`."
+    """Run a `model` at `mu` from `start`[replica, row, column], by `sweeps` calls of `move`, with a
+    `seed`.
+    """
     if any(side % 2 for side in start.shape[-2:]):
         raise ModelError("a periodic chessboard needs an even number of rows and of columns")
     rng, lattices, records = np.random.default_rng(seed), start, []

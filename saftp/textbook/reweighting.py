@@ -32,7 +32,7 @@ def sample(
     "Simulate a `mixture` at `mu`. `size`, `sweeps` and `options` are those of `mc.simulate`."
     run = simulate(mixture, mu, size, sweeps, **options)
     first, every = run.burn_in // run.stride, max(1, round(2 * run.tau / run.stride))
-    return Samples(np.vstack(run.counts[:, first::every]), fields(model_of(mixture), mu))
+    return Samples(np.concatenate(run.counts[:, first::every]), fields(model_of(mixture), mu))
 
 # %% ../../nbs/08_reweighting.ipynb #eed17c2d
 def weights(samples: Samples, theta: ArrayLike) -> np.ndarray:

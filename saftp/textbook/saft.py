@@ -21,7 +21,9 @@ def bond_strength(gain: np.ndarray) -> np.ndarray:
 
 # %% ../../nbs/02_saft.ipynb #3010373c
 def mass_action(X: np.ndarray, rho: np.ndarray, delta: np.ndarray, steps: int = 1) -> np.ndarray:
-    "Improve the free fractions `X` of faces with densities `rho` and strengths `delta`, `steps` times."
+    """Improve the free fractions `X` of faces with densities `rho` and strengths `delta`, `steps`
+    times.
+    """
     for _ in range(steps):
         X = np.sqrt(X / (1 + (rho * X) @ delta))
     return X

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-from scipy.special import softmax
 from statsmodels.nonparametric.smoothers_lowess import lowess
 
 from .._base.checks import interval, limit, number, whole
@@ -23,49 +22,10 @@ from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ..model._compositions import solvent_fraction
 from ..model._sites import sites_of
 from ..results._base import Table
+from ..textbook.contraction import adagrad
+from ..textbook.plaquettes import Plaquettes
 from ._cluster_shapes import PLAQUETTE
 from .saftp import SAFTP, _EnumeratedSurface
-
-# %% ../../nbs/internals/theory/grid.ipynb #4299cd30
-def _along_composition(psi: Array, n: Array, shortfall: Array) -> Array:
-    "The tilt λ·n that changes ⟨n⟩ by `shortfall`, to first order, for each row of ψ."
-    mean = psi @ n
-    square = (psi @ (n[:, :, None] * n[:, None, :]).reshape(len(n), -1)).reshape(*mean.shape, -1)
-    covariance = square - mean[:, :, None] * mean[:, None, :]
-    return np.clip(np.linalg.solve(covariance, shortfall[..., None])[..., 0], -9, 9) @ n.T
-
-
-def _adagrad(surface: _EnumeratedSurface, phi: Array, steps: int, rate: float = 1.0) -> Array:
-    "The contracted free energy at each row of `phi`."
-    n, log_w, delta = surface.counts[:, : phi.shape[1]], surface.log_weight, surface.delta
-    m = np.eye(len(delta))[surface.sides].sum(axis=1)
-
-    def constrained(logits: Array, rounds: int) -> tuple[Array, Array]:
-        for _ in range(rounds):
-            psi = softmax(logits, axis=1)
-            tilt = _along_composition(psi, n, 4 * phi - psi @ n)
-            logits = logits + tilt / np.maximum(1, np.ptp(tilt, axis=1, keepdims=True) / 4)
-        return logits, softmax(logits, axis=1)
-
-    def free_fractions(X: Array, rho: Array, rounds: int) -> Array:
-        for _ in range(rounds):
-            X = np.sqrt(X / (1 + (rho * X) @ delta))
-        return X
-
-    logits, psi = constrained(np.zeros((len(phi), len(n))), 12)
-    X, history = free_fractions(np.ones((len(phi), len(delta))), psi @ m, 20), np.zeros_like(psi)
-    for _ in range(steps):
-        X = free_fractions(X, psi @ m, 2)
-        slope = logits - log_w + np.log(X) @ m.T
-        slope -= (psi * slope).sum(axis=1, keepdims=True)
-        slope -= _along_composition(psi, n, (psi * slope) @ n)
-        gradient = psi * (slope - (psi * slope).sum(axis=1, keepdims=True))
-        history += gradient**2
-        logits, psi = constrained(logits - rate * gradient / np.sqrt(history + 1e-30), 1)
-    psi = constrained(logits, 4)[1]
-    X = free_fractions(X, psi @ m, 100)
-    mixing = (psi * (np.log(psi) - log_w)).sum(axis=1)
-    return (mixing + (psi @ m * (np.log(X) - X / 2 + 0.5)).sum(axis=1)) / 4
 
 # %% ../../nbs/internals/theory/grid.ipynb #f1caa9e4
 @dataclass(frozen=True, eq=False, repr=False)
@@ -154,12 +114,12 @@ def grid_free_energy(
         np.append(np.ones(len(theory.mixture.names), bool), solvent != 0)
     )
     limit(number(span, "span", positive=True), 1, "span", "it is a share of the grid")
+    listed = _EnumeratedSurface(sites, theory.weights == "mean_energy")
+    rows = Plaquettes(
+        listed.log_weight, listed.counts[:, : phi.shape[1]], listed.sides, listed.delta
+    )
     with np.errstate(all="ignore"):
-        f = _adagrad(
-            _EnumeratedSurface(sites, theory.weights == "mean_energy"),
-            phi,
-            whole(steps, "steps", 1),
-        )
+        f = adagrad(rows, phi, whole(steps, "steps", 1))
     if not np.isfinite(f).all():
         raise ConvergenceError(
             "gradient descent left the range in which the free energy is defined"
