@@ -48,7 +48,8 @@ def add_names_to_search(index: Path) -> None:
 if __name__ == "__main__":
     site = Path(os.environ["QUARTO_PROJECT_OUTPUT_DIR"])
     for page in map(Path, os.environ["QUARTO_PROJECT_OUTPUT_FILES"].splitlines()):
-        page.write_text(FROM_CDN.sub("", page.read_text("utf-8")), "utf-8")
+        html = FROM_CDN.sub("", page.read_text("utf-8"))
+        page.write_text(html.replace("<a data-download=", "<a download href="), "utf-8")
     (site / "notebooks").mkdir(exist_ok=True)
     for chapter in CHAPTERS:
         shutil.copy(chapter, site / "notebooks")

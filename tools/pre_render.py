@@ -19,7 +19,8 @@ from api import definitions, reference_section
 from pages import CHAPTERS, COMPILING, NBS, directives_of, is_exported, old_addresses
 
 KATEX = "katex@0.16.22"
-WIDGET = re.compile(r'<div data-play="(\w+)"')
+JUPYTER_WIDGET = "application/vnd.jupyter.widget-view+json"
+WIDGET = re.compile(r'(?m)^<div data-play="(\w+)"')
 
 
 def fetch_katex(folder: Path) -> None:
@@ -64,7 +65,8 @@ def added(name: str, markdown: str) -> list[Any]:
 
 
 def download_line(chapter: Path) -> str:
-    link = f'<a href="notebooks/{chapter.name}" download>Download it</a>'
+    # Quarto would take an href to a notebook for a page, so post_render.py writes it.
+    link = f'<a data-download="notebooks/{chapter.name}">Download it</a>'
     return (
         f'<p class="download">This chapter is the notebook <code>nbs/{chapter.name}</code>. '
         f"{link} and run it wherever saftp is installed.</p>"
@@ -96,6 +98,8 @@ def prepare(copy: Path, notebook: Path) -> bool:
             source = sources[cell.id]
             cell.metadata = cell_options(source, is_chapter)
             cell.outputs = [o for o in cell.outputs if COMPILING not in "".join(o.get("text", ""))]
+            for output in cell.outputs:  # Quarto would load its viewer from another host
+                output.get("data", {}).pop(JUPYTER_WIDGET, None)
             if is_chapter and is_exported(source):
                 body += added(cell.id, "".join(f"[]{{#{name}}}" for name in definitions(source)))
         body.append(cell)
@@ -107,6 +111,8 @@ def prepare(copy: Path, notebook: Path) -> bool:
         *added("reference", "" if is_chapter else reference_section(notebook)),
         *added("scripts", script_tags(text)),
     ]
+    for cell in page.cells:  # Quarto loses the line breaks of a source that is one string
+        cell.source = "".join(cell.source).splitlines(keepends=True)
     write_if_changed(copy, json.dumps(page, ensure_ascii=False))
     return bool(WIDGET.search(text))
 
