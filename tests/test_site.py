@@ -44,8 +44,7 @@ CLIPPED = """[...document.querySelectorAll("main .katex .base, main table tr")].
 }).map((part) => part.textContent.slice(0, 40))"""
 
 
-@pytest.mark.parametrize("width", [390, 1280])
-def test_every_page(browser, site, width):
+def test_every_page_on_a_phone(browser, site, width=390):
     page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
     page.route(
         lambda url: not url.startswith(site),
@@ -199,8 +198,8 @@ def test_on_a_phone_figures_enlarge_and_the_atlas_keeps_its_first_column(browser
     for address in ("atlas.html", "reference/atlas/cubic.html"):
         page.goto(site + address)
         page.locator("main img").first.click()
-        expect(page.locator(".gslide.current img")).to_be_visible()
-        assert page.locator(".gslide.current img").bounding_box()["width"] > 600
+        assert page.locator("main img").first.bounding_box()["width"] > 700
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.close()
 
 

@@ -10,12 +10,13 @@ from scipy.special import softmax
 
 import saftp
 from saftp.textbook import critical_lines, fitting, isomers
-from saftp.textbook.coexistence import Critical
+from saftp.textbook.coexistence import Critical, spinodal
 from saftp.textbook.ising import ising_reference
+from saftp.textbook.matching import match
 from saftp.textbook.model import counts, fields, model_of
 from saftp.textbook.monte_carlo import average, simulate
 from saftp.textbook.plaquettes import microstates
-from saftp.textbook.reweighting import sample
+from saftp.textbook.reweighting import sample, weights
 from saftp.textbook.saft import saft
 
 
@@ -87,3 +88,21 @@ def test_what_the_textbook_cannot_do_is_refused():
         model_of(saftp.Mixture({"ball": "...."}, contact={"ball-ball": 1}))
     with pytest.raises(saftp.ModelError, match="even number"):
         simulate(model_of(saftp.stick()), -4, np.zeros((1, 5, 5), int), 1)
+    with pytest.raises(saftp.ModelError, match="less than 1"):
+        saft(model_of(saftp.stick()), 1)
+    with pytest.raises(saftp.ModelError, match="cannot start"):
+        critical_lines.track(saftp.stick(), [1.8], np.ones(321))
+
+
+def test_a_run_that_never_leaves_the_liquid_gives_no_critical_point():
+    liquid = sample(saftp.stick(1.8, 1.3), -4.0, sweeps=5000)
+    with pytest.raises((saftp.SamplingError, saftp.NoCriticalPoint)):
+        match(liquid, liquid.theta, ising_reference(6))
+    with pytest.raises(saftp.ModelError, match="all fields"):
+        weights(liquid, -4.4)
+
+
+def test_a_narrow_spinodal_is_found():
+    mixture = saftp.stick(1.8, 1.73)
+    edges = spinodal(partial(saft, model_of(mixture)))
+    assert np.allclose(edges, saftp.spinodal(saftp.SAFT(mixture)).phi.ravel(), atol=1e-5)

@@ -10,9 +10,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq, root
+from scipy.optimize import brentq, minimize_scalar, root
 
-from ..errors import ConvergenceError
+from ..errors import ConvergenceError, ModelError
 from .saft import State
 
 # %% ../../nbs/05_coexistence.ipynb #53484194
@@ -27,6 +27,8 @@ def curvature(fluid: Fluid, phi: float, step: float = 1e-4) -> float:
 def spinodal(fluid: Fluid, points: int = 25) -> list[float]:
     "The fractions at which a `fluid`'s curvature changes sign, from a scan over so many `points`."
     grid = np.linspace(0.001, 0.999, points)
+    softest = minimize_scalar(lambda phi: curvature(fluid, phi), bounds=(grid[0], grid[-1])).x
+    grid = np.sort([*grid, softest])  # near a critical point, only this one is unstable
     changes = np.flatnonzero(np.diff([curvature(fluid, phi) < 0 for phi in grid]))
     return [brentq(lambda phi: curvature(fluid, phi), grid[k], grid[k + 1]) for k in changes]
 
@@ -38,6 +40,8 @@ def phase_at(fluid: Fluid, mu: float, low: float, high: float) -> float:
 # %% ../../nbs/05_coexistence.ipynb #0b3f40c3
 def common_tangent(fluid: Fluid, edges: list[float]) -> list[float]:
     "The two coexisting fractions of a `fluid`, which lie outside its two spinodal `edges`."
+    if len(edges) != 2:
+        raise ModelError(f"a tie line needs two spinodal points, and this fluid has {len(edges)}")
     lower, upper = edges
 
     def phases(mu: float) -> list[float]:

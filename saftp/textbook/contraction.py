@@ -14,7 +14,7 @@ from statsmodels.nonparametric.smoothers_lowess import lowess
 
 from ..errors import ConvergenceError
 from .plaquettes import Plaquettes
-from .saft import State, association, mass_action
+from .saft import State, association, fractions, mass_action
 
 # %% ../../nbs/04_contraction.ipynb #f21d1b30
 def free_energy(plaquettes: Plaquettes, psi: np.ndarray, X: np.ndarray) -> np.ndarray:
@@ -51,6 +51,7 @@ def gradient(plaquettes: Plaquettes, logits: np.ndarray, X: np.ndarray) -> np.nd
 def adagrad(plaquettes: Plaquettes, phi: np.ndarray, steps: int = 200) -> np.ndarray:
     "f in kT for `plaquettes` at each row of `phi`[point, type], after so many `steps` of descent."
     n, m, delta = plaquettes.n, plaquettes.m, plaquettes.delta
+    phi = np.reshape(phi, (-1, n.shape[1]))
     logits = constrain(np.zeros((len(phi), len(n))), n, phi, 12)
     X = mass_action(np.ones((len(phi), len(delta))), softmax(logits, axis=1) @ m, delta, 20)
     history = np.zeros_like(logits)
@@ -76,7 +77,7 @@ def populations(plaquettes: Plaquettes, mu: np.ndarray, X: np.ndarray) -> np.nda
 # %% ../../nbs/04_contraction.ipynb #558296a3
 def stationary_point(plaquettes: Plaquettes, phi: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     "μ and X of `plaquettes` at the particle fractions `phi`. May raise ConvergenceError."
-    phi, m = np.array(phi, float, ndmin=1), plaquettes.m
+    phi, m = fractions(phi), plaquettes.m
     mu, X = np.zeros(len(phi)), np.ones(len(plaquettes.delta))
     for _ in range(10_000):
         psi = populations(plaquettes, mu, X)

@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from ..errors import ModelError
 from ..model.mixture import Mixture
 from .coexistence import Critical, Fluid, critical_point
 from .contraction import populations, stationary_point
@@ -45,6 +46,8 @@ def track(mixture: Mixture, bonds: Iterable[float], reference: np.ndarray) -> li
     for seed, bond in enumerate(bonds):
         if samples is not None:  # predict
             theta = match(samples, [*theta[:2], bond], reference).theta
+        elif bond != 0:
+            raise ModelError(f"the line is known only at a bond of 0, and cannot start at {bond}")
         there = mixture.replace({"contact": theta[1], name: bond, "temperature": 1})
         samples = sample(there, theta[0], seed=seed)
         points.append(match(samples, samples.theta, reference))  # correct

@@ -33,8 +33,12 @@ def residuals(parameters: np.ndarray, points: Measured, log_phi: CubicSpline) ->
 def fit_arms(points: Measured, log_phi: CubicSpline, guess: np.ndarray) -> np.ndarray:
     "Tc, k and c_full that fit `points` to the arms `log_phi`(cooling), from a `guess` of them."
     sigma = np.ones(2)
+
+    def weighted(parameters: np.ndarray) -> np.ndarray:
+        return residuals(parameters, points, log_phi) / sigma[points.arm]
+
     for _ in range(10):
-        guess = least_squares(lambda p: residuals(p, points, log_phi) / sigma[points.arm], guess).x
+        guess = least_squares(weighted, guess).x
         squares = residuals(guess, points, log_phi) ** 2
-        sigma[:] = np.sqrt(np.bincount(points.arm, squares) / np.bincount(points.arm))
+        sigma = np.sqrt(np.bincount(points.arm, squares) / np.bincount(points.arm))
     return guess

@@ -15,7 +15,7 @@ from scipy.optimize import minimize_scalar
 from scipy.spatial import ConvexHull
 
 from .ising import distribution
-from .matching import divergence
+from .matching import check_match, divergence
 from .model import Model
 from .monte_carlo import log_ratio
 from .reweighting import Samples, equal_weight, weights
@@ -31,7 +31,7 @@ def widest_gap(
     values = [f(phi) for phi in (1 - solvent) * np.column_stack([1 + e, 1 - e]) / 2]
     corners = np.sort(ConvexHull(np.column_stack([e, values])).vertices)
     k = np.diff(corners).argmax()
-    return e[corners[k : k + 2]]
+    return e[corners[k : k + 2]] if corners[k + 1] - corners[k] > 1 else np.array([])
 
 # %% ../../nbs/11_isomers.ipynb #4c8c6d56
 def apart(size: int, rng: Generator) -> tuple[np.ndarray, ...]:
@@ -80,11 +80,13 @@ def excess_shape(samples: Samples, cooling: float) -> np.ndarray:
     return distribution(samples.counts[:, 0] - samples.counts[:, 1], weights(samples, theta))
 
 # %% ../../nbs/11_isomers.ipynb #b8a22851
-def critical_cooling(samples: Samples, reference: np.ndarray, reach: float = 0.08) -> float:
+def critical_cooling(samples: Samples, reference: np.ndarray, reach: float = 0.06) -> float:
     """The run's temperature over that at which `samples` fit the `reference`, within this `reach`
     of 1.
     """
-    return minimize_scalar(
+    found = minimize_scalar(
         lambda cooling: divergence(excess_shape(samples, cooling), reference),
         bounds=(1 - reach, 1 + reach),
-    ).x
+    )
+    check_match(found.fun)
+    return found.x

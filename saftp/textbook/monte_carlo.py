@@ -61,8 +61,8 @@ def simulate(
     """Run a `model` at `mu` from `start`[replica, row, column], by `sweeps` calls of `move`, with a
     `seed`.
     """
-    if any(side % 2 for side in start.shape[-2:]):
-        raise ModelError("a periodic chessboard needs an even number of rows and of columns")
+    if start.ndim != 3 or any(side % 2 for side in start.shape[1:]):
+        raise ModelError("start needs replicas, each with an even number of rows and of columns")
     rng, lattices, records = np.random.default_rng(seed), start, []
     for _ in range(sweeps):
         lattices = move(model, mu, lattices, rng)
