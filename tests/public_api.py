@@ -61,6 +61,8 @@ def fields(cls):
 
 
 def describe(item):
+    if not is_ours(item):  # a constant or a type alias
+        return {"parameters": []}
     if not inspect.isclass(item):
         return {"parameters": parameters(item)}
     bases = [base.__name__ for base in item.__mro__[1:] if is_public_class(base)]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import slow_after
+from matplotlib.figure import Figure
 from pytest import approx
 
 import saftp
@@ -95,3 +96,11 @@ def test_any_rotation_finds_an_entry():
 def test_a_particle_that_it_lacks_is_named(arguments, message):
     with pytest.raises(ModelError, match=message):
         atlas_entry(*arguments)
+
+
+@pytest.mark.parametrize("lattice", ["square", "cubic"])
+def test_the_pictures_beside_an_entry_fit_the_figure(lattice):
+    figure = Figure(figsize=(7.2, 3.9), layout="constrained")
+    ax = atlas_entry("AAA..."[: 4 if lattice == "square" else 6], lattice, 0.5).plot(figure.gca())
+    figure.draw_without_rendering()
+    assert all(inset.get_window_extent().x1 <= figure.bbox.x1 for inset in ax.child_axes)

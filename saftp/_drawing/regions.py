@@ -179,10 +179,17 @@ def shade(ax: Axes, found: Sequence[Strip]) -> None:
 # %% ../../nbs/internals/drawing/regions.ipynb #2aac0015
 def draw_beside(ax: Axes, phases: Mapping[str, Any]) -> None:
     "Draw phases in a column on the right of a diagram, each above its name."
+    from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+
     legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4)  # out of their way
     height = 1 / max(len(phases), 2)
+    # The column is measured in inches, so that it stays put while a layout engine narrows `ax`.
+    frame: Any = ax.transAxes
+    inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, frame)
+    beside = blended_transform_factory(inches, frame)
+    ax.text(1.65, 0.5, " ", transform=beside)  # the engine does not see an inset without a frame
     for k, (name, phase) in enumerate(phases.items()):
-        inset = ax.inset_axes((1.03, 1 - (k + 0.9) * height, 0.3, 0.75 * height))
+        inset = ax.inset_axes((0.15, 1 - (k + 0.9) * height, 1.5, 0.75 * height), transform=beside)
         phase.plot(inset)
         inset.texts[-1].set(text=name, size=9)
 
