@@ -28,7 +28,7 @@ def is_ours(item):
 def default_of(parameter):
     if parameter.default is parameter.empty:
         return None
-    if is_ours(parameter.default) and inspect.isclass(parameter.default):
+    if is_ours(parameter.default) and hasattr(parameter.default, "__name__"):
         return parameter.default.__name__
     if isinstance(parameter.default, tuple):  # numpy's scalars print by its version
         return repr(tuple(p if isinstance(p, str) else float(p) for p in parameter.default))
