@@ -19,6 +19,7 @@ from api import definitions, reference_section
 from pages import CHAPTERS, COMPILING, NBS, directives_of, is_exported, old_addresses
 
 KATEX = "katex@0.16.22"
+IMAGE = re.compile(r"(?m)^!\[(.*)\]\([^)]*\)$")
 JUPYTER_WIDGET = "application/vnd.jupyter.widget-view+json"
 WIDGET = re.compile(r'(?m)^<div data-play="(\w+)"')
 
@@ -102,6 +103,8 @@ def prepare(copy: Path, notebook: Path) -> bool:
                 output.get("data", {}).pop(JUPYTER_WIDGET, None)
             if is_chapter and is_exported(source):
                 body += added(cell.id, "".join(f"[]{{#{name}}}" for name in definitions(source)))
+        else:  # an image's caption is its text alternative too
+            cell.source = IMAGE.sub(r'\g<0>{fig-alt="\1"}', "".join(cell.source))
         body.append(cell)
     text = "\n".join(sources.values())
     page.cells = [
