@@ -177,3 +177,71 @@ def test_water_gives_its_critical_temperature():
     arms = {f"{b} (g/L)": [IAPWS97(T=v, x=x).rho for v in t] for x, b in enumerate(("liq", "vap"))}
     fit = saftp.fit(saftp.read_binodal(pd.DataFrame({"T (K)": t} | arms)), TEE, ("contact", "A-A"))
     assert fit.critical_temperature == approx(647.096, rel=0.02)
+
+
+def with_rows(data, *rows):
+    extra = pd.DataFrame(rows, columns=["temperature (K)", "concentration (mg/mL)", "branch"])
+    return saftp.read_binodal(pd.concat([data.to_frame().drop(columns="sample"), extra]))
+
+
+@pytest.mark.parametrize("arms", [(250, 250), (240, 265)])
+def test_a_row_at_the_top_counts_in_temperature(arms):
+    rows = [(309.8, arms[0], "dilute"), (309.8, arms[1], "dense")]
+    for seed in range(5):
+        data = noisy(np.random.default_rng(seed), top=310, noise=0.6)
+        fit = saftp.fit(with_rows(data, *rows), GAS)
+        assert 0.05 < fit.critical_temperature_error < 0.3 and not fit.flags
+        assert abs(fit.critical_temperature - 310) < 3 * fit.critical_temperature_error
+
+
+def test_exact_data_with_their_critical_point_get_no_flag():
+    fit = saftp.fit(with_rows(exact(), (TOP, 250, "dilute"), (TOP, 250, "dense")), GAS)
+    assert fit.critical_temperature == approx(TOP, abs=0.05) and not fit.flags and fit.rms < 1e-3
+
+
+@pytest.mark.parametrize("model", [SAFT(TEE), pytest.param(TEE, marks=slow)])
+def test_cloud_points_that_contradict_the_arms_are_flagged(model):
+    t = [4, 8, 12, 16, 20, 30, 4, 10, 14, 55, 60, 65]
+    c = [0.03, 0.08, 0.19, 0.36, 0.8, 3.1, 440, 465, 400, 130, 140, 150]
+    branch = ["dilute"] * 6 + ["dense"] * 3 + ["cloud"] * 3
+    fit = saftp.fit(
+        saftp.read_binodal(pd.DataFrame({"T (°C)": t, "c (mg/mL)": c, "branch": branch})), model
+    )
+    assert any("cloud points contradict the fit" in flag for flag in fit.flags)
+
+
+def test_a_sample_with_too_few_points_is_missing():
+    whole = noisy(np.random.default_rng(0))
+    fits = saftp.fit({"whole": whole, "lone": whole.where(np.arange(18) == 0)}, GAS)
+    assert fits.names == ("whole",) and "two temperatures" in fits.missing["lone"]
+    assert fits.to_frame()["sample"].tolist() == ["whole", "lone"] and fits.plot().has_data()
+
+
+def test_every_measured_point_has_a_density():
+    data = with_rows(noisy(np.random.default_rng(0)), (280, 520, "dense"))
+    with pytest.warns(ModelWarning, match="counts as full"):
+        phi = saftp.fit(data, GAS).to_phi(data.concentration)
+    assert phi.max() == approx(1) and phi.min() > 0
+
+
+def test_all_parameters_may_be_held(tmp_path):
+    true = {"critical_temperature": TOP, "enthalpy_ratio": 2, "scale": SCALE}
+    data = noisy(np.random.default_rng(0))
+    fit = saftp.fit(data, GAS, fixed=true)
+    assert fit.parameters == approx(true) and not fit.flags and 0.01 < fit.rms < 0.05
+    assert fit.predict(300).dense_error == 0 and fit.plot().has_data() and "held" in repr(fit)
+    fit.save(tmp_path / "fit")
+    assert saftp.load(tmp_path / "fit").to_frame().equals(fit.to_frame())
+    assert "contradict" in str(
+        saftp.fit(data, GAS, fixed=true | {"critical_temperature": 335}).flags
+    )
+
+
+def test_many_samples_have_their_own_colours_and_a_legend_beside_them():
+    rng = np.random.default_rng(0)
+    series = {f"variant {k}": noisy(rng, top=300 + k) for k in range(38)}
+    ax = saftp.fit(series, GAS, fixed={"enthalpy_ratio": 2, "scale": SCALE}).plot()
+    ax.figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert len({str(line.get_color()) for line in ax.lines}) == 38
+    assert ax.bbox.x1 <= box.x0 < box.x1 <= ax.figure.bbox.x1 and box.y0 >= 0

@@ -43,8 +43,8 @@ class Estimate(NamedTuple):
 
 def slopes_of(function: Callable[[Array], Array], x: Array) -> Array:
     "The derivatives, along a last axis."
-    moves = _STEP * np.eye(len(x))
-    return np.stack([(function(x + h) - function(x - h)) / (2 * _STEP) for h in moves], axis=-1)
+    slopes = [(function(x + h) - function(x - h)) / (2 * _STEP) for h in _STEP * np.eye(len(x))]
+    return np.stack(slopes, axis=-1) if slopes else np.zeros((*function(x).shape, 0))
 
 
 def _freedom_of(slopes: Array, covariance: Array) -> Array:
@@ -67,10 +67,10 @@ class Problem:
     def __init__(self, samples: Sequence[Sample], places: Array, fixed: Array) -> None:
         self.samples, self.places, self.fixed = samples, places, fixed
         self.owner = np.concatenate([np.full(len(s.level), k) for k, s in enumerate(samples)])
-        self.is_cloud = np.concatenate([s.is_cloud for s in samples])
-        branch = np.unique(np.concatenate([s.data.branch for s in samples]), return_inverse=True)[1]
+        self.in_temperature = np.concatenate([s.in_temperature for s in samples])
+        branch = np.unique(np.concatenate([s.kind for s in samples]), return_inverse=True)[1]
         self.is_stated = np.concatenate([s.stated(None) > 0 for s in samples])
-        self.groups = np.unique(6 * self.owner + 2 * branch + self.is_stated, return_inverse=True)[
+        self.groups = np.unique(8 * self.owner + 2 * branch + self.is_stated, return_inverse=True)[
             1
         ]
         self.size = np.concatenate([s.size for s in samples])
@@ -86,7 +86,7 @@ class Problem:
         return np.array([combine(values[self.places == k]) for k in range(self.places.max() + 1)])
 
     def values(self, x: Array) -> Array:
-        return np.where(self.places < 0, self.fixed, x[self.places])
+        return np.where(self.places < 0, self.fixed, np.append(x, 0)[self.places])
 
     def residuals(self, x: Array) -> Array:
         pairs = zip(self.samples, self.values(x), strict=True)
@@ -100,6 +100,8 @@ class Problem:
         def weighted(x: Array) -> Array:
             return self.residuals(x) / errors
 
+        if not len(x):  # every parameter is held
+            return 0.0, x
         found = least_squares(
             weighted,
             np.clip(x, *bounds),
@@ -114,7 +116,8 @@ class Problem:
         "Each sample's best few, side by side."
         ranked = []
         for k, sample in enumerate(self.samples):
-            starts = [np.where(self.places[k] < 0, self.fixed[k], p) for p in sample.starts()]
+            guesses = sample.starts() if self.places.max() >= 0 else [self.fixed[k]]
+            starts = [np.where(self.places[k] < 0, self.fixed[k], p) for p in guesses]
             own = errors[self.owner == k]
             costs = [np.square(sample.residuals(p) / own).sum() for p in starts]
             ranked.append([starts[j] for j in np.argsort(costs)[:_STARTS]])
@@ -136,7 +139,7 @@ class Problem:
         freedoms = np.bincount(self.groups, free)
         for group, freedom in enumerate(freedoms):
             own = self.groups == group
-            r, like = residuals[own], self.is_cloud == self.is_cloud[own][0]
+            r, like = residuals[own], self.in_temperature == self.in_temperature[own][0]
             if self.is_stated[own][0]:
                 chance = stats.chi2.sf((r**2 / variance[own]).sum(), max(freedom, 1))
                 if chance > _CLEARLY:
@@ -189,6 +192,7 @@ class Problem:
                 break
         slopes, covariance = self._gain(x, errors)
         parts = np.array([np.bincount(self.groups, each**2) for each in covariance @ slopes.T])
+        parts = parts.reshape(len(x), len(freedoms))
         shares = parts / np.diag(covariance)[:, None]
         freedom = 1 / np.maximum((shares**2 / freedoms).sum(axis=1), 1 / KNOWN)
         # Weights that come from the data add to the variance, and make it look smaller.
@@ -216,9 +220,9 @@ class Problem:
 def trend(sample: Sample, weighted: Array, errors: Array, slopes: Array) -> float:
     "The chance that noise shows as strong a trend as these weighted residuals do."
     data, columns = sample.data, [slopes]
-    for branch in np.unique(data.branch):
-        own = data.branch == branch
-        along = sample.level if branch == "cloud" else data.temperature
+    for kind in np.unique(sample.kind):
+        own = sample.kind == kind
+        along = sample.level if sample.in_temperature[own][0] else data.temperature
         along = (along - along[own].mean()) / (np.ptp(along[own]) or 1)
         columns.append(np.vander(along, 3) * (own / errors)[:, None])
     ranks, squares = [], []

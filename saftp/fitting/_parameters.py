@@ -18,8 +18,8 @@ from .._base.flags import Flags, flags_of
 from .._base.types import Array
 from .._format import register
 from ._curves import Family, flory_huggins
-from ._estimation import Problem
-from ._residuals import ENTHALPY, RATIO, TOP, Sample, depth_at
+from ._estimation import Problem, slopes_of
+from ._residuals import ENTHALPY, NEAR_TOP, RATIO, TOP, Sample, depth_at
 from .data import BinodalData
 from ..mc._phases.integration import CONFIDENCE
 
@@ -85,7 +85,34 @@ def chain_family() -> Family:
 _LOOSEST = np.array([0.1, 0.5, np.log(2), np.log(2)])  # relative errors of parameters that count
 _AT_END = 1e-3  # of a parameter's range
 _RARELY = 0.002  # the chance of a trend or an outlier, below which it is flagged
+_MATTERS, _CLEAR = 0.1, 3  # an offset counts above 10% of c or 1% of T, and so many errors
+_ROUNDS = 4
 DEEPER = 1.4  # times the last tie line's depth: so far, a curve goes on straight enough
+
+
+def _contradictions(sample: Sample, found: Parameters) -> list[str]:
+    "Flags for the branches that lie to one side of the curve, which their scatter would hide."
+    residuals, slopes = sample.residuals(found.values), slopes_of(sample.residuals, found.values)
+    flags = []
+    for kind in np.unique(sample.kind):
+        own = sample.kind == kind
+        r, slope, least = (
+            residuals[own],
+            slopes[own].mean(axis=0),
+            _MATTERS * sample.size[own].mean(),
+        )
+        scatter = r.std(ddof=1) if len(r) > 2 else min(found.scatter[own].mean(), least / _CLEAR)
+        error = np.sqrt(scatter**2 / len(r) + max(slope @ found.covariance @ slope, 0))
+        if abs(offset := r.mean()) > max(least, _CLEAR * error):
+            size = (
+                f"{abs(offset):.2g} K"
+                if sample.in_temperature[own][0]
+                else f"a factor of {np.exp(abs(offset)):.3g}"
+            )
+            which = f"points {kind}" if kind == NEAR_TOP else f"{kind} points"
+            side = "above" if offset > 0 else "below"
+            flags.append(f"the {which} contradict the fit: they lie {size} {side} its curve")
+    return flags
 
 
 def _judged(
@@ -105,6 +132,7 @@ def _judged(
         flags.append(f"not fixed by the data: {', '.join(names)}")
     if trend < _RARELY:
         flags.append(f"the residuals have a trend: its chance in noise is {max(trend, 1e-99):.1g}")
+    flags += _contradictions(sample, found)
     if outliers.min() < _RARELY:
         row, branch = sample.data.row[outliers.argmin()], sample.data.branch[outliers.argmin()]
         flags.append(f"an outlier: check the {branch} point in row {row}")
@@ -131,9 +159,14 @@ def fitted(
         for j in range(len(data))
     ]
     values = np.tile([held.get(k, 0.0) for k in range(4)], (len(data), 1))
-    estimate = Problem(samples, np.array(places), values).solve()
+    for _ in range(_ROUNDS):  # which points are near the top depends on where the fit puts it
+        estimate = Problem(samples, np.array(places), values).solve()
+        before = samples
+        samples = [Sample(each, family, p) for each, p in zip(data, estimate.values, strict=True)]
+        if all((a.kind == b.kind).all() for a, b in zip(before, samples, strict=True)):
+            break
     names, judged = (*NAMES[:RATIO], *filter(None, [ratio])), []
-    for sample, p, covariance, freedom, scatter, *tests in zip(samples, *estimate, strict=True):
+    for sample, p, covariance, freedom, scatter, *tests in zip(before, *estimate, strict=True):
         found = Parameters(names, p, covariance, freedom, np.zeros(4, bool), scatter)
         judged.append(_judged(sample, found, *tests))
     return judged

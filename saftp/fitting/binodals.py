@@ -45,10 +45,21 @@ def _samples(data: Any) -> list[BinodalData]:
         names = [f"{name} {k}".strip() for k, name in enumerate(names, 1)]
     if len(units := {each.unit for each in listed}) > 1:
         raise ModelError(f"the samples must have one unit, not {' and '.join(sorted(units))}")
-    for name, each in zip(names, listed, strict=True):
-        if len(set(each.temperature)) < 2:
-            raise ModelError(f"a fit needs at least two temperatures, and {name!r} has one")
     return [replace(each, name=name) for name, each in zip(names, listed, strict=True)]
+
+
+def _too_few(samples: list[BinodalData], free: set[int], shared: set[int]) -> dict[str, str]:
+    "Why each sample that cannot be fitted is left out. Raises ModelError if none remains."
+    own = len(free - shared) if len(samples) > 1 else 0
+    missing = {}
+    for each in samples:
+        if free and len(set(each.temperature)) < 2:
+            missing[each.name] = "a fit needs at least two temperatures, and it has one"
+        elif len(each) < own:
+            missing[each.name] = f"{len(each)} points are too few for its {own} parameters"
+    if len(missing) == len(samples):
+        raise ModelError("; ".join(f"{name!r}: {why}" for name, why in missing.items()))
+    return missing
 
 
 def _checked_model(model: Any) -> Model:
@@ -81,8 +92,8 @@ def _held(fixed: Any) -> dict[int, float]:
         k = NAMES.index(choice(name, "a key of fixed", NAMES[:RATIO]))
         value = number(value, name, positive=k != ENTHALPY)
         held[k] = value if k == ENTHALPY else float(np.log(value))
-    if len(held) == RATIO or held.get(ENTHALPY) == 0:
-        raise ModelError("fixed must leave a parameter free, and the enthalpy_ratio cannot be 0")
+    if held.get(ENTHALPY) == 0:
+        raise ModelError("the enthalpy_ratio cannot be 0")
     return held
 
 
@@ -120,8 +131,9 @@ def fit(
     """Fit a particle's binodal to measured data. It needs no starting guess.
 
     All energies scale together, as ε/T ∝ 1 + k (T_c/T − 1). The fit finds the critical temperature
-    T_c, the enthalpy ratio k, and the scale of the concentration. Cloud points count in
-    temperature. Errors that are missing or too small are estimated from the scatter.
+    T_c, the enthalpy ratio k, and the scale of the concentration. Cloud points, and points
+    near the top, count in temperature. Errors that are missing or too small are estimated from the
+    scatter.
 
     Parameters
     ----------
@@ -137,7 +149,7 @@ def fit(
         (low, high) for that ratio, by default (0.04, 2.5).
     fixed
         Values to hold, by name: "critical_temperature" in kelvin, "enthalpy_ratio", or "scale" in
-        the data's unit.
+        the data's unit. With all three held, the result says how well they meet the data.
     shared
         For several samples: the names of the parameters that they have in common.
     seed, executor, progress
@@ -146,7 +158,8 @@ def fit(
     Returns
     -------
     A `Fit`, with `.parameters`, `.errors`, `.rms` and `.flags`, and `.plot()`, `.predict(T)` and
-    `.mixture_at(T)`. For several samples, a `Fits` with one for each.
+    `.mixture_at(T)`. For several samples, a `Fits` with one for each. A sample with too few
+    points is in its `.missing`.
 
     Raises
     ------
@@ -170,6 +183,8 @@ def fit(
     ends = interval(_RATIOS if bounds is None else bounds, "bounds")
     if ends[0] <= 0 or (bounds is not None and not names):
         raise ModelError("bounds are two positive values of the ratio that ratio= names")
+    missing = _too_few(samples, {*range(RATIO + bool(names))} - held.keys(), common)
+    samples = [each for each in samples if each.name not in missing]
     with workers(executor, 2) as pool:
         effort = Effort(_reach(samples, held), whole_seed(seed), pool, bool(names))
         nodes = np.log(np.geomspace(*ends, _NODES)).tolist()
@@ -199,7 +214,7 @@ def fit(
     )
     if isinstance(data, BinodalData):
         return fits[0]
-    return Fits(fits, tuple(each.name for each in samples), {})
+    return Fits(fits, tuple(each.name for each in samples), missing)
 
 # %% ../../nbs/internals/fitting/binodals.ipynb #61e93887
 def _with_layout(model: Model, layout: Any) -> Model:

@@ -9,6 +9,7 @@ __all__ = ['BinodalData', 'read_binodal']
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -19,14 +20,19 @@ from numpy.typing import ArrayLike
 from .._base.checks import choice, interval
 from .._base.types import Array, Axes, FilePath
 from ..errors import ModelError, ModelWarning
-from ._cells import Grid, is_number, sheets_of
+from ._cells import Notes, Sheet
 from ._figures import draw_points
-from ._headings import BRANCHES, branch_in, checked_columns, header_of, roles_of
-from ._points import Point, Reader, check_arms
+from ._files import sheet_of
+from ._header import tables_in
+from ._headings import BRANCHES, branch_in
+from ._points import Point, Request, points_of
+from ._roles import checked_columns
 from saftp.fitting._unit_names import (
     CONCENTRATIONS,
+    PER_CENT,
     TEMPERATURES,
     Unit,
+    combined,
     from_kelvin,
     kept_as,
     plain,
@@ -126,57 +132,97 @@ class BinodalData(Table):
         "Draw the points in the file's units. The axis is `log` by default if they span decades."
         return draw_points(ax, self, log)
 
-# %% ../../nbs/internals/fitting/data.ipynb #93a13d47
-def _sheet(sheets: dict[str, Grid], sheet: str | int | None) -> str:
-    "The name of the sheet to read."
-    names = list(sheets)
-    if sheet is None:
-        hits = [n for n in names if any(sum(map(is_number, row)) > 1 for row in sheets[n])]
-        if len(hits) > 1:
-            raise ModelError(f"the sheets {hits} all hold numbers: choose one with sheet=")
-        return (hits or names)[0]
-    if isinstance(sheet, int) and 0 <= sheet < len(names):
-        return names[sheet]
-    if hits := [name for name in names if name and plain(name) == plain(sheet)]:
-        return hits[0]
-    held = f"the sheets are {names}" if any(names) else "only a workbook has sheets"
-    raise ModelError(f"there is no sheet {sheet!r}: {held}")
+# %% ../../nbs/internals/fitting/data.ipynb #8e86ea7b
+def _read(sheet: Sheet, request: Request, notes: Notes) -> tuple[list[Point], dict[str, str]]:
+    "The points of the tables that are asked for, and the headings that were read."
+    wanted = [plain(name) for names in request.named.values() for name in names]
+    tables = tables_in(sheet, wanted)
+    titles = [*dict.fromkeys(t.title for t in tables if t.title and not branch_in(t.title))]
+    is_titled = len(titles) > 1 or (bool(titles) and not tables[0].title)
+    if chosen := [t for t in tables if t.title and plain(t.title) == plain(request.sample)]:
+        tables, request = chosen, request._replace(sample=None)
+    elif is_titled and "sample" not in request.named:
+        raise ModelError(
+            f"the sheet has tables titled {', '.join(map(repr, titles[:50]))}. Choose one with "
+            "sample=, or pool them with columns={'sample': None}"
+        )
+    elif (
+        len(tables) > 1
+        and "sample" not in request.named
+        and not all(branch_in(t.title) for t in tables)
+    ):
+        notes.warn("the header comes again, and the rows below it are pooled")
+    points, headings = [], dict[str, dict[str, None]]()
+    for table in tables:
+        found, roles = points_of(table, sheet.mark, request, notes)
+        points += [point._replace(branch=point.branch or branch_in(table.title)) for point in found]
+        for role, columns in roles.items():
+            headings.setdefault(role, {}).update(dict.fromkeys(map(str, columns)))
+    if not points:
+        why = (notes.doubts or notes.texts)[:3]
+        raise ModelError("; ".join(["no row has a temperature and a concentration", *why]))
+    return sorted(points, key=lambda p: p.row), {k: ", ".join(v) for k, v in headings.items()}
+
+# %% ../../nbs/internals/fitting/data.ipynb #9b4a4dbb
+def _settled(found: Unit | None, given: Unit | None, argument: str) -> Unit | None:
+    try:
+        return combined(found, given)
+    except ModelError as error:
+        raise ModelError(f"the table and {argument}= give {error}: make them agree") from None
 
 
-def _settled(found: set[Unit | None], given: Unit | None, argument: str) -> Unit | None:
-    "The one unit of some values, from the table or from an argument."
-    units = {unit for unit in (*found, given) if unit}
-    if len(units) > 1:
-        names = " and ".join(sorted(unit.name for unit in units))
-        whose = f"the table and {argument}= give" if given else "the table has"
-        raise ModelError(f"{whose} different units, {names}: make them agree")
-    return units.pop() if units else None
+def _degrees(points: list[Point], given: Unit | None) -> Unit | None:
+    "The one unit of all temperatures."
+    try:
+        found = reduce(combined, {point.temperature.unit for point in points})
+    except ModelError as error:
+        raise ModelError(f"the temperatures have {error}: make them agree") from None
+    if found and found.name == PER_CENT.name:
+        raise ModelError("the temperatures are shown as per cents: change their format")
+    return _settled(found, given, "temperature_unit")
 
 
-def _units(
-    points: list[Point], degrees: set[Unit | None], given: tuple[Unit | None, Unit | None]
-) -> tuple[Unit, Unit]:
-    "Those of the temperature and the concentration."
-    scale = _settled(degrees, given[0], "temperature_unit")
-    named = [point.unit for point in points if point.unit]
-    if given[1] or len(named) < len(points) or len({kept_as(u, named[0]).kept for u in named}) > 1:
-        unit = _settled({*named}, given[1], "unit")
-    else:  # such as µM beside mM
-        unit = named[0]
-    if scale and unit:
-        return scale, unit
+def _units(points: list[Point], given: Unit | None, notes: Notes) -> list[Unit]:
+    "For each point, the unit that turns its concentration into that of the first. Or none."
+    stated = [point.concentration.unit for point in points]
+    settled = {unit: _settled(unit, given, "unit") for unit in dict.fromkeys(stated)}
+    if not (full := [unit for unit in settled.values() if unit and unit.kept]):
+        return []
+    for column in {
+        p.column for p in points if not (u := settled[p.concentration.unit]) or not u.kept
+    }:
+        if column.says.unknown or len({unit.name for unit in full}) > 1:
+            raise ModelError(
+                f"{column} has no unit that we know, and other columns have {full[0].name}"
+            )
+        notes.warn(f"{column} states no whole unit, and is taken to be in {full[0].name}")
+    whole = {
+        k: unit if unit and unit.kept else _settled(full[0], unit, "unit")
+        for k, unit in settled.items()
+    }
+    units = {key: kept_as(unit, full[0]) for key, unit in whole.items() if unit}
+    if len({unit.kept for unit in units.values()}) > 1:
+        names = " and ".join(sorted({unit.name for unit in units.values()}))
+        raise ModelError(f"the table has different units, {names}: make them agree")
+    return [units[unit] for unit in stated]
+
+
+def _ask_for_units(point: Point, degrees: Unit | None, units: list[Unit]) -> ModelError:
+    kinds = "'mg/mL', 'µM', 'volume fraction', 'mole fraction', 'reduced' or the like"
     doubts = [
-        f"is {points[0].temperature:g} in °C or K? Give temperature_unit='°C', 'K' or 'reduced'"
-        * (not scale),
-        "the concentrations have no unit. Give unit='mg/mL', 'µM', 'volume fraction', "
-        "'mole fraction', 'reduced' or the like" * (not unit),
+        f"is {point.temperature.value:g} in °C or K? Give temperature_unit='°C', 'K' or 'reduced'",
+        "per cent of what? Give unit='vol %', 'wt %', 'mol %' or '% w/v'"
+        if point.concentration.unit
+        else f"the concentrations have no unit. Give unit={kinds}",
     ]
-    raise ModelError("; and ".join(filter(None, doubts)))
+    return ModelError(
+        "; and ".join(d for d, known in zip(doubts, (degrees, units), strict=True) if not known)
+    )
 
-
+# %% ../../nbs/internals/fitting/data.ipynb #6f379c63
 def _branches(points: list[Point], branch: str | None, cloud: ArrayLike | None) -> Array:
     low, high = (np.inf, np.inf) if cloud is None else interval(cloud, "cloud")
-    found = ["cloud" if low <= p.temperature <= high else p.branch or branch for p in points]
+    found = ["cloud" if low <= p.temperature.value <= high else p.branch or branch for p in points]
     if not all(found):
         raise ModelError(
             "the table does not say which points are dilute, dense or cloud points. Give "
@@ -196,6 +242,12 @@ def _check_ranges(data: BinodalData) -> None:
             f"the {data.unit} in row {data.row[full][0]} is not below 1. For per cents, "
             "give the unit as 'vol %', 'mol %' or 'wt %'"
         )
+    dilute, dense = (data.concentration[data.branch == name] for name in ("dilute", "dense"))
+    if dilute.size and dense.size and np.median(dilute) > np.median(dense):
+        raise ModelError(
+            "the dilute concentrations are higher than the dense ones. Say which column is which, "
+            "as in columns={'dilute': ..., 'dense': ...}"
+        )
 
 # %% ../../nbs/internals/fitting/data.ipynb #747cd007
 def read_binodal(
@@ -214,8 +266,8 @@ def read_binodal(
     Parameters
     ----------
     source
-        A CSV, TSV, xlsx or xls file of up to 10 MB and 100,000 rows, or a DataFrame. It has a
-        column of temperatures, and either dilute and dense columns or a column of branches.
+        A CSV, TSV, xlsx or xls file, or a DataFrame, of up to 100,000 rows. It has a column of
+        temperatures, and either dilute and dense columns or a column of branches.
     columns
         For headings that do not say enough: a heading, or a place from 0, for any of
         "temperature", "dilute", "dense", "cloud" and "concentration", each of those with
@@ -230,14 +282,16 @@ def read_binodal(
     cloud
         (low, high), in the table's unit of temperature: the points in it are cloud points.
     sample
-        Which rows to read, if a column names several samples.
+        Which sample to read, by its name in a column of samples or conditions, in a title above
+        its columns or rows, or in their headings.
     decimal
         "." or ",", if the numbers leave it open.
 
     Returns
     -------
     A `BinodalData`, with `.temperature` in kelvin, `.concentration` in `.unit`, and `.branch`.
-    Its `.notes` list what was left out. A cell that could not be read also gives a `ModelWarning`.
+    Its `.notes` list what was left out or assumed. A cell or a word of a heading that was not
+    understood also gives a `ModelWarning`.
 
     Raises
     ------
@@ -253,48 +307,42 @@ def read_binodal(
     >>> len(saftp.read_binodal(table, temperature_unit="°C", unit="mg/mL"))
     4
     """
-    named, sheets = checked_columns(columns), sheets_of(source)
-    degrees = None
-    if temperature_unit is not None:
-        degrees = unit_named(temperature_unit, TEMPERATURES, "temperature_unit")
-    given = (degrees, None if unit is None else unit_named(unit, CONCENTRATIONS, "unit"))
-    branch = None if branch is None else choice(branch, "branch", BRANCHES)
     mark = None if decimal is None else choice(decimal, "decimal", (".", ","))
-    if not any(map(any, grid := sheets[title := _sheet(sheets, sheet)])):
-        raise ModelError("the table is empty")
-    header, found = header_of(grid, named)
-    roles = roles_of(found, named)
-    reader = Reader(grid, header, roles, mark)
-    if not (points := reader.points(sample)):
-        raise ModelError(
-            "; ".join(["no row has a temperature and a concentration", *reader.notes[:3]])
+    request, notes = Request(checked_columns(columns), sample, mark), Notes()
+    degrees, given = (
+        None if name is None else unit_named(name, known, argument)
+        for name, known, argument in (
+            (temperature_unit, TEMPERATURES, "temperature_unit"),
+            (unit, CONCENTRATIONS, "unit"),
         )
-    scale, own = _units(points, reader.degrees, given)
-    branch = branch or ("cloud" if branch_in(roles["temperature"][0].heading) == "cloud" else None)
-    row, t, t_error, c, error = np.array([point[:5] for point in points]).T
-    units = [kept_as(point.unit or own, own) for point in points]
-    c, error = np.array(
-        [(u.convert(v), e * u.slope(v)) for u, v, e in zip(units, c, error, strict=True)]
-    ).T
-    used = {column.place for each in roles.values() for column in each}
-    unused = [str(column) for column in found if column.heading and column.place not in used]
+    )
+    branch = None if branch is None else choice(branch, "branch", BRANCHES)
+    found, title = sheet_of(source, sheet, notes)
+    if not found.rows:
+        raise ModelError("the table is empty")
+    points, headings = _read(found, request, notes)
+    degrees, units = _degrees(points, degrees), _units(points, given, notes)
+    if not degrees or not units:
+        raise _ask_for_units(points[0], degrees, units)
+    t, t_error = np.array([point.temperature[:2] for point in points]).T
+    entries = zip(units, np.array([point.concentration[:2] for point in points]), strict=True)
+    c, error = np.array([(u.convert(v), e * u.slope(v)) for u, (v, e) in entries]).T
     stem = "" if isinstance(source, pd.DataFrame) else Path(source).stem
     data = BinodalData(
-        scale.convert(t),
+        degrees.convert(t),
         c,
         _branches(points, branch, cloud),
-        own.kept,
-        scale.name,
+        units[0].kept,
+        degrees.name,
         error,
-        t_error * scale.factor,
-        row.astype(int),
+        t_error * degrees.factor,
+        np.array([point.row for point in points]),
         str(sample or (title if sheet is not None else "") or stem),
-        {role: ", ".join(map(str, each)) for role, each in roles.items()},
-        (*[f"columns not used: {', '.join(unused)}"] * bool(unused), *reader.notes),
+        headings,
+        tuple(dict.fromkeys(notes.texts)),
     )
     _check_ranges(data)
-    check_arms(data.concentration, data.branch)
-    if surprises := reader.surprises:
-        more = f"; and {len(surprises) - 3} more, in .notes" * (len(surprises) > 3)
-        warnings.warn("; ".join(surprises[:3]) + more, ModelWarning, stacklevel=2)
+    if doubts := [*dict.fromkeys(notes.doubts)]:
+        more = f"; and {len(doubts) - 3} more, in .notes" * (len(doubts) > 3)
+        warnings.warn("; ".join(doubts[:3]) + more, ModelWarning, stacklevel=2)
     return data

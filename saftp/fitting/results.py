@@ -119,8 +119,9 @@ class Fit(Table):
     critical_temperature, critical_temperature_error, correlations
         The first of those; and a table of their correlations.
     rms, cloud_rms, residuals
-        The root mean square of the arms' residuals in log₁₀ c, and of the cloud points' in kelvin;
-        and each point's, as measured less fitted. For mole fractions c is x/(1 − x).
+        The root mean square of the arms' residuals in log₁₀ c, and in kelvin that of the cloud
+        points and those near the top; and each point's, as measured less fitted. For mole fractions
+        c is x/(1 − x).
     flory_huggins
         The same data fitted by Flory–Huggins theory, with a "chain_length".
     data, model, method
@@ -151,7 +152,7 @@ class Fit(Table):
 
     @cached_property
     def _sample(self) -> Sample:
-        return Sample(self.data, Family(self._curves, self._log_ratios))
+        return Sample(self.data, Family(self._curves, self._log_ratios), self._found.values)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -183,7 +184,7 @@ class Fit(Table):
     @property
     def residuals(self) -> Array:
         return self._sample.residuals(self._found.values) / np.where(
-            self._sample.is_cloud, 1, np.log(10)
+            self._sample.in_temperature, 1, np.log(10)
         )
 
     def _rms(self, own: Array) -> float:
@@ -191,11 +192,11 @@ class Fit(Table):
 
     @property
     def rms(self) -> float:
-        return self._rms(~self._sample.is_cloud)
+        return self._rms(~self._sample.in_temperature)
 
     @property
     def cloud_rms(self) -> float:
-        return self._rms(self._sample.is_cloud)
+        return self._rms(self._sample.in_temperature)
 
     @cached_property
     def flory_huggins(self) -> "Fit":
@@ -310,10 +311,18 @@ class Fit(Table):
         return mixture.replace(scaled | {"temperature": 1.0})
 
     def to_phi(self, concentration: ArrayLike) -> Any:
-        "The fraction of sites at a concentration. Raises `ModelError` beyond a full lattice."
+        """The fraction of sites at a concentration, which is in the data's unit.
+
+        A measured point may scatter beyond the full lattice. Up to the highest one the result is
+        then 1, with a `ModelWarning`. Raises `ModelError` beyond both.
+        """
         c, axis = floats(concentration, "concentration"), self._sample.axis
-        if c.max() > (most := self.to_concentration(1)) or c.min() < 0:
+        full = self.to_concentration(1)
+        if c.max() > (most := max(full, self.data.concentration.max())) or c.min() < 0:
             raise ModelError(f"concentration must be from 0 to {most:.4g} {self.data.unit}")
+        if c.max() > full:
+            message = f"{c.max():.4g} is above the full lattice's {full:.4g}, and counts as full"
+            warnings.warn(message, ModelWarning, stacklevel=2)
         with np.errstate(divide="ignore"):
             phi = expit(axis.logit_of(axis.level(c), self._found.values[SCALE]))
         return phi.reshape(np.shape(concentration))[()]
@@ -336,16 +345,23 @@ class Fit(Table):
         t = top + (end - top) * np.linspace(1, 0, 120) ** 4
         dilute, dense = sample.axis.concentration(sample.levels(p, t))
         ax.plot(np.r_[dilute, dense[::-1]], from_kelvin(np.r_[t, t[::-1]], scale), **look)
-        if has_band and not self._found.is_open[:RATIO].any():
+        if has_band and not (self._found.is_open[:RATIO].any() or self._found.held.all()):
             t, edges = _band(sample, self._found, end)
             draw_band(ax, from_kelvin(t, scale), sample.axis.concentration(edges), look["color"])
 
-    def _draw(self, ax: Axes, beside: Axes | None, log: bool | None, color: Any = None) -> None:
+    def _draw(
+        self,
+        ax: Axes,
+        beside: Axes | None,
+        log: bool | None,
+        color: Any = None,
+        has_band: bool = True,
+    ) -> None:
         "Alone, or in one colour among others."
         name = None if color is None else self.data.name
         draw_points(ax, self.data, log, color or PALETTE[0], name)
         look = line_style(self.method) | ({} if color is None else {"color": color, "label": "_"})
-        self._draw_curve(ax, True, **look)
+        self._draw_curve(ax, has_band, **look)
         if beside:
             scaled = self._sample.residuals(self._found.values) / self._found.scatter
             draw_residuals(beside, self.data, scaled, color or PALETTE[0])
@@ -367,6 +383,18 @@ class Fit(Table):
         return mark_flags(ax, self.flags)
 
 # %% ../../nbs/internals/fitting/results.ipynb #783cdbff
+_MOST_DISTINCT = 6  # colours of the palette
+_LEGEND_ROWS, _LEGEND_WIDTH = 14, 1.3  # of one column, the latter in inches
+
+
+def _colours(count: int) -> list[Any]:
+    from matplotlib import colormaps
+
+    if count <= _MOST_DISTINCT:
+        return [*PALETTE[:count]]
+    return [*map(tuple, colormaps["turbo"](np.linspace(0.97, 0.03, count)))]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Fits(Listing[Fit]):
     """A sequence of `Fit`s: of several samples, or of several layouts with the best first.
@@ -376,7 +404,7 @@ class Fits(Listing[Fit]):
     fits, names
         The fits, and the name of each one's sample or layout. `fits["name"]` looks one up.
     missing
-        The layouts that could not be fitted, and why.
+        The samples or layouts that could not be fitted, and why.
     spread
         The range of the critical temperatures, in kelvin. Among layouts, it is the model's error.
 
@@ -419,23 +447,34 @@ class Fits(Listing[Fit]):
 
     @property
     def _has_one_sample(self) -> bool:
-        return len({fit.data.name for fit in self}) == 1
+        return any(fit.data.name != name for fit, name in zip(self, self.names, strict=True))
 
     def to_frame(self) -> pd.DataFrame:
         "A row for each fit. Layouts are followed by Flory–Huggins theory, and by those missing."
         fits = [*self, self[0].flory_huggins] if self._has_one_sample else [*self]
-        rows = [{"layout": name, "status": why} for name, why in self.missing.items()]
+        key = "layout" if self._has_one_sample else "sample"
+        rows = [{key: name, "status": why} for name, why in self.missing.items()]
         return with_gaps(pd.DataFrame([fit._row() for fit in fits] + rows))
 
     def plot(self, ax: Axes | None = None, log: bool | None = None) -> Axes:
         "Draw the data and each fit's curve, and return the axes. `log` is as for one fit."
-        ax = ax or panels()[0]
+        is_many = len(self) > _MOST_DISTINCT
+        legend_columns = -(-len(self) // _LEGEND_ROWS)
+        if ax is None:
+            (ax,) = panels()
+            figure: Any = ax.figure
+            figure.set_figwidth(figure.get_figwidth() + _LEGEND_WIDTH * (legend_columns - 1))
         if self._has_one_sample:
             draw_points(ax, self[0].data, log, "k")
-        for k, (name, fit) in enumerate(zip(self.names, self, strict=True)):
+        # Many fits get colours in the order of their tops, and a legend in that order beside them.
+        order = (
+            np.argsort([-fit._found.values[TOP] for fit in self]) if is_many else range(len(self))
+        )
+        for k, color in zip(order, _colours(len(self)), strict=True):
             if self._has_one_sample:
-                fit._draw_curve(ax, False, color=PALETTE[k % 6], label=f" {text(name)}")
+                self[k]._draw_curve(ax, False, color=color, label=f" {text(self.names[k])}")
             else:
-                fit._draw(ax, None, log, PALETTE[k % 6])
-        legend(ax)
+                self[k]._draw(ax, None, log, color, has_band=not is_many)
+        beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": legend_columns}
+        legend(ax, **beside if is_many else {})
         return mark_flags(ax, self.flags)
