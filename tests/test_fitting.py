@@ -245,3 +245,10 @@ def test_many_samples_have_their_own_colours_and_a_legend_beside_them():
     box = ax.get_legend().get_window_extent()
     assert len({str(line.get_color()) for line in ax.lines}) == 38
     assert ax.bbox.x1 <= box.x0 < box.x1 <= ax.figure.bbox.x1 and box.y0 >= 0
+
+
+def test_cloud_points_far_below_the_arms_do_not_win_in_silence():
+    t, c = [280, 290, 300, 310] * 2 + [270, 272], [2, 5, 12, 30, 400, 380, 350, 310, 100, 150]
+    branch = ["dilute"] * 4 + ["dense"] * 4 + ["cloud"] * 2
+    data = saftp.read_binodal(pd.DataFrame({"T (K)": t, "c (mg/mL)": c, "branch": branch}))
+    assert "contradict" in str(saftp.fit(data, GAS).flags)

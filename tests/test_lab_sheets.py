@@ -9,6 +9,8 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from pytest import approx
 
 from saftp import ModelError, ModelWarning, read_binodal
@@ -95,6 +97,7 @@ def test_a_header_that_numpy_wrote(tmp_path, delimiter, header):
         'T (K),"dilute\n(mM)",dense (mM),notes // 280,1.2,21,"two\nlines"',
         "T (K)\tdilute (mM)\tdense (mM) // 280.000\t1.200\t21.000",
         "T (K),heat of mixing,dilute (mM),dense (mM) // 280,7,1.2,21",
+        "   T (K)  dilute (mM)  dense (mM) // 0    280          1.2          21",
         "T (K),c low (mM),c high (mM) // 280,1.2,21",
     ],
 )
@@ -128,6 +131,13 @@ def test_layouts(read, text):
         ("Csat (µM) in 1 M KCl, pH 7.4", "12", 12, 0, "µM"),
         ("Csat with 10% PEG (µM)", "12", 12, 0, "µM"),
         ("Csat (µM);error (95% CI)", "12;0.2", 12, 0.2 / 1.959964, "µM"),
+        ("Csat (10-5 M)", "5", 5e-5, 0, "M"),
+        ("Csat (mM) ± SD", "0.5 ± 0.1", 0.5, 0.1, "mM"),
+        ("Csat (mM, mean ± 95% CI)", "0.5 ± 0.2", 0.5, 0.2 / 1.959964, "mM"),
+        ("Csat (µM);%CV", "50;10", 50, 5, "µM"),
+        ("Csat;unit", "2;mM", 2, 0, "mM"),
+        ("c;phase", "2;dense (mM)", 2, 0, "mM"),
+        ("Csat (µM);Csat (µM) count", "2;3", 2, 0, "µM"),
         ("Csat (µM);2σ", "12;0.2", 12, 0.1, "µM"),
         ("Csat (µM);CV (%)", "12;5", 12, 0.6, "µM"),
         ("Csat (µM);relative error", "12;0.05", 12, 0.6, "µM"),
@@ -152,6 +162,11 @@ def test_a_heading_and_its_cell(read, heading, cell, value, error, unit):
         ("T (K),dilute (M) // 280,1.2 ± 0.3 × 10⁻²", "row 2.*hold for both"),
         ("T (°C);dilute (µM);dense (µM) // 5;12;21.400", "21.4 or 21400: give decimal="),
         ("T (K),dilute × 10³ (M) // 280,1.2", "a multiple"),
+        ("T (K),Csat (µM) 1:10 // 280,5", "a multiple"),
+        ("T (K),Csat (µM),CV // 280,50,10", "in per cent"),
+        ("T (K),Csat,unit // 280,50,OD", "no unit that we know"),
+        (",T (K),Csat (µM) // WT,280,5 // Y2F,280,20", "samples 'WT', 'Y2F'"),
+        ("T (K),rho_v (kg/m3),rho_l (kg/m3) // 280,5,20", "is dense.*'dilute': 1"),
         ("T (K),dense (%) // 280,12", "per cent of what"),
         ("T (K),dense (mg/mL) // 280,12%", "different units"),
         ("T (K),dense (wt %),error (%) // 280,12,1", "per cent of its value"),
@@ -229,6 +244,39 @@ def test_an_error_left_of_the_only_concentration_is_its_own(read):
     assert read("phase,SD,c (mM),T (K) // dilute,0.1,2,280").error.tolist() == [0.1]
 
 
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("T (K),Csat (mM) // 280,5 // # 150 mM NaCl // 280,20", "may start another sample"),
+        ("T (K),dilute at pH 7 (mM),dense at pH 5 (mM) // 280,1,30", "different conditions"),
+        ("All concentrations x 1000 // T (K),Csat (mM) // 280,1 // 290,2", "may scale"),
+        ("T (K),dilute (mM),dense (mM) // 280,1,30 // 290,25,2 // 300,3,20", "row 3: the dilute"),
+    ],
+)
+def test_a_table_that_may_mean_more_than_it_says_is_warned_of(read, text, message):
+    with pytest.warns(ModelWarning, match=message):
+        read(text)
+
+
+def test_replicates_under_one_heading_share_its_unit(read):
+    text = "T (K),dilute (µM),,dense (mM), // 280,40,50,29,30"
+    data = read(text, columns={"dilute": [1, 2], "dense": [3, 4]})
+    assert data.concentration == approx([40, 50, 29_000, 30_000])
+
+
+def test_raised_text_is_a_power(book):
+    if book.suffix == ".xls":
+        sheet = (file := xlwt.Workbook()).add_sheet("data")
+        for k, cell in enumerate(["T (K)", "Csat (µM)", 280]):
+            sheet.write(k // 2, k % 2, cell)
+        sheet.write_rich_text(1, 1, ["10", ("4", xlwt.easyfont("escapement superscript"))])
+        file.save(book)
+    else:
+        power = CellRichText("10", TextBlock(InlineFont(vertAlign="superscript"), "4"))
+        save(book, [["T (K)", "Csat (µM)"], [280, power]])
+    assert read_binodal(book).concentration.tolist() == [10_000]
+
+
 def test_the_mean_of_replicates_is_not_one_more(read):
     data = read("T (K),Csat 1 (mM),Csat 2 (mM),Csat mean (mM) // 280,1,3,2")
     assert data.concentration.tolist() == [1, 3]
@@ -298,9 +346,10 @@ def test_errors_and_hidden_rows(book):
     assert len(data) == 3 and "hidden rows are read too: 3" in data.notes
 
 
-def test_formulas_with_no_saved_value(tmp_path):
+def test_formulas_with_no_saved_value(book):
+    formula = xlwt.Formula("B2*20") if book.suffix == ".xls" else "=B2*20"
     with pytest.warns(ModelWarning, match="row 2: 'a formula with no saved value' under 'dense"):
-        read_binodal(save(tmp_path / "a.xlsx", [HEAD, [280, 1.2, "=B2*20"]]))
+        read_binodal(save(book, [HEAD, [280, 1.2, formula]]))
 
 
 def rewritten(path, name, change):

@@ -90,6 +90,8 @@ def rows_of(lines: list[tuple[int, list[Any]]]) -> list[Row]:
 def frame_sheet(frame: pd.DataFrame) -> Sheet:
     "A DataFrame, with a row for each level of its headings."
     check_size(*frame.shape)
+    if not any(frame.index.names) and frame.index.inferred_type == "string":
+        frame = frame.rename_axis("Unnamed: 0")
     frame = frame.reset_index() if any(frame.index.names) else frame
     levels = [frame.columns.get_level_values(k).map(str) for k in range(frame.columns.nlevels)]
     heads = [["" if name.startswith("Unnamed: ") else name for name in level] for level in levels]

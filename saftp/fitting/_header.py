@@ -12,7 +12,7 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ._cells import Row, Sheet
-from ._headings import BRANCHES, VALUES, Heading, heading_of
+from ._headings import BRANCHES, VALUES, Heading, Spread, heading_of
 from ._numbers import is_number
 from ._unit_names import plain
 
@@ -28,6 +28,7 @@ class Column(NamedTuple):
     parts: tuple[str, ...]  # of its heading, from the top down
     says: Heading
     is_named: bool = False  # by the user, in columns=
+    in_cells: Spread | None = None  # what follows the ± in its cells, if the heading says
 
     @property
     def heading(self) -> str:

@@ -40,15 +40,16 @@ _MEANINGS = {  # a word has the first that fits
     "relative": "cv|rsd|rel|relative",
     "error": "err|errors?|s?d|std|stdev|stddev|stderr|sem|se|sigma|σ|pm|±"
     "|uncertainty|unc|dev|deviation",
-    "branch": "branch|phases?|arm|side|type|kind",
+    "unit": "units?",
+    "branch": "branch|variable|phases?|arm|side|type|kind",
     "sample": "samples?|proteins?|variants?|constructs?|mutants?|name",
     "condition": "nacl|kcl|salt|ph|buffer|peg|conditions?|ionic",
     "replicate": "rep|replicates?|repeat|run|trial|r",
-    "record": "notes?|comments?|remarks?|date|time|day|operator|id|index|no|n|number|tube"
+    "record": "notes?|comments?|remarks?|date|time|day|operator|index|no|n|count|number|tube"
     "|well|method|source|ref|reference|status",
     "filler": "of|the|in|mean|average|avg|values?|points?|measured|observed|exp|experimental"
     "|standard|st|abs|absolute|coexisting|coexistence|equilibrium|binodal|total|initial"
-    "|input|loaded|polymer|units?|half|width",
+    "|input|loaded|polymer|half|width",
 }
 _TOKEN = re.compile(r"(\+?[^\W\d]+)(\d*)|\d+(?:\.\d+)?|[^\s()\[\]{},:;.#'\"*=–—-]")
 _MOST_COUNTED = 20  # a larger number counts no replicate
@@ -68,7 +69,7 @@ class Spread(NamedTuple):
 class Heading(NamedTuple):
     "All that a heading says."
 
-    role: str  # "temperature", one of VALUES, "branch", "sample", "condition", "record" or ""
+    role: str  # "temperature", one of VALUES, a meaning such as "branch" or "record", or ""
     unit: Unit | None
     spread: Spread | None  # if the column holds errors of that role, or of its neighbour
     end: str  # "low" or "high"
@@ -92,13 +93,16 @@ _LEVEL = re.compile(r"(?<![\d.])(68|80|90|95|99)(?:\.\d+)? ?%|(?<=ci) ?(68|80|90
 _MULTIPLE = re.compile(r"(?<![\w.])([1-6]) ?[x×*]? ?(?=(?:σ|sigma|sd|sem?|std)\b)")
 _ANY_UNIT = "|".join(unit.pattern for unit in (*CONCENTRATIONS[:-2], *TEMPERATURES[:-1], PER_CENT))
 _CONDITION = re.compile(
-    rf"(?<![\w^.])(?<![\^e]-)\d+(?:[.,]\d+)? ?(?:{_ANY_UNIT}|[kmc])(?![^\W\d]|/\w)"
+    rf"(?<![\w^.])(?<![\^e]-)(?<!10-)\d+(?:[.,]\d+)? ?(?:{_ANY_UNIT}|[kmc])(?![^\W\d]|/\w)"
     rf"(?: (?!(?:{_ANY_UNIT}|{'|'.join(_MEANINGS[m] for m in (*VALUES, 'error'))})\b)[^\W\d]\w*)?"
     r"|\bph ?=? ?\d+(?:[.,]\d+)?"
 )
-_POWER = re.compile(r"(?:(?<=[(\[/,])|(?<=\bin)) ?[x×*]? ?(?:10\^[({]?|1e)([+-]?\d{1,2})[)}]? ?")
+_POWER = re.compile(
+    r"(?:(?<=[(\[/,])|(?<=\bin)) ?[x×*]? ?(?:10\^[({]?|1e|10(?=-))([+-]?\d{1,2})[)}]? ?"
+)
 _TRANSFORMED = re.compile(
     r"(?<![a-z])(log|ln|lg|sqrt)(?![a-z])|1(000)? ?/ ?[tk]\b|10\^|[x×*] ?10|1e-?\d"
+    r"|\b10-\d|\d ?[x×](?![\w^])|\b1:\d"
 )
 _UNITS = (*CONCENTRATIONS, PER_CENT)
 
@@ -163,6 +167,8 @@ def _words(text: str) -> _Words:
 def _role(words: _Words, unit: Unit | None, is_error: bool) -> str:
     has = words.meanings.keys()
     branches = [branch for branch in BRANCHES if branch in has]
+    if words.meanings.get("record") == "count" or ("unit" in has and not unit):
+        return "unit" if "unit" in has else "record"
     if branches:
         return branches[0] if len(branches) == 1 else ""
     if "condition" in has:
@@ -194,6 +200,7 @@ def heading_of(cell: str, is_temperature: bool | None = None) -> Heading:
         .replace("s.e.m", "sem")
         .replace("s.e.", "se")
     )
+    text = re.sub(r"%(?=cv|rsd|sd|err)", "% ", text)
     kinds = _words(text).meanings.keys() & {"error", "interval", "relative"}
     sigmas, text = _sigmas(text) if kinds else (None, text)
     text = re.sub(
@@ -218,7 +225,8 @@ def heading_of(cell: str, is_temperature: bool | None = None) -> Heading:
     kinds = has.keys() & {"error", "interval", "relative"}
     # "Relative" alone names no error: a concentration may be relative too.
     is_error = bool(kinds - {"relative"}) or has.get("relative") in ("cv", "rsd")
-    role = "temperature" if is_temperature else _role(words, unit, is_error)
+    role = _role(words, unit, is_error)
+    role = "temperature" if is_temperature and (unit or role != "unit") else role
     if role in VALUES:  # words that belong to another kind of column are not understood here
         strays = ("temperature", "condition", "record", *["relative"] * (not is_error))
         words.unknown.extend(has[meaning] for meaning in strays if meaning in has)

@@ -85,34 +85,31 @@ def chain_family() -> Family:
 _LOOSEST = np.array([0.1, 0.5, np.log(2), np.log(2)])  # relative errors of parameters that count
 _AT_END = 1e-3  # of a parameter's range
 _RARELY = 0.002  # the chance of a trend or an outlier, below which it is flagged
-_MATTERS, _CLEAR = 0.1, 3  # an offset counts above 10% of c or 1% of T, and so many errors
+_MATTERS, _CLEAR = 0.1, 2  # an offset counts above 10% of c or 1% of T, and so many errors
+_WILD = 0.5  # a typical residual beyond a factor of 1.6, or 5% of T, is no noise
 _ROUNDS = 4
 DEEPER = 1.4  # times the last tie line's depth: so far, a curve goes on straight enough
 
 
-def _contradictions(sample: Sample, found: Parameters) -> list[str]:
-    "Flags for the branches that lie to one side of the curve, which their scatter would hide."
-    residuals, slopes = sample.residuals(found.values), slopes_of(sample.residuals, found.values)
-    flags = []
-    for kind in np.unique(sample.kind):
-        own = sample.kind == kind
-        r, slope, least = (
-            residuals[own],
-            slopes[own].mean(axis=0),
-            _MATTERS * sample.size[own].mean(),
-        )
-        scatter = r.std(ddof=1) if len(r) > 2 else min(found.scatter[own].mean(), least / _CLEAR)
-        error = np.sqrt(scatter**2 / len(r) + max(slope @ found.covariance @ slope, 0))
-        if abs(offset := r.mean()) > max(least, _CLEAR * error):
-            size = (
-                f"{abs(offset):.2g} K"
-                if sample.in_temperature[own][0]
-                else f"a factor of {np.exp(abs(offset)):.3g}"
-            )
-            which = f"points {kind}" if kind == NEAR_TOP else f"{kind} points"
-            side = "above" if offset > 0 else "below"
-            flags.append(f"the {which} contradict the fit: they lie {size} {side} its curve")
-    return flags
+def _contradiction(sample: Sample, found: Parameters, kind: str) -> list[str]:
+    "A flag if the points of one kind miss the curve in a way that their scatter would hide."
+    own, p = sample.kind == kind, found.values
+    r, slope = sample.residuals(p)[own], slopes_of(sample.residuals, p)[own].mean(axis=0)
+    size = sample.size[own].mean()
+    scatter = (
+        r.std(ddof=1) if len(r) > 2 else min(found.scatter[own].mean(), _MATTERS * size / _CLEAR)
+    )
+    error = np.sqrt(scatter**2 / len(r) + max(slope @ found.covariance @ slope, 0))
+    if abs(r.mean()) > max(_MATTERS * size, _CLEAR * error):
+        miss, side = abs(r.mean()), "above" if r.mean() > 0 else "below"
+    elif (miss := np.median(np.abs(r))) > _WILD * size:
+        side = "from"
+    else:
+        return []
+    far = f"{miss:.2g} K" if sample.in_temperature[own][0] else f"a factor of {np.exp(miss):.3g}"
+    rows = ", ".join(map(str, np.unique(sample.data.row[own])))
+    which = f"points {kind}, in row {rows}," if kind == NEAR_TOP else f"{kind} points"
+    return [f"the {which} contradict the fit: they lie {far} {side} its curve"]
 
 
 def _judged(
@@ -132,7 +129,7 @@ def _judged(
         flags.append(f"not fixed by the data: {', '.join(names)}")
     if trend < _RARELY:
         flags.append(f"the residuals have a trend: its chance in noise is {max(trend, 1e-99):.1g}")
-    flags += _contradictions(sample, found)
+    flags += [f for kind in np.unique(sample.kind) for f in _contradiction(sample, found, kind)]
     if outliers.min() < _RARELY:
         row, branch = sample.data.row[outliers.argmin()], sample.data.branch[outliers.argmin()]
         flags.append(f"an outlier: check the {branch} point in row {row}")

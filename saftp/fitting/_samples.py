@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import ModelError
 from ._cells import Cell, Notes, Row
 from ._header import Column
-from ._numbers import terms_in
+from ._numbers import is_number, terms_in
 from ._roles import Series
 from ._unit_names import plain
 
@@ -48,7 +48,9 @@ def _is_condition(column: Column, rows: list[Row], series: Series, notes: Notes)
     says, cells = column.says, [row.cells.get(column.place) for row in rows]
     if says.role in ("sample", "condition"):
         return True
-    if says.role == "record" or not says.unknown:
+    if not column.parts:  # text in the first column, as pandas writes an index of names
+        return column.place == 0 and not any(map(is_number, cells)) and any(cells)
+    if says.role in ("record", "branch", "unit") or not says.unknown:
         return False
     if says.role == "concentration":
         return True
@@ -70,15 +72,10 @@ def rows_of_sample(
     series: Series, rows: list[Row], sample: Any, is_named: bool, notes: Notes
 ) -> tuple[list[Row], list[Column]]:
     "Those of these rows of numbers that belong to `sample`, and the columns that tell."
-    others = [
-        c
-        for c in series.others
-        if (c.says.role != "branch" and c.parts) or (c.is_named and c.says.role == "sample")
-    ]
     if is_named:
-        conditions = [c for c in others if c.is_named and c.says.role == "sample"]
+        conditions = [c for c in series.others if c.is_named and c.says.role == "sample"]
     else:
-        conditions = [c for c in others if rows and _is_condition(c, rows, series, notes)]
+        conditions = [c for c in series.others if rows and _is_condition(c, rows, series, notes)]
     names = {column: _names(column, rows, notes) for column in conditions if rows}
     varied = [column for column in names if len({*map(_key, names[column])}) > 1]
     if not rows or (sample is None and not varied):

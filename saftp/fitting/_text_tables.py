@@ -123,6 +123,12 @@ def _spaced(lines: list[str]) -> list[Line]:
         )
         heads[k] = bare if len(bare) >= most else whole
     header = next((heads[k] for k in reversed(above) if len(heads[k]) >= most), [])
+    index = [words[0][0].strip('"') for words in data.values()]
+    if above and index in ([str(k + first) for k in range(len(index))] for first in (0, 1)):
+        # pandas and R number their rows, in a column without a heading.
+        if len(unnumbered := _words(lines[above[-1]], most - 1)) == most - 1:
+            header = heads[above[-1]] = unnumbered
+            data, most = {k: words[1:] for k, words in data.items()}, most - 1
     width = len(header) or most
     full = [words for words in data.values() if len(words) == width]
     is_padded = all("  " in words[0].string for words in full)

@@ -11,15 +11,17 @@ import posixpath
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
 import openpyxl
 import python_calamine
 import xlrd
+from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter, range_boundaries
 
 from .._base.checks import limit
@@ -37,13 +39,24 @@ from saftp.fitting._cells import (
 )
 
 # %% ../../nbs/internals/fitting/workbooks.ipynb #2693de24
+_UNSAVED = "a formula with no saved value"
 _LITERAL = re.compile(
     r'"([^"]*)"|\\(.)|[_*].|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|general|e[+-]|([^\d#?.,@])', re.I
 )
 
 
+def _with_powers(runs: Iterable[tuple[str, Any]]) -> str:
+    "Text from its runs, each with whether it is raised. Without the ^, 10⁴ would be 104."
+    return "".join("^" * bool(is_raised) + text for text, is_raised in runs).strip()
+
+
 def displayed(value: Any, number_format: str) -> Cell:
     "A cell's value with what its format does to it."
+    if isinstance(value, CellRichText):
+        raised = (
+            isinstance(run, TextBlock) and run.font.vertAlign == "superscript" for run in value
+        )
+        return _with_powers(zip(map(str, value), raised, strict=True))
     cell = cell_of(value)
     if not isinstance(cell, Number) or number_format == "General":
         return cell
@@ -63,12 +76,12 @@ class _Layout:
     merged: list[tuple[range, range]] = field(default_factory=list)  # rows and columns
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    unsaved: list[tuple[int, int]] = field(default_factory=list)  # formulas without a value
+    texts: dict[tuple[int, int], str] = field(default_factory=dict)  # that a value does not show
 
 
 def _sheet(cells: dict[int, dict[int, Cell]], layout: _Layout, notes: Notes) -> Sheet:
-    for row, column in layout.unsaved:
-        cells.setdefault(row, {})[column] = "a formula with no saved value"
+    for (row, column), text in layout.texts.items():
+        cells.setdefault(row, {})[column] = text
     cells = {row: filled for row, filled in sorted(cells.items()) if filled}
     height, width = max(cells, default=0), max(map(max, cells.values()), default=-1) + 1
     merged = [
@@ -117,7 +130,12 @@ def _skim(events: Iterator[tuple[str, Any]]) -> tuple[_Layout, int, int]:
                 column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
                 parts = {_name(part): part.text for part in cell}
                 if "f" in parts and not parts.get("v") and cell.get("t") != "str":
-                    layout.unsaved.append((row, column - 1))
+                    layout.texts[row, column - 1] = _UNSAVED
+                elif "is" in parts and (runs := cell.findall("{*}is/{*}r")):
+                    raised = "{*}rPr/{*}vertAlign[@val='superscript']"
+                    layout.texts[row, column - 1] = _with_powers(
+                        (run.findtext("{*}t", ""), run.findall(raised)) for run in runs
+                    )
                 if parts and (row > height or column > width):
                     height, width = max(height, row), max(width, column)
                     place = f"{get_column_letter(column)}{row}"
@@ -139,7 +157,11 @@ class _Xlsx:
     def __init__(self, archive: zipfile.ZipFile, content: bytes) -> None:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions that it skips
             self.book = openpyxl.load_workbook(
-                io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+                io.BytesIO(content),
+                read_only=True,
+                data_only=True,
+                keep_links=False,
+                rich_text=True,
             )
         self.archive, self.names = archive, [sheet.title for sheet in self.book.worksheets]
 
@@ -185,6 +207,8 @@ class _Xls:
     def _cell(self, cell: Any) -> Cell:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:  # only a formula leaves that
+            return _UNSAVED
         if cell.ctype in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN):
             return "a date" if cell.ctype == xlrd.XL_CELL_DATE else str(bool(cell.value))
         form = self.book.format_map.get(self.book.xf_list[cell.xf_index].format_key)
@@ -208,6 +232,14 @@ class _Xls:
             {k + 1 for k, row in sheet.rowinfo_map.items() if row.hidden},
             {k for k, column in sheet.colinfo_map.items() if column.hidden},
         )
+        for (row, column), runs in sheet.rich_text_runlist_map.items():
+            text, starts = (
+                str(sheet.cell_value(row, column)),
+                [0, *(start for start, _ in runs), None],
+            )
+            raised = [False, *(self.book.font_list[font].escapement == 1 for _, font in runs)]
+            pieces = [text[a:b] for a, b in pairwise(starts)]
+            layout.texts[row + 1, column] = _with_powers(zip(pieces, raised, strict=True))
         return _sheet(self._cells(sheet, sheet.nrows), layout, notes)
 
 

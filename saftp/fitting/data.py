@@ -231,7 +231,7 @@ def _branches(points: list[Point], branch: str | None, cloud: ArrayLike | None) 
     return np.array(found)
 
 
-def _check_ranges(data: BinodalData) -> None:
+def _check_ranges(data: BinodalData, notes: Notes) -> None:
     if (cold := data.temperature <= 0).any():
         raise ModelError(
             f"the temperature in row {data.row[cold][0]} is not above absolute zero: "
@@ -248,6 +248,10 @@ def _check_ranges(data: BinodalData) -> None:
             "the dilute concentrations are higher than the dense ones. Say which column is which, "
             "as in columns={'dilute': ..., 'dense': ...}"
         )
+    rows = pd.DataFrame({"c": data.concentration, "branch": data.branch, "row": data.row})
+    arms = rows.pivot_table("c", "row", "branch").reindex(columns=["dilute", "dense"])
+    for row in arms.index[arms.dilute > arms.dense]:
+        notes.warn(f"row {row}: the dilute concentration is higher than the dense one")
 
 # %% ../../nbs/internals/fitting/data.ipynb #747cd007
 def read_binodal(
@@ -339,10 +343,10 @@ def read_binodal(
         np.array([point.row for point in points]),
         str(sample or (title if sheet is not None else "") or stem),
         headings,
-        tuple(dict.fromkeys(notes.texts)),
+        (),
     )
-    _check_ranges(data)
+    _check_ranges(data, notes)
     if doubts := [*dict.fromkeys(notes.doubts)]:
         more = f"; and {len(doubts) - 3} more, in .notes" * (len(doubts) > 3)
         warnings.warn("; ".join(doubts[:3]) + more, ModelWarning, stacklevel=2)
-    return data
+    return replace(data, notes=tuple(dict.fromkeys(notes.texts)))
