@@ -144,6 +144,7 @@ def test_the_argument_that_an_error_names_settles_it(read, text, message, option
     "text, options, message",
     [
         ("", {}, "empty"),
+        ("T (K),Csat (mM)\n", {}, "no row has"),
         ("T (K),log10 Csat (uM)\n277,1.08", {}, "a logarithm"),
         ("1000/T,Csat (uM)\n3.6,12", {"temperature_unit": "K"}, "an inverse"),
         ("T (C),Csat R10 (uM),Csat R20 (uM)\n4,12,50", {}, "several columns"),

@@ -68,7 +68,8 @@ def _roles(row: Row) -> set[str]:
 
 def is_header(row: Row) -> bool:
     "Whether it names both a temperature and a concentration, and holds no number."
-    return not _numbers(row) and "temperature" in (roles := _roles(row)) and bool(roles & {*VALUES})
+    is_text = not any(map(is_number, row.cells.values()))
+    return is_text and "temperature" in (roles := _roles(row)) and bool(roles & {*VALUES})
 
 
 def _main_row(rows: list[Row], wanted: Collection[str]) -> int:

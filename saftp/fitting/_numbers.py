@@ -27,6 +27,7 @@ _FORMS = {
 }
 _DIGITS = re.compile(r"[+-]?[.,]?\d(?:[\d.,'’]| (?=\d{3}(?!\d)))*(?:[ed][+-]?\d+)?")
 _POWER = re.compile(r"(?: ?[x×*] ?| )10(?:\^|\*\*|(?=-))[({]?([+-]?\d{1,3})(?![\d.,])[)}]?")
+_DECIMAL = re.compile(r"-?[0-9]{1,20}\.(?![0-9]{3}(?![0-9]))[0-9]{1,20}(?:e[+-][0-9]{2})?")
 _LONGEST = 100  # characters in a cell that is a number
 
 
@@ -78,6 +79,8 @@ def terms_in(cell: Cell) -> tuple[Term, ...]:
     if isinstance(cell, Number):
         unit, is_all = _unit(plain(cell.shown_with)) if cell.shown_with else (None, True)
         return (Term(dict.fromkeys(".,", cell.value), None, unit),) * is_all
+    if _DECIMAL.fullmatch(cell):  # most cells of a long file, so spare them the rest
+        return (Term({".": float(cell)}, None, None, cell),)
     if len(cell) > _LONGEST or re.search(r"\d\s\s+\d", cell):  # a wide gap parts two numbers
         return ()
     text = re.sub(r"\+/?-", "±", plain(cell).replace("–", "-")).lstrip("'")

@@ -7,6 +7,7 @@ __all__ = ['Point', 'Request', 'points_of']
 
 # %% ../../nbs/internals/fitting/points.ipynb #66ffbb93
 import re
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from ..errors import ModelError
@@ -165,7 +166,7 @@ def _columns_of(series: list[Series]) -> dict[str, list[Column]]:
 def _without_remarks(table: Table, measured: set[int], place: int, notes: Notes) -> list[Row]:
     "The rows that are no remarks. After one that starts a sample, the temperatures repeat."
     rows, seen = [], set()
-    for row, after in zip(table.rows, [*table.rows[1:], None], strict=True):
+    for row, after in zip_longest(table.rows, table.rows[1:]):
         text = str(next(iter(row.cells.values())))
         is_remark = len(set(row.cells.values())) == 1 and not row.cells.keys() & measured
         if not (is_remark or _is_comment(row, measured)):
