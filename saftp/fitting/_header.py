@@ -125,7 +125,8 @@ def _column(place: int, band: list[Row], labels: list[Row]) -> Column:
     for row in reversed(labels[-2:] if parts else []):
         says = heading_of(label := label_over(row, place))
         is_known = says.is_understood or (says.unit and says.role in VALUES and not says.conditions)
-        if label and is_known and label not in parts and _fits(label, parts):
+        is_title = len(set(row.cells.values())) == 1 and not (says.role or says.unit)
+        if label and is_known and not is_title and label not in parts and _fits(label, parts):
             parts = (label, *parts)
     return Column(place, parts, heading_of(_joined(parts)))
 
