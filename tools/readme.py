@@ -24,7 +24,9 @@ def readme() -> dict[str, bytes]:
         if cell.cell_type == "markdown":
             parts.append(LINK.sub(r"nbs/\g<0>", cell.source).replace("](images/", "](nbs/images/"))
         elif "hide" not in directives:
-            parts.append(f"```python\n{DIRECTIVE.sub('', cell.source)}\n```")
+            # Imports join the code that follows them.
+            before = parts.pop()[:-3] if parts[-1].startswith("```python") else "```python"
+            parts.append(f"{before}\n{DIRECTIVE.sub('', cell.source)}\n```")
             for output in cell.outputs:
                 data = output.get("data") or {"text/plain": output.text}
                 if "image/png" in data:
@@ -33,7 +35,7 @@ def readme() -> dict[str, bytes]:
                     parts.append(f"![{json.loads(directives['fig-cap'])}]({name})")
                 elif COMPILING not in data["text/plain"]:
                     parts.append(f"```\n{data['text/plain'].rstrip()}\n```")
-    text = "\n\n".join(parts).replace("\n```\n\n```python", "\n") + "\n"  # imports join their code
+    text = "\n\n".join(parts) + "\n"
     return files | {"nbs/images/particles.png": atlas_picture(), "README.md": text.encode()}
 
 
