@@ -42,6 +42,8 @@ def search_entries(names: list[Name]) -> list[dict[str, str]]:
 def add_names_to_search(index: Path) -> None:
     found = json.loads(index.read_text("utf-8"))
     sections = [entry for entry in found if not entry["objectID"].startswith("name:")]
+    for entry in sections:  # the search puts a hit without an anchor before its page's better ones
+        entry["href"] += "#title-block-header" * ("#" not in entry["href"])
     index.write_text(json.dumps(search_entries(public_names()) + sections), "utf-8")
 
 
