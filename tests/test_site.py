@@ -163,7 +163,9 @@ def test_every_public_name_finds_its_own_entry_first(browser, site):
     page = browser.new_page()
     page.goto(site + "index.html")
     page.locator("#quarto-search button").click()
-    assert dict(zip(entries, page.evaluate(FIRST_HITS, list(entries)), strict=True)) == entries
+    hits = zip(entries.items(), page.evaluate(FIRST_HITS, list(entries)), strict=True)
+    # The search ignores case, so it cannot tell `flash` from `Flash` on the same page.
+    assert {query: hit for (query, own), hit in hits if hit.lower() != own.lower()} == {}
     page.close()
 
 
