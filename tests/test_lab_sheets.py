@@ -240,6 +240,11 @@ def test_spaces_between_columns_are_no_thousands_separators(read):
     assert read("T(K) dilute(mM) dense(mM) // 280 100 300").concentration.tolist() == [100, 300]
 
 
+def test_spaces_with_numbers_in_a_title_and_a_remark_in_a_row(read):
+    data = read("Run 3 2024 // T(K) dilute(mM) dense(mM) // 280 1 30 very turbid // 290 2 28")
+    assert data.concentration.tolist() == [1, 30, 2, 28]
+
+
 def test_an_error_left_of_the_only_concentration_is_its_own(read):
     assert read("phase,SD,c (mM),T (K) // dilute,0.1,2,280").error.tolist() == [0.1]
 

@@ -110,11 +110,29 @@ def _placed(number: int, words: Words, spans: list[tuple[int, int]]) -> list[str
     return [cells.get(k, "") for k in range(len(spans))]
 
 # %% ../../nbs/internals/fitting/text_tables.ipynb #f5f3ae63
+def _is_header(cells: list[str]) -> bool:
+    return not _holds_data(cells) and any(heading_of(c).role == "temperature" for c in cells)
+
+
+def _cells_of(line: str, separator: str, least: int = 0) -> list[str]:
+    return (
+        _texts(_words(line, least)) if separator == " " else next(_delimited([line], separator))[1]
+    )
+
+
 def _spaced(lines: list[str]) -> list[Line]:
     lines = [line.rstrip().expandtabs() for line in lines]
-    data = {k: w for k, line in enumerate(lines) if _holds_data(_texts(w := _words(line)))}
-    data = {k: words for k, words in data.items() if not lines[k].lstrip().startswith("#")}
-    most = max(map(len, data.values()), default=0)
+    # Numbers above the header are those of a title, and words after the last number are a remark.
+    start = next(
+        (k for k, line in enumerate(lines[:_SAMPLE]) if _is_header(_cells_of(line, " "))), 0
+    )
+    body = {
+        k: _words(line) for k, line in enumerate(lines) if k >= start and line.lstrip()[:1] != "#"
+    }
+    data = {k: words for k, words in body.items() if _holds_data(_texts(words))}
+    most = max(
+        (k + 1 for w in data.values() for k, c in enumerate(_texts(w)) if is_number(c)), default=0
+    )
     above = [k for k in range(min(data, default=0)) if lines[k]]
     heads = {}
     for k in above:  # numpy starts its header with a #, which is then no column
@@ -130,7 +148,7 @@ def _spaced(lines: list[str]) -> list[Line]:
             header = heads[above[-1]] = unnumbered
             data, most = {k: words[1:] for k, words in data.items()}, most - 1
     width = len(header) or most
-    full = [words for words in data.values() if len(words) == width]
+    full = [words[:width] for words in data.values() if len(words) >= width]
     is_padded = all("  " in words[0].string for words in full)
     spans = _spans([header, *full] if header else full) or _spans(full) * is_padded
     found = []
@@ -167,20 +185,13 @@ def _separator(lines: list[str]) -> str:
     return " " if intact(" ")[0] > intact(best)[0] and 2 * breaks > len(rows) else best
 
 
-def _cells_of(line: str, separator: str, least: int = 0) -> list[str]:
-    return (
-        _texts(_words(line, least)) if separator == " " else next(_delimited([line], separator))[1]
-    )
-
-
 def _split_again(line: str, width: int) -> list[str]:
     "A line without the table's separator, by another that gives it the table's width."
     bare = line.lstrip("# ")
     tried = [_cells_of(bare, separator, width) for separator in "\t;|, "]
     cells = next((cells for cells in tried if len(cells) == width), [line])
-    is_header = any(heading_of(cell).role == "temperature" for cell in cells)
     is_row = bare == line and _holds_data(cells)  # and not commented out
-    return cells if is_header or is_row else [line]
+    return cells if _is_header(cells) or is_row else [line]
 
 
 def text_sheet(content: bytes) -> Sheet:
