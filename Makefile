@@ -5,7 +5,7 @@ ACTIVE := PATH="$(CURDIR)/$(BIN):$$PATH"
 QUARTO := $(if $(shell command -v quarto),,$(BIN)/quarto)
 METADATA := settings.ini setup.py pyproject.toml
 
-.PHONY: figures test test-slow test-site lint docs preview lab export outputs atlas bench limits sweep
+.PHONY: figures test test-slow test-site lint docs readme site preview lab export outputs atlas bench limits sweep
 
 figures: .venv/.package  # the paper's figures, in figures/
 	$(BIN)/python -m saftp $(ARGS)
@@ -22,8 +22,12 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: .venv/.dev $(QUARTO)  # the site in _docs/, and README.md; needs npm for KaTeX
+docs: readme site
+
+readme: .venv/.dev  # README.md, from nbs/index.ipynb
 	$(BIN)/python tools/readme.py
+
+site: .venv/.dev $(QUARTO)  # in _docs/; needs npm for KaTeX
 	$(ACTIVE) nbdev-docs $(ARGS)
 
 preview: .venv/.dev $(QUARTO)  # serve the site, and render a page again when its notebook is saved

@@ -224,7 +224,7 @@ def test_old_addresses_lead_to_their_pages(browser, site):
     page = browser.new_page()
     for old, new in (
         ("particles", "atlas"),
-        ("source/saftp.model.mixture", "internals/model/mixture"),
+        ("source/saftp.front_door", "internals/front_door"),
     ):
         page.goto(f"{site}{old}.html", wait_until="commit")
         page.wait_for_url(f"{site}{new}.html")
