@@ -401,3 +401,10 @@ def test_a_frame_with_two_rows_of_headings():
     frame = pd.DataFrame([[285, 2, 30, 280, 1.2, 21]], columns=columns)
     with warnings.catch_warnings(action="error"):
         assert points(read_binodal(frame, sample="mutant")) == BOTH
+
+
+def test_a_table_titled_none_is_not_chosen_by_default(read):
+    text = "T (K),Csat (mM) // None // 280,1 // RNA // 280,5"
+    with pytest.raises(ModelError, match="'None', 'RNA'"):
+        read(text)
+    assert read(text, sample="None").concentration.tolist() == [1]

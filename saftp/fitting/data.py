@@ -139,7 +139,8 @@ def _read(sheet: Sheet, request: Request, notes: Notes) -> tuple[list[Point], di
     tables = tables_in(sheet, wanted)
     titles = [*dict.fromkeys(t.title for t in tables if t.title and not branch_in(t.title))]
     is_titled = len(titles) > 1 or (bool(titles) and not tables[0].title)
-    if chosen := [t for t in tables if t.title and plain(t.title) == plain(request.sample)]:
+    asked = None if request.sample is None else plain(request.sample)
+    if chosen := [t for t in tables if t.title and plain(t.title) == asked]:
         tables, request = chosen, request._replace(sample=None)
     elif is_titled and "sample" not in request.named:
         raise ModelError(
