@@ -220,6 +220,7 @@ def test_a_stray_quote_swallows_no_row(read, last):
         ("crowder (%)", "0", "10"),
         ("pressure (bar)", "1", "500"),
         ("solvent", "H2O", "D2O"),
+        ("sample", "1000001", "1000002"),
     ],
 )
 def test_any_condition_that_varies_parts_the_samples(read, heading, one, other):

@@ -9,12 +9,10 @@ __all__ = ['USUAL_LEVEL', 'Entry', 'Cells']
 import re
 from typing import NamedTuple
 
-from scipy.stats import norm
-
 from ..errors import ModelError
 from ._cells import Notes, Row
 from ._header import Column
-from ._headings import Spread
+from ._headings import Spread, sigmas_within
 from ._numbers import Quantity, quantity_in
 from ._roles import Measured
 from saftp.fitting._unit_names import (
@@ -57,7 +55,7 @@ def _in_unit(size: float, unit: Unit | None, entry: Entry, whose: str) -> float:
 
 
 def _sigmas(spread: Spread) -> float:
-    return spread.sigmas or float(norm.ppf((1 + USUAL_LEVEL) / 2))
+    return spread.sigmas or sigmas_within(USUAL_LEVEL)
 
 # %% ../../nbs/internals/fitting/entries.ipynb #98edd2d1
 class Cells:

@@ -8,29 +8,29 @@ __all__ = ['sheet_of']
 # %% ../../nbs/internals/fitting/files.ipynb #af910dd6
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..errors import FileFormatError, ModelError
-from ._cells import ADVICE, Notes, Sheet, frame_sheet
-from ._header import MOST_ABOVE, tables_in
-from ._headings import VALUES
+from ._cells import ADVICE, XLS_MARK, ZIP_MARK, Notes, Sheet, frame_sheet
+from ._header import MOST_ABOVE, are_a_binodal, tables_in
 from ._numbers import is_number
 from ._text_tables import text_sheet
 from ._unit_names import plain
-from ._workbooks import Workbook, workbook_in
+
+if TYPE_CHECKING:
+    from saftp.fitting._workbooks import Workbook
 
 # %% ../../nbs/internals/fitting/files.ipynb #cbaa11b0
 _MOST_TEXT, _MOST_WORKBOOK = 10**7, 5 * 10**7  # bytes
 
 
 def _has_binodal(sheet: Sheet) -> bool:
-    roles = {column.says.role for table in tables_in(sheet, ()) for column in table.columns}
-    return "temperature" in roles and bool(roles & {*VALUES})
+    return are_a_binodal({c.says.role for table in tables_in(sheet, ()) for c in table.columns})
 
 
-def _sheet_name(book: Workbook, asked: str | int | None, notes: Notes) -> str:
+def _sheet_name(book: "Workbook", asked: str | int | None, notes: Notes) -> str:
     names = book.names
     if isinstance(asked, int) and 0 <= asked < len(names):
         return str(names[asked])
@@ -64,8 +64,10 @@ def sheet_of(source: Any, asked: str | int | None, notes: Notes) -> tuple[Sheet,
     with Path(source).expanduser().open("rb") as file:
         content = file.read(_MOST_WORKBOOK + 1)
     try:
-        book = workbook_in(content) if len(content) <= _MOST_WORKBOOK else None
-        if book:
+        if content.startswith((ZIP_MARK, XLS_MARK)) and len(content) <= _MOST_WORKBOOK:
+            from saftp.fitting._workbooks import workbook_in  # its readers are slow to load
+
+            book = workbook_in(content)
             name = _sheet_name(book, asked, notes)
             return book.sheet(name, notes), name
         if len(content) > _MOST_TEXT:

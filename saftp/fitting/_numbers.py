@@ -9,12 +9,11 @@ __all__ = ['Term', 'terms_in', 'is_number', 'decimal_mark', 'Quantity', 'quantit
 import math
 import re
 from collections.abc import Iterable
-from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import ModelError
-from ._cells import Cell, Number
+from ._cells import Cell, Number, scaled
 from ._unit_names import CONCENTRATIONS, PER_CENT, TEMPERATURES, Unit, plain, unit_in
 
 # %% ../../nbs/internals/fitting/numbers.ipynb #85e96503
@@ -44,7 +43,7 @@ class Term(NamedTuple):
             either = " or ".join(f"{value:g}" for value in self.readings.values())
             raise ModelError(f"{self.digits!r} could be {either}: give decimal='.' or ','")
         digits = self.readings.get(mark or ".", next(iter(self.readings.values())))
-        return float(Decimal(repr(digits)).scaleb(self.power)) if self.power else digits
+        return scaled(digits, self.power or 0)
 
 
 def _unit(text: str) -> tuple[Unit | None, bool]:

@@ -91,10 +91,10 @@ _ROUNDS = 4
 DEEPER = 1.4  # times the last tie line's depth: so far, a curve goes on straight enough
 
 
-def _contradiction(sample: Sample, found: Parameters, kind: str) -> list[str]:
+def _contradiction(sample: Sample, found: Parameters, slopes: Array, kind: str) -> list[str]:
     "A flag if the points of one kind miss the curve in a way that their scatter would hide."
     own, p = sample.kind == kind, found.values
-    r, slope = sample.residuals(p)[own], slopes_of(sample.residuals, p)[own].mean(axis=0)
+    r, slope = sample.residuals(p)[own], slopes[own].mean(axis=0)
     size = sample.size[own].mean()
     scatter = (
         r.std(ddof=1) if len(r) > 2 else min(found.scatter[own].mean(), _MATTERS * size / _CLEAR)
@@ -129,7 +129,9 @@ def _judged(
         flags.append(f"not fixed by the data: {', '.join(names)}")
     if trend < _RARELY:
         flags.append(f"the residuals have a trend: its chance in noise is {max(trend, 1e-99):.1g}")
-    flags += [f for kind in np.unique(sample.kind) for f in _contradiction(sample, found, kind)]
+    slopes = slopes_of(sample.residuals, p)
+    for kind in np.unique(sample.kind):
+        flags += _contradiction(sample, found, slopes, kind)
     if outliers.min() < _RARELY:
         row, branch = sample.data.row[outliers.argmin()], sample.data.branch[outliers.argmin()]
         flags.append(f"an outlier: check the {branch} point in row {row}")

@@ -19,7 +19,7 @@ from ._numbers import decimal_mark, is_number
 from ._roles import Named, Series, all_series
 from ._samples import rows_of_sample
 from ._side_by_side import of_sample
-from ._unit_names import TEMPERATURES, Unit, plain
+from ._unit_names import DEGREES, Unit, plain
 
 # %% ../../nbs/internals/fitting/points.ipynb #acbdc347
 _SHEET_ERROR = re.compile(r"#+$|#n/[ab]$|#nv$|#[^\s\d][^\s]*[!?]$")
@@ -88,10 +88,11 @@ def _is_comment(row: Row, measured: set[int]) -> bool:
     return text.startswith("#") and not _SHEET_ERROR.match(text) and not is_name
 
 # %% ../../nbs/internals/fitting/points.ipynb #bab2911d
-def _branch(row: Row, series: Series) -> str | None:
-    if series.role != "concentration":
-        return series.role
-    columns = [column for column in series.others if column.says.role == "branch"]
+def _branch_column(series: Series) -> Column | None:
+    "The column that says which branch each of a series' concentrations is on."
+    columns = [
+        c for c in series.others if c.says.role == "branch" and series.role == "concentration"
+    ]
     # Words such as "type" are common, so the plainest heading wins.
     columns = [c for c in columns if re.search("branch|phase", plain(c.heading))] or columns
     if len(columns) > 1:
@@ -99,9 +100,15 @@ def _branch(row: Row, series: Series) -> str | None:
             "several columns could be the branch: choose one, as in "
             f"columns={{'branch': {columns[0].place}}}"
         )
-    if not columns:
+    return columns[0] if columns else None
+
+
+def _branch(row: Row, series: Series, column: Column | None) -> str | None:
+    if series.role != "concentration":
+        return series.role
+    if not column:
         return "cloud" if series.temperature.column.says.is_cloud else None
-    if not (branch := branch_in(cell := row.cells.get(columns[0].place, ""))):
+    if not (branch := branch_in(cell := row.cells.get(column.place, ""))):
         raise ModelError(
             f"the branch {str(cell)!r} is not dilute, dense or cloud. Rename it, or give all rows "
             "one with columns={'branch': None} and branch="
@@ -109,35 +116,54 @@ def _branch(row: Row, series: Series) -> str | None:
     return branch
 
 
-def _unit_in_row(row: Row, series: Series, column: Column) -> Unit | None:
+def _unit_columns(series: Series, column: Column) -> list[Column]:
+    "Those that may hold a column's unit. The nearest on the right is first, as in 'value, unit'."
+    others = (other for other in series.others if other.says.role in ("unit", "branch"))
+    return sorted(others, key=lambda other: (other.place < column.place, other.place))
+
+
+def _unit_in_row(row: Row, others: list[Column], is_temperature: bool) -> Unit | None:
     "The unit that a column of units, or the cell that names the branch, gives another column."
-    is_temperature = column.says.role == "temperature"
-    # The nearest on the right comes first, as in "value, unit".
-    for other in sorted(series.others, key=lambda c: (c.place < column.place, c.place)):
-        text = str(row.cells.get(other.place, ""))
-        if text and other.says.role in ("unit", "branch"):
+    for other in others:
+        if text := str(row.cells.get(other.place, "")):
             says = heading_of(f"({text})")
             if other.says.role == "unit" and not (says.unit and says.is_understood):
                 raise ModelError(f"{text!r} under {other} is no unit that we know")
-            if says.unit and (says.unit in TEMPERATURES[:-1]) == is_temperature:
+            if says.unit and (says.unit in DEGREES) == is_temperature:
                 return says.unit
     return None
 
 
-def _points_in(row: Row, block: list[Series], cells: Cells) -> list[Point]:
+class _Source(NamedTuple):
+    "A series, and the columns that describe its cells."
+
+    series: Series
+    temperature_units: list[Column]
+    units: list[Column]
+    branch: Column | None
+
+    @classmethod
+    def of(cls, series: Series) -> "_Source":
+        measured = (series.temperature.column, series.value.column)
+        degrees, units = (_unit_columns(series, column) for column in measured)
+        return cls(series, degrees, units, _branch_column(series))
+
+
+def _points_in(row: Row, block: list[_Source], cells: Cells) -> list[Point]:
     "The points of one row, in the series that share a temperature."
-    notes, found, degrees = cells.notes, [], block[0].temperature
+    notes, found, degrees = cells.notes, [], block[0].series.temperature
     noted = len(notes.texts)
-    temperature = cells.entry(row, degrees, _unit_in_row(row, block[0], degrees.column))
-    for series in block:
+    temperature = cells.entry(row, degrees, _unit_in_row(row, block[0].temperature_units, True))
+    for series, _, units, branches in block:
         column = series.value.column
-        entry = cells.entry(row, series.value, _unit_in_row(row, series, column))
+        entry = cells.entry(row, series.value, _unit_in_row(row, units, False))
         if not entry or column.place in row.copies:  # a merged value was measured once
             continue
         if entry.value <= 0:
             notes.warn(f"row {row.number}: a concentration of {entry.value:g} is left out")
         elif temperature:
-            found.append(Point(row.number, temperature, entry, _branch(row, series), column))
+            branch = _branch(row, series, branches)
+            found.append(Point(row.number, temperature, entry, branch, column))
         elif len(notes.texts) == noted:
             notes.warn(f"row {row.number}: it has no temperature, and is left out")
     if not found and len(notes.texts) == noted and temperature:
@@ -205,9 +231,10 @@ def points_of(
         for column in (c for c in block[0].others if c.says.role in ("branch", "unit")):
             roles.setdefault(column.says.role, []).append(column)
         others = {row.number for row in filled} - {row.number for row in own}
+        sources = [*map(_Source.of, block)]
         for row in (row for row in rows if row.number not in others):
             try:
-                points += _points_in(row, block, cells)
+                points += _points_in(row, sources, cells)
             except ModelError as error:
                 raise ModelError(f"in row {row.number}, {error}") from None
     _note_unused(table._replace(rows=rows), {c.place for r in roles.values() for c in r}, notes)

@@ -13,7 +13,6 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
@@ -28,6 +27,7 @@ from .._base.checks import limit
 from saftp.fitting._cells import (
     ADVICE,
     MOST_CELLS,
+    XLS_MARK,
     Cell,
     Notes,
     Number,
@@ -36,6 +36,7 @@ from saftp.fitting._cells import (
     cell_of,
     check_size,
     rows_of,
+    scaled,
 )
 
 # %% ../../nbs/internals/fitting/workbooks.ipynb #2693de24
@@ -66,7 +67,7 @@ def displayed(value: Any, number_format: str) -> Cell:
     thousands = re.search(r"[0#?](,+)(?![0#?,])", bare)
     power = 2 * bare.count("%") - 3 * len(thousands[1] if thousands else "")
     shown = "".join("".join(groups) for groups in _LITERAL.findall(section)).strip(" ()+-/")
-    return Number(float(Decimal(repr(cell.value)).scaleb(power)), shown)
+    return Number(scaled(cell.value, power), shown)
 
 # %% ../../nbs/internals/fitting/workbooks.ipynb #607f4b04
 @dataclass
@@ -266,10 +267,10 @@ class _Unformatted:
 Workbook = _Xlsx | _Xls | _Unformatted
 
 
-def workbook_in(content: bytes) -> Workbook | None:
-    "The workbook that these bytes are, if any. A file's first bytes say that, whatever its name."
-    if not content.startswith(b"PK\3\4"):
-        return _Xls(content) if content.startswith(b"\xd0\xcf\x11\xe0") else None
+def workbook_in(content: bytes) -> Workbook:
+    "The workbook that these bytes are. A file's first bytes say which kind, whatever its name."
+    if content.startswith(XLS_MARK):
+        return _Xls(content)
     archive = zipfile.ZipFile(io.BytesIO(content))
     limit(sum(e.file_size for e in archive.infolist()), _MOST_UNZIPPED, "its unpacked size", ADVICE)
     return (

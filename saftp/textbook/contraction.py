@@ -42,7 +42,7 @@ def constrain(logits: np.ndarray, n: np.ndarray, phi: np.ndarray, steps: int) ->
 def gradient(plaquettes: Plaquettes, logits: np.ndarray, X: np.ndarray) -> np.ndarray:
     "The gradient of equation (1) in the `logits` of `plaquettes` with free sides `X`, at fixed φ."
     psi, n = softmax(logits, axis=1), plaquettes.n
-    slope = logits - plaquettes.log_weight + np.log(X) @ plaquettes.m.T
+    slope = logits - plaquettes.log_weight + np.log(X)[:, plaquettes.sides].sum(axis=2)
     slope -= (psi * slope).sum(axis=1, keepdims=True)
     slope -= tilt(psi, n, (psi * slope) @ n)
     return psi * (slope - (psi * slope).sum(axis=1, keepdims=True))
