@@ -39,7 +39,7 @@ def test_a_flag_has_its_cause_in_the_log(caplog):
     sliding = saftp.Mixture({"p": "BCAA"}, {"A-A": 5.3, "B-B": 2.4, "B-C": 4.2}, contact=0.9)
     phase, text = logged(caplog, logging.DEBUG, saftp.exact.state, sliding, -11.18)
     assert phase.flags[0].startswith("no cell") and phase.flags[0] in caplog.messages[-1]
-    assert re.search("nothing accounts for|no sound phase reaches", text)
+    assert re.search("nothing accounts for|no resolved phase reaches", text)
 
 
 def test_info_has_the_mapping_without_the_starts(caplog):

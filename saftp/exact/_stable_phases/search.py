@@ -286,7 +286,8 @@ def _outcome(pool: _Candidates, ground_states: GroundStates, at: Conditions) -> 
         c for c in pool.running if not c.same_as(winner, min(c.error + winner.error, _DISTINCT))
     ]
     unexplained += [c for c in pool.unstable if c.same_as(winner, _DISTINCT)]
-    if winner.setbacks >= _MOST_SETBACKS and not winner.compared:  # only the least χ holds it
+    is_confirmed = winner.compared and winner.run.ending != "oscillating"
+    if winner.setbacks >= _MOST_SETBACKS and not is_confirmed:  # no larger χ finds a fixed point
         unexplained.append(winner)
     for doubt in unexplained:
         log.debug("nothing accounts for the failure of %r", doubt)
