@@ -22,22 +22,25 @@ from .errors import FileFormatError, ModelError
 from .model._sites import Sites
 from .model.mixture import Mixture
 
-# %% ../nbs/internals/format.ipynb #96d7ec6b
+# %% ../nbs/internals/format.ipynb #b27ed933
 VERSION = 3
 KINDS: dict[str, Callable[..., Any]] = {"model.Sites": Sites}  # what rebuilds each from its fields
 # Files hold these names, so they never change: a class that moves takes its kind along.
 _PINNED = {
-    "_mapping.checkpoints": "mapping.Checkpoint",
-    "_mapping.events": "mapping.Node mapping.Event",
-    "_mapping.rows": "mapping.Group mapping.Point mapping.PhaseChange mapping.Row",
-    "_simulated.answers": "simulated.Phase simulated.TieLine simulated.Binodal simulated.Flash",
-    "_simulated.ternary": "simulated.TernaryDiagram",
-    "mc._phases.equal_pressures": "runs.Balance",
-    "mc._phases.integration": "runs.Phase runs.Pressure",
+    "equilibrium._diagram.checkpoints": "mapping.Checkpoint",
+    "equilibrium._diagram.events": "mapping.Node mapping.Event",
+    "equilibrium._diagram.rows": "mapping.Row",
+    "equilibrium._phases": "mapping.Group mapping.Tie",
+    "equilibrium._transitions": "mapping.Point mapping.PhaseChange",
+    "mc._engine.answers": "simulated.Phase simulated.TieLine simulated.Binodal simulated.Flash",
+    "mc._engine.old_checkpoints": "runs.Phase runs.Balance runs.Pressure",
+    "mc._engine.truth": "simulated.TernaryDiagram",
+    "mc._phases.simulated_phase": "runs.SimulatedPhase",
     "exact.coexistence": "exact.Binodal",
     "exact.critical": "exact.CriticalPoint",
-    "_mapping.diagram": "exact.SpecialPoint exact.Boundary exact.PhaseDiagram",
-    "exact.isotherms": "exact.TieLine exact.Transition exact.Isotherm",
+    "results._true_diagram": "exact.SpecialPoint exact.Boundary exact.PhaseDiagram "
+    "exact.Transition",
+    "exact.isotherms": "exact.TieLine exact.Isotherm",
     "exact.multiphase": "exact.Flash",
     "exact.phase": "exact.Phase",
     "exact.strips": "exact.Strip",

@@ -19,7 +19,7 @@ from .model._lattice import lattice_named
 from .model._sites import sites_of
 from .model.mixture import Mixture
 
-# %% ../nbs/internals/schema.ipynb #ec0ac05d
+# %% ../nbs/internals/schema.ipynb #30e625e9
 def _is_a(value: Any, hint: Any) -> bool:
     origin, parts = get_origin(hint) or hint, get_args(hint)
     if origin in (Union, UnionType):
@@ -32,6 +32,8 @@ def _is_a(value: Any, hint: Any) -> bool:
         return isinstance(value, dict) and all(
             _is_a(key, parts[0]) and _is_a(item, parts[1]) for key, item in value.items()
         )
+    if getattr(origin, "_is_protocol", False):
+        return is_dataclass(value)
     if origin is float:
         return isinstance(value, int | float)
     return origin is Any or not isinstance(origin, type) or isinstance(value, origin)
@@ -42,7 +44,7 @@ def _hints(cls: Any) -> dict[str, Any]:
     "The annotations of one of our result classes, with those of the result that it extends."
     return get_type_hints(cls) if is_dataclass(cls) or hasattr(cls, "_fields") else {}
 
-# %% ../nbs/internals/schema.ipynb #21b0733e
+# %% ../nbs/internals/schema.ipynb #28590747
 _TIE = "phi:2,T mu:T"
 _SHAPES = {
     "exact.Boundary": "orders:2 values:n phi:n,2 mu:n,T error:n compositions:n,2,T methods:n",
@@ -91,6 +93,7 @@ _SHAPES = {
     "results.Equilibrium": "phi:n,m fractions:n orders:n",
     "runs.Balance": "phases:2 drift:2,c",
     "runs.Phase": "x:c errors:c occupancy:p,s contacts:k,k response:c,c",
+    "runs.SimulatedPhase": "x:c noise:c occupancy:p,s contacts:k,k response:c,c",
     "simulated.Flash": "phi:n,T phi_error:n,T fractions:n mu:T phases:n",
     "simulated.Phase": "phi:T phi_error:T occupancy:p,s",
     "simulated.TernaryDiagram": "triangles:n,3,T triples:n plait_points:m,T patches:k,4,2",

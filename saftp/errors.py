@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['SaftpError', 'ModelError', 'ConvergenceError', 'OrderingError', 'NoCriticalPoint', 'NoGelPoint', 'SamplingError',
-           'FileFormatError', 'ModelWarning', 'SamplingWarning']
+           'TimeLimitError', 'FileFormatError', 'ModelWarning', 'SamplingWarning']
 
-# %% ../nbs/internals/errors.ipynb #b177e44c
+# %% ../nbs/internals/errors.ipynb #e1413d35
 class SaftpError(Exception):
     "The base of every error that saftp raises."
 
@@ -33,6 +33,10 @@ class NoGelPoint(SaftpError):
 
 class SamplingError(SaftpError):
     "The simulated samples do not support the estimate that was asked for."
+
+
+class TimeLimitError(SaftpError, TimeoutError):
+    "The time limit passed before there was any answer to return."
 
 
 class FileFormatError(SaftpError, ValueError):

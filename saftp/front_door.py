@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['phase_diagram', 'binodal', 'critical_point', 'flash', 'ternary_diagram', 'gel_point', 'gel_line']
 
-# %% ../nbs/internals/front_door.ipynb #d379439a
+# %% ../nbs/internals/front_door.ipynb #db5b1364
 from concurrent.futures import Executor
 from typing import Any
 
@@ -19,10 +19,8 @@ from . import exact, mc, results
 from ._base.checks import UsualSize, choice, interval
 from ._base.jobs import shows_progress
 from ._base.types import FilePath, PerType, Seed
-from ._simulated import coexistence as simulated
-from ._simulated import diagram as simulated_diagram
-from ._simulated import ternary as simulated_ternary
 from .errors import ModelError, NoCriticalPoint
+from .mc._engine import truth as simulated
 from .model.mixture import Mixture
 from .phases import coexistence, critical, diagram, gelation, multiphase, ternary
 from .results.gels import _usual_values
@@ -65,7 +63,7 @@ def _simulates(mixture: Mixture, method: str | None, options: dict[str, Any]) ->
     options.pop("seed", None)
     return False
 
-# %% ../nbs/internals/front_door.ipynb #910b6cd0
+# %% ../nbs/internals/front_door.ipynb #07356e59
 _POINTS, _CELLS = UsualSize(30), UsualSize(24)  # a theory's; the truth has its own
 
 
@@ -151,7 +149,7 @@ def phase_diagram(
             "true phases do not stay at one fraction of solvent. Use offsets= for a diagram, or "
             "binodal(mixture, solvent=...) for the tie lines that cross that cut"
         )
-    solver = simulated_diagram if _simulates(theory, method, options) else exact
+    solver = simulated if _simulates(theory, method, options) else exact
     return solver.phase_diagram(theory, vary, values, **options, **_given(points=points))
 
 # %% ../nbs/internals/front_door.ipynb #164d7e30
@@ -208,7 +206,7 @@ def binodal(
         return solver.binodal(theory, solvent, **options)
     return coexistence.binodal(_as_theory(theory, **options, method=method), solvent)
 
-# %% ../nbs/internals/front_door.ipynb #f39e3cb8
+# %% ../nbs/internals/front_door.ipynb #8355063d
 def _critical_within(
     mixture: Mixture, vary: str, bounds: ArrayLike, **options: Any
 ) -> results.CriticalPoint:
@@ -289,7 +287,7 @@ def critical_point(
     if bounds is not None:
         return _critical_within(mixture, vary, bounds, **options, method=method)
     if _simulates(mixture, method, options):
-        return simulated_diagram.critical_point(mixture, vary, **options)
+        return simulated.critical_point(mixture, vary, **options)
     return exact.critical_point(mixture, vary, method="corners", **options)
 
 # %% ../nbs/internals/front_door.ipynb #65d57304
@@ -338,7 +336,7 @@ def flash(
         return solver.flash(theory, phi, **options)
     return multiphase.flash(_as_theory(theory, **options, method=method), phi)
 
-# %% ../nbs/internals/front_door.ipynb #8a1fb89f
+# %% ../nbs/internals/front_door.ipynb #895367a1
 @shows_progress
 def ternary_diagram(
     theory: Theory | Mixture,
@@ -378,7 +376,7 @@ def ternary_diagram(
     """
     options = _given(tolerance=tolerance, executor=executor, seed=seed)
     if isinstance(theory, Mixture):
-        solver = simulated_ternary if _simulates(theory, method, options) else exact
+        solver = simulated if _simulates(theory, method, options) else exact
         return solver.ternary_diagram(theory, **options, **_given(cells=cells))
     return ternary.ternary_diagram(_as_theory(theory, **options, method=method), cells)
 

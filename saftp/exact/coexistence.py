@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Binodal', 'binodal']
 
-# %% ../../nbs/internals/exact/coexistence.ipynb #09f3eba7
+# %% ../../nbs/internals/exact/coexistence.ipynb #819410ec
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
@@ -13,19 +13,11 @@ import numpy as np
 
 from .. import results
 from .._base.checks import whole
-from .._base.flags import Flags
 from .._base.jobs import shows_progress
 from .._base.types import PerType
-from ._mapping.mu_sweep import MuSweep
-from ._mapping.tie_families import TieFamilies, survey
-from ._mapping.transitions import MuLine
-from saftp.exact._options import (
-    check_binodal,
-    checked_accuracy,
-    checked_cell,
-    checked_model,
-    line_of,
-)
+from ..equilibrium._binodals import check_binodal, line_of, ties_across, ties_on_line
+from ..equilibrium._phases import Line
+from ._options import checked_accuracy, engine_of
 from .isotherms import TieLine, _tie_line
 from ..model._compositions import solvent_fraction
 from ..model._sites import check_mixture
@@ -52,15 +44,7 @@ class Binodal(results.Binodal[TieLine]):
     mixture: Mixture = field(repr=False)
     method = "corner matrices"
 
-# %% ../../nbs/internals/exact/coexistence.ipynb #42176849
-def _unresolved(sweeps: list[MuSweep]) -> Flags:
-    "The flags of whatever might have been a tie line."
-    changes = (change for sweep in sweeps for change in sweep.changes)
-    return Flags(
-        *(flag for change in changes if change.kind == "unresolved" for flag in change.flags)
-    )
-
-
+# %% ../../nbs/internals/exact/coexistence.ipynb #4b2929ea
 @shows_progress
 def binodal(
     mixture: Mixture,
@@ -72,6 +56,7 @@ def binodal(
     max_chi: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Binodal:
     """The true tie lines at the mixture's temperature.
 
@@ -91,6 +76,8 @@ def binodal(
         As for `state`.
     executor, progress
         As for `isotherm`.
+    time_limit
+        The seconds after which to return what is done, with a flag.
 
     Returns
     -------
@@ -113,20 +100,11 @@ def binodal(
         whole(cells, "cells", 4, 100),
     )
     check_binodal(types, cut, offsets)
+    present = np.array([True] * types + [cut != 0])
+    engine = engine_of(mixture, accuracy, cell, time_limit, present)
     if types == 2 and offsets is None and cut != 0:
-        model = checked_model(mixture)
-        sweeps = survey(model, checked_cell(cell, model), executor)
-        families = TieFamilies(sweeps, 1 / cells, accuracy)
-        ties, doubts = [tie for curve in families.curves for tie in curve.ties], families.flags
-        ties = [t for t in ties if cut is None or t.x[:, -1].min() <= cut <= t.x[:, -1].max()]
+        ties, doubts = ties_across(engine, cut, cells, executor)
     else:
-        if cut == 0:
-            model = checked_model(mixture, np.array([True, True, False]))
-            line = MuLine(model, np.zeros(1), np.ones(1), checked_cell(cell, model))
-        else:
-            line = line_of(mixture, offsets, cell)
-        sweeps, doubts = [MuSweep(line, accuracy, jumps_only=True)], []
-        ties = [change.tie for change in sweeps[0].changes if change.tie]
-    return Binodal(
-        tuple(map(_tie_line, ties)), mixture, made_from=[_unresolved(sweeps), Flags(*doubts)]
-    )
+        line = Line.filling(np.zeros(1)) if cut == 0 else line_of(mixture, offsets)
+        ties, doubts = ties_on_line(engine.on(line))
+    return Binodal(tuple(map(_tie_line, ties)), mixture, made_from=doubts)

@@ -5,31 +5,33 @@
 # %% auto #0
 __all__ = ['CriticalPoint', 'critical_point']
 
-# %% ../../nbs/internals/exact/critical.ipynb #63687722
+# %% ../../nbs/internals/exact/critical.ipynb #239f0eba
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .. import results
-from .._base.checks import UsualWord, choice, whole
+from .._base.checks import UsualPower, UsualWord, choice, whole
 from .._base.jobs import log, shows_progress, track
 from .._base.types import Array, Axes
 from .._drawing.style import axes, coupling_label, flagged_style, legend, whole_ticks
-from .._mapping.charting import special_point
+from ..equilibrium._budget import in_time
+from ..equilibrium._diagram.critical_search import critical_point_of
+from ..equilibrium._diagram.goals import Goals
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
-from ._mapping.critical_search import find_critical_point
 from ._options import checked_accuracy
 from ._stable_phases.candidates import Accuracy
 from ._transfer.crossings import crossing, first_point
 from ._transfer.matrix import TransferMatrix
-from .diagram import SpecialPoint, _family
+from .diagram import _TOLERANCE, _task
 from .strips import strip
 from ..model._lattice import SQUARE
 from ..model._scales import lattice_gas_estimate, scale_of
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
 from ..results._base import Row
+from ..results._true_diagram import SpecialPoint
 
 # %% ../../nbs/internals/exact/critical.ipynb #98d4f04d
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,7 +90,7 @@ class CriticalPoint(results.CriticalPoint):
         legend(ax)
         return ax
 
-# %% ../../nbs/internals/exact/critical.ipynb #e32348bd
+# %% ../../nbs/internals/exact/critical.ipynb #cee8b876
 _STRIPS = UsualWord("strips")
 _LARGEST_DEFAULT = 1.1e6  # entries in a strip's vector: the widest that takes seconds
 _ISING_WITHIN = 0.1  # the scaled gap is π/4 to this share in the Ising class, and far off in others
@@ -102,7 +104,8 @@ def critical_point(
     width: int | None = None,
     progress: bool | None = None,
     method: str = _STRIPS,
-    tolerance: float = 1e-4,
+    tolerance: float = _TOLERANCE,
+    time_limit: float | None = None,
 ) -> CriticalPoint | SpecialPoint:
     """The true critical point of one particle type.
 
@@ -122,7 +125,10 @@ def critical_point(
         square lattice. If neither `method` nor `width` is given, they are tried first there, and
         the corners take over unless they find an Ising-like point.
     tolerance
-        For corners: the error to aim at, in kT or relative to the temperature.
+        For corners: the error to aim at, relative to the value or to ½ kT. One that is given is
+        met or flagged.
+    time_limit
+        For corners: the seconds after which to raise a `TimeLimitError`.
 
     Returns
     -------
@@ -147,11 +153,11 @@ def critical_point(
         raise ModelError(
             f"this needs one particle type, not {len(mixture.names)}; saftp.mc takes any number"
         )
-    goal = checked_accuracy(tolerance, None).tolerance
+    checked_accuracy(tolerance, None)
     if by_corners or (usual and lattice is not SQUARE):
         if width is not None:
             raise ModelError('width belongs to method="strips"')
-        return _from_corners(mixture, vary, goal)
+        return _from_corners(mixture, vary, tolerance, time_limit)
     if not usual or width is not None:
         return _from_strips(mixture, vary, width)
     try:
@@ -160,12 +166,21 @@ def critical_point(
         log.info("going on with corners, since the strips' point is flagged: %s", point.flags)
     except (NoCriticalPoint, ConvergenceError) as error:
         log.info("going on with corners: %s", error)
-    return _from_corners(mixture, vary, goal)
+    return _from_corners(mixture, vary, tolerance, time_limit)
 
 
-def _from_corners(mixture: Mixture, vary: str, goal: float) -> SpecialPoint:
-    family = _family(mixture, vary, None, None, Accuracy(min(goal, 1e-3), effort=0.3))
-    return special_point(family.scale, find_critical_point(family, goal))
+def _from_corners(
+    mixture: Mixture, vary: str, tolerance: float, time_limit: float | None
+) -> SpecialPoint:
+    goal = checked_accuracy(tolerance, None).tolerance
+    goals = (
+        Goals(goal, goal / 2, 7 * goal) if isinstance(tolerance, UsualPower) else Goals.given(goal)
+    )
+    task = _task(
+        mixture, vary, None, None, Accuracy(min(goal, 1e-3), effort=0.3), goals, time_limit
+    )
+    with in_time():
+        return critical_point_of(task)
 
 
 def _from_strips(mixture: Mixture, vary: str, width: int | None) -> CriticalPoint:

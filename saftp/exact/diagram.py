@@ -5,33 +5,52 @@
 # %% auto #0
 __all__ = ['phase_diagram', 'SpecialPoint', 'Boundary', 'PhaseDiagram']
 
-# %% ../../nbs/internals/exact/diagram.ipynb #94ba31d3
+# %% ../../nbs/internals/exact/diagram.ipynb #800b9318
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._base.checks import UsualPower
 from .._base.jobs import shows_progress
 from .._base.types import PerType
-from .._mapping.charting import charted, check_one_line
-from .._mapping.diagram import Boundary, PhaseDiagram, SpecialPoint
-from ._mapping.fallback import PlaneSolver
-from ._options import checked_accuracy, checked_cell, checked_model, checked_offsets
+from ..equilibrium._binodals import line_of
+from ..equilibrium._diagram.charting import charted, check_one_line
+from ..equilibrium._diagram.goals import Goals
+from ..equilibrium._diagram.planning import Task
+from ._options import checked_accuracy, engine_of
 from ._stable_phases.candidates import Accuracy
 from ..model._scales import scale_of
 from ..model.mixture import Mixture
+from ..results._true_diagram import Boundary, PhaseDiagram, SpecialPoint
 
-# %% ../../nbs/internals/exact/diagram.ipynb #b6ee8012
+# %% ../../nbs/internals/exact/diagram.ipynb #dc332f8c
 _all_ = [SpecialPoint, Boundary, PhaseDiagram]
 
 
-def _family(
-    mixture: Mixture, vary: str, offsets: PerType | None, cell: Any, accuracy: Accuracy
-) -> PlaneSolver:
+_TOLERANCE = UsualPower(1e-4)
+_USUAL = Goals(tie_line=1e-3, point=1.5e-4, hard_point=7e-4)
+
+
+def _task(
+    mixture: Mixture,
+    vary: str,
+    offsets: PerType | None,
+    cell: Any,
+    accuracy: Accuracy,
+    goals: Goals,
+    time_limit: float | None,
+) -> Task:
+    "A simulation stands by, unless it would mix types or cells that corner matrices keep apart."
     scale = scale_of(mixture, vary)
     check_one_line(mixture, offsets)
-    origin = checked_offsets(offsets, mixture)
-    return PlaneSolver(scale, origin, checked_cell(cell, checked_model(scale.mixture)), accuracy)
+    engine = engine_of(scale.mixture, accuracy, cell, time_limit).on(
+        line := line_of(mixture, offsets)
+    )
+    is_plain = cell is None and not line.kept(engine.model.type_swaps)
+    engine = replace(engine, mixture=mixture, fallback=engine.referee if is_plain else None)
+    return Task(engine, scale, goals, engine)
 
 
 @shows_progress
@@ -41,7 +60,7 @@ def phase_diagram(
     values: ArrayLike | None = None,
     points: int = 12,
     offsets: PerType | None = None,
-    tolerance: float = 1e-4,
+    tolerance: float = _TOLERANCE,
     cell: int | tuple[int, int] | None = None,
     max_chi: int | None = None,
     executor: Executor | None = None,
@@ -93,5 +112,7 @@ def phase_diagram(
     1.763
     """
     accuracy = checked_accuracy(tolerance, max_chi, 0.3)._replace(composition_only=True)
-    family = _family(mixture, vary, offsets, cell, accuracy)
-    return charted(family, mixture, values, points, executor, time_limit)
+    is_usual = isinstance(tolerance, UsualPower) and max_chi is None
+    goals = _USUAL if is_usual else Goals.given(accuracy.tolerance)
+    task = _task(mixture, vary, offsets, cell, accuracy, goals, time_limit)
+    return charted(task, values, points, executor)

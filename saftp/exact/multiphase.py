@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Flash', 'flash']
 
-# %% ../../nbs/internals/exact/multiphase.ipynb #2b642b40
+# %% ../../nbs/internals/exact/multiphase.ipynb #0920c675
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
@@ -14,17 +15,19 @@ from .. import results
 from .._base.flags import Flags
 from .._base.jobs import shows_progress
 from .._base.types import Array, PerType
-from ._options import checked_accuracy, checked_cell, checked_model
-from ._stable_phases.flash_solver import split
-from ._stable_phases.ground_states import GroundStates
-from .phase import Phase, _phase
+from ..equilibrium._budget import in_time
+from ..equilibrium._flash import split
+from ._engine import CornerEngine, first_guess
+from ._options import checked_accuracy, engine_of
+from ._stable_phases.candidates import Candidate
+from .phase import Phase, _density_first, _phase
 from ..model._compositions import composition
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
 from ..results._answer import derived
 from ..results._base import Row
 
-# %% ../../nbs/internals/exact/multiphase.ipynb #2ca08b32
+# %% ../../nbs/internals/exact/multiphase.ipynb #e2b0e3aa
 @dataclass(frozen=True, eq=False, repr=False)
 class Flash(results.Flash):
     """The stable phases at one composition, from the most dilute to the densest.
@@ -72,6 +75,9 @@ class Flash(results.Flash):
         return [row | {"order": o} for row, o in zip(super()._rows(), self.orders, strict=True)]
 
 
+_STEP_EFFORT = 1 / 3  # a flash solves several states, so each gets less
+
+
 @shows_progress
 def flash(
     mixture: Mixture,
@@ -80,6 +86,7 @@ def flash(
     cell: int | tuple[int, int] | None = None,
     max_chi: int | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> Flash:
     """The true phases at one overall composition.
 
@@ -93,6 +100,8 @@ def flash(
         As for `state`.
     progress
         As for `isotherm`.
+    time_limit
+        The seconds after which to return what is done, with a flag.
 
     Returns
     -------
@@ -103,6 +112,8 @@ def flash(
     ------
     ModelError
         If `phi` is not a composition, or a size is past its limit.
+    TimeLimitError
+        If the time was up before any phase was found.
 
     Examples
     --------
@@ -110,12 +121,15 @@ def flash(
     array([0.5103, 0.4897])
     """
     x = composition(phi, check_mixture(mixture).names)
-    model, accuracy = checked_model(mixture, x > 0), checked_accuracy(tolerance, max_chi)
-    found = split(GroundStates(model, checked_cell(cell, model)), x[x > 0], accuracy)
-    phases = [_phase(candidate) for candidate in found.phases]
-    order = sorted(
-        range(len(phases)), key=lambda k: (round(phases[k].phi.sum(), 5), *phases[k].phi)
-    )
+    accuracy = checked_accuracy(tolerance, max_chi, _STEP_EFFORT)
+    with in_time():
+        return _flash(engine_of(mixture, accuracy, cell, time_limit, x > 0), x)
+
+
+def _flash(engine: CornerEngine, x: Array) -> Flash:
+    found = split(engine, x[x > 0], first_guess(engine.model, x[x > 0]))
+    phases = [_phase(cast(Candidate, candidate)) for candidate in found.phases]
+    order = sorted(range(len(phases)), key=lambda k: _density_first(phases[k]))
     phases = [phases[k] for k in order]
     return Flash(
         np.array([phase.phi for phase in phases]),

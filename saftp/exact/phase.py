@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Phase', 'state']
 
-# %% ../../nbs/internals/exact/phase.ipynb #29a0c817
+# %% ../../nbs/internals/exact/phase.ipynb #85cd8f51
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -18,10 +19,11 @@ from .._base.jobs import shows_progress
 from .._base.types import Array, Axes, PerType
 from .._drawing.configurations import draw_occupancy
 from .._drawing.style import axes, mark_flags
+from ..equilibrium._binodals import checked_mu
 from ._corners.fixed_point import restart
 from ._corners.site_tensor import FINEST_WEIGHT, tensor_model
 from ._corners.symmetry import turned_copies
-from ._options import checked_accuracy, checked_cell, checked_model, checked_mu
+from ._options import checked_accuracy, checked_cell, checked_model
 from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,
     Accuracy,
@@ -29,7 +31,6 @@ from saftp.exact._stable_phases.candidates import (
     Conditions,
     converge,
 )
-from ._stable_phases.equilibrium import apart
 from ._stable_phases.ground_states import GroundStates
 from ._stable_phases.search import stable_phase
 from ._stable_phases.spectra import correlation_length, is_mixed
@@ -153,7 +154,7 @@ class Phase(Table):
         ax.text(0.5, -0.02, self.order, ha="center", va="top", transform=ax.transAxes)
         return mark_flags(ax, self.flags)
 
-# %% ../../nbs/internals/exact/phase.ipynb #d5d18e9d
+# %% ../../nbs/internals/exact/phase.ipynb #77e30179
 def _phase(candidate: Candidate, flags: tuple[str, ...] = ()) -> Phase:
     "The result that users see."
     model, cell = candidate.at.model, candidate.cell
@@ -182,7 +183,16 @@ def _phase(candidate: Candidate, flags: tuple[str, ...] = ()) -> Phase:
         made_from=Flags(*flags),
     )
 
-# %% ../../nbs/internals/exact/phase.ipynb #01e94ce0
+
+def _density_first(phase: Phase) -> tuple[float, ...]:
+    return round(phase.phi.sum(), 5), *phase.phi
+
+
+def _in_order(candidates: Iterable[Any], flags: tuple[str, ...] = ()) -> tuple[Phase, ...]:
+    "The same of several, from the most dilute to the densest."
+    return tuple(sorted((_phase(each, flags) for each in candidates), key=_density_first))
+
+# %% ../../nbs/internals/exact/phase.ipynb #18d5f98b
 @shows_progress
 def state(
     mixture: Mixture,
@@ -232,7 +242,7 @@ def state(
     ground_states = GroundStates(model, checked_cell(cell, model))
     winner, tied, _, flags = stable_phase(ground_states.around(values), values, accuracy)
     for rival in tied[:1]:
-        if apart(rival, winner) > accuracy.tolerance or rival.group != winner.group:
+        if rival.apart(winner) > accuracy.tolerance or rival.group != winner.group:
             phi = rival.x[:-1].round(5).tolist()
             flags += (f"phases coexist: a {rival.group.name} phase with phi = {phi} is as stable",)
     if not flags and is_mixed(winner):

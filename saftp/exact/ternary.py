@@ -5,30 +5,30 @@
 # %% auto #0
 __all__ = ['TernaryDiagram', 'ternary_diagram']
 
-# %% ../../nbs/internals/exact/ternary.ipynb #f2ea36df
+# %% ../../nbs/internals/exact/ternary.ipynb #ceddeec6
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from types import SimpleNamespace
-from typing import cast
 
 import numpy as np
 
 from .. import results
 from .._base.checks import whole
-from .._base.flags import Flags
 from .._base.jobs import shows_progress
 from .._base.types import Array
-from .._mapping.triangle import TrueTriangle, patch_around
+from ..equilibrium._binodals import orderings_in
+from ..equilibrium._tie_families import triangle_of
 from ..errors import ModelError
-from ._mapping.tie_families import TieFamilies, survey
-from ._options import checked_accuracy, checked_cell, checked_model
-from .coexistence import Binodal, _unresolved
-from .isotherms import Transition, _tie_line, _transition
+from ._options import checked_accuracy, engine_of
+from .coexistence import Binodal
+from .isotherms import _tie_line
 from .multiphase import flash
-from .phase import Phase, _phase
+from .phase import Phase, _in_order
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
 from ..results._answer import derived
+from ..results._true_diagram import Transition
+from ..results._true_triangle import TrueTriangle
 
 # %% ../../nbs/internals/exact/ternary.ipynb #7c688af9
 _READING = 1e-3  # the tolerance of `at`: about what interpolating the tie lines would give
@@ -92,7 +92,7 @@ class TernaryDiagram(TrueTriangle):
     def _flash(self, phi: Array) -> results.Flash:
         return flash(self.mixture, phi, _READING)
 
-# %% ../../nbs/internals/exact/ternary.ipynb #52a68d23
+# %% ../../nbs/internals/exact/ternary.ipynb #ddcacb6c
 @shows_progress
 def ternary_diagram(
     mixture: Mixture,
@@ -102,6 +102,7 @@ def ternary_diagram(
     max_chi: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
 ) -> TernaryDiagram:
     """The true two-phase and three-phase regions of two types and the solvent.
 
@@ -115,6 +116,8 @@ def ternary_diagram(
         As for `state`.
     executor, progress
         As for `isotherm`.
+    time_limit
+        The seconds after which to return what is done, with a flag.
 
     Returns
     -------
@@ -137,45 +140,16 @@ def ternary_diagram(
         raise ModelError(
             f"a ternary diagram needs two particle types, not {count}; flash takes any number"
         )
-    model, accuracy, cells = (
-        checked_model(mixture),
-        checked_accuracy(tolerance, max_chi, 0.3),
-        whole(cells, "cells", 4, 100),
-    )
-    sweeps = survey(model, checked_cell(cell, model), executor)
-    families = TieFamilies(sweeps, 1 / cells, accuracy)
-    regions = tuple(
-        Binodal(tuple(map(_tie_line, curve.ties)), mixture) for curve in families.curves
-    )
-    triples = tuple(
-        tuple(
-            sorted(
-                (_phase(p, tie.flags) for p in tie.phases),
-                key=lambda p: (round(p.phi.sum(), 5), *p.phi),
-            )
-        )
-        for tie in families.triples
-    )
-    plaits = [
-        curve.ties[end].x[:, :2].mean(axis=0)
-        for curve in families.curves
-        for end in (0, -1)
-        if curve.closes[end]
-    ]
-    lost = [c.x for sweep in sweeps for c in sweep.changes if c.kind == "unresolved"]
-    lost += [tie.x for tie in families.lost]
+    engine = engine_of(mixture, checked_accuracy(tolerance, max_chi, 0.3), cell, time_limit)
+    found = triangle_of(engine, whole(cells, "cells", 4, 100), executor)
+    triples = tuple(_in_order(tie.phases, tie.flags) for tie in found.triples)
     return TernaryDiagram(
-        regions,
+        tuple(Binodal(tuple(map(_tie_line, curve.ties)), mixture) for curve in found.curves),
         np.reshape([[phase.phi for phase in triple] for triple in triples], (-1, 3, 2)),
         triples,
-        np.reshape(plaits, (-1, 2)),
-        tuple(
-            cast(Transition, _transition(s.line, c))
-            for s in sweeps
-            for c in s.changes
-            if c.kind == "continuous"
-        ),
+        found.plait_points,
+        orderings_in(found),
         mixture,
-        np.reshape([patch_around(x[:, :2]) for x in lost], (-1, 4, 2)),
-        made_from=[_unresolved(sweeps), Flags(*families.flags)],
+        found.patches,
+        made_from=found.flags,
     )

@@ -21,7 +21,7 @@ from ._curves import Family, flory_huggins
 from ._estimation import Problem, slopes_of
 from ._residuals import ENTHALPY, NEAR_TOP, RATIO, TOP, Sample, depth_at
 from .data import BinodalData
-from ..mc._phases.integration import CONFIDENCE
+from ..mc._phases.simulated_phase import CONFIDENCE
 
 # %% ../../nbs/internals/fitting/parameters.ipynb #ec810128
 NAMES = ("critical_temperature", "enthalpy_ratio", "scale", "ratio")

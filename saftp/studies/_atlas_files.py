@@ -18,11 +18,11 @@ from tqdm import tqdm
 
 from .. import front_door
 from .._base.flags import status
-from .._mapping.diagram import PhaseDiagram
 from ..errors import SaftpError
 from ..model._lattice import lattice_named
 from ..model.mixture import Mixture
 from ..results._base import Row, write_csv
+from ..results._true_diagram import PhaseDiagram
 from ..storage import load
 from ._overlay import THEORIES
 from .entries import AtlasEntry

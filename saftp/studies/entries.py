@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['AtlasEntry']
 
-# %% ../../nbs/internals/studies/entries.ipynb #7bf6105e
+# %% ../../nbs/internals/studies/entries.ipynb #28ed0833
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,10 +13,10 @@ import numpy as np
 
 from .._base.types import Axes
 from .._drawing.regions import draw_beside
-from .._mapping.diagram import PhaseDiagram, SpecialPoint
 from ..model.mixture import Mixture
 from ..phases.diagram import PhaseDiagram as TheoryDiagram
 from ..results._base import Result, placed
+from ..results._true_diagram import PhaseDiagram, SpecialPoint
 
 # %% ../../nbs/internals/studies/entries.ipynb #a92eade2
 _FAR_BELOW = 0.5  # of the coldest true isotherm: a lower binodal would squash the diagram

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['tension']
 
-# %% ../../../nbs/internals/exact/stable_phases/interfaces.ipynb #d03ad475
+# %% ../../../nbs/internals/exact/stable_phases/interfaces.ipynb #82f87f3d
 from collections.abc import Iterator
 from functools import reduce
 from itertools import product
@@ -16,16 +16,11 @@ from scipy.linalg.lapack import dgebal
 from scipy.optimize import minimize_scalar
 
 from ..._base.types import Array
+from ...equilibrium._coexistence import SAME_PHASE
 from .._corners.blocks import TINY
 from .._corners.fixed_point import restart
 from .._corners.symmetry import turned_copies
-from saftp.exact._stable_phases.candidates import (
-    CHI_VALUES,
-    SAME_PHASE,
-    Accuracy,
-    Candidate,
-    converge,
-)
+from .candidates import CHI_VALUES, Accuracy, Candidate, converge
 from .spectra import LEAST_WEIGHT, edges_above, levels, row_of
 
 # %% ../../../nbs/internals/exact/stable_phases/interfaces.ipynb #1fb1147e

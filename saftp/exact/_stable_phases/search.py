@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NO_CELL', 'StablePhase', 'shortfall', 'stable_phase']
 
-# %% ../../../nbs/internals/exact/stable_phases/search.ipynb #5b11c7b0
+# %% ../../../nbs/internals/exact/stable_phases/search.ipynb #be98b66d
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._base.jobs import log
 from ..._base.types import Array
+from ...equilibrium._ground_states import EQUAL
 from .._corners.fixed_point import Start, noise, occupancy_of, perturbed
 from .._corners.symmetry import within
 from .._corners.unit_cells import cell_of
@@ -29,7 +30,7 @@ from saftp.exact._stable_phases.candidates import (
     first_chi,
     in_smallest_cell,
 )
-from .ground_states import EQUAL, GroundStates, Pattern, bethe_start
+from .ground_states import GroundStates, Pattern, bethe_start
 from .spectra import is_mixed
 
 # %% ../../../nbs/internals/exact/stable_phases/search.ipynb #4c09afdd
@@ -192,7 +193,7 @@ class _Candidates:
         "The failures that nothing accounts for."
         return [phase for phase in self.failed if not self.accounts_for(phase)]
 
-# %% ../../../nbs/internals/exact/stable_phases/search.ipynb #7537ba64
+# %% ../../../nbs/internals/exact/stable_phases/search.ipynb #688270da
 _MILD_MISMATCH, _MILD_DRIFT = 0.02, 0.06  # a failure within these was nearly resolved
 _SAME_AVERAGE = 1e-3  # in solvent and energy: an average over copies shares these with the phase
 _SIGNIFICANT = 3  # errors: an order parameter or a difference beyond so many is real
@@ -221,7 +222,7 @@ def _is_average(phase: Candidate, other: Candidate) -> bool:
     alike = np.abs(phase.values - other.values)[-2:].max() < slack
     if phase is not other and alike and is_mixed(phase) and not is_mixed(other):
         return True
-    if not (phase.group[:2] < other.group[:2] and phase.compared and other.compared):
+    if not (phase.group.order < other.group.order and phase.compared and other.compared):
         return False
     if other.order_parameter < _SIGNIFICANT * other.order_error or _loses(other, phase):
         return False

@@ -1,0 +1,1 @@
+"""Simulated phases at given μ, and their pressures."""

@@ -5,32 +5,36 @@
 # %% auto #0
 __all__ = ['tension']
 
-# %% ../../../nbs/internals/mc/phases/interfaces.ipynb #3422440f
+# %% ../../../nbs/internals/mc/phases/interfaces.ipynb #e738ba80
 from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
-from .efforts import SIZES, least_effort, sizes_of
-from .equal_pressures import least_size
-from .integration import CONFIDENCE, Phase, Pressure, Simulation, fitting_size
+from .efforts import SIZES, Efforts
+from .following import side_apart
+from .integration import Simulation, fitting_size
 from .patterns import on_torus
+from .simulated_phase import CONFIDENCE, SimulatedPhase
 from ...model._symmetry import places
 
-# %% ../../../nbs/internals/mc/phases/interfaces.ipynb #8177a16c
+# %% ../../../nbs/internals/mc/phases/interfaces.ipynb #01fb8436
 _CAPILLARY = 2.0  # kT, for a whole interface
 _THICK = 3  # times the side that keeps one phase: the interfaces of a thinner slab meet
 _MOST_SITES = 64**3
 
 
-def tension(
-    simulation: Simulation, pair: Sequence[Phase], pressure: Pressure, size: int
-) -> tuple[float, float]:
-    "The tension between two phases at their shift, in kT for a unit cell of area, and its error."
+def tension(simulation: Simulation, pair: Sequence[SimulatedPhase]) -> tuple[float, float]:
+    "The tension between two phases that coexist, in kT for a unit cell of area, and its error."
     lattice, period = simulation.lattice, simulation.period(*(p.occupancy for p in pair))
-    effort, (smallest, next_, *_) = least_effort(simulation), sizes_of(simulation)
-    largest = SIZES[lattice.dimension][-1]  # a weak jump's own cell would cost minutes
-    size = max(min(size, largest), next_, int(_THICK * least_size(simulation, pair)))
+    effort, (smallest, next_, *_, largest) = (
+        Efforts(lattice, 1, False).least(),
+        SIZES[lattice.dimension],
+    )
+    thick = _THICK * side_apart(lattice, pair) * (pair[0].group == pair[1].group)
+    size = max(
+        min(pair[0].size, largest), next_, int(thick)
+    )  # a weak jump's own would cost minutes
     if not effort or lattice.sites(size) > _MOST_SITES:
         return np.nan, np.nan
     side, sweeps = fitting_size(size, period), effort.switching * size // smallest
@@ -40,8 +44,11 @@ def tension(
     for axis, first, more in product(range(axes), layers, layers):
         is_dense = (lattice.coordinates(side)[:, axis] - first) % side < side // 2 + more
         place = places(lattice, side, period) + lattice.sites(period) * is_dense
-        slabs.append(simulation.switched_on(pair[0].shift, occupancy, side, sweeps, place))
+        slabs.append(simulation.switched_on(pair[0].mu, occupancy, side, sweeps, place))
     best, area = max(slabs), side ** (lattice.dimension - 1)
     depth = lattice.sites(side) / (2 * area)
-    noise = CONFIDENCE * depth * np.hypot(best.error, pressure.error)
-    return max(depth * (pressure.value - best.value), 0.0), float(noise + _CAPILLARY / area)
+    bulk = min(pair, key=lambda phase: phase.pressure_noise)
+    noise = depth * np.hypot(
+        CONFIDENCE * best.error, bulk.pressure_noise or CONFIDENCE * best.error
+    )
+    return max(depth * (bulk.pressure - best.value), 0.0), float(noise + _CAPILLARY / area)

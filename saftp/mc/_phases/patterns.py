@@ -4,18 +4,19 @@
 
 # %% auto #0
 __all__ = ['Pattern', 'on_torus', 'kept_motions', 'exact_pattern', 'fluid', 'with_composition', 'symmetrised', 'with_demixing',
-           'pattern_of', 'GroundState', 'crossing', 'ground_states']
+           'pattern_of', 'GroundState', 'unit_of', 'ground_states']
 
-# %% ../../../nbs/internals/mc/phases/patterns.ipynb #7ba70a92
+# %% ../../../nbs/internals/mc/phases/patterns.ipynb #d64832b7
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import fftn
 
 from ..._base.types import Array
-from ..._mapping.rows import Group
+from ...equilibrium._ground_states import EQUAL, hull
+from ...equilibrium._phases import Group, Line
 from .._samplers.best_crystal import LONGEST_PERIOD, best_pattern, log_weight
 from .._samplers.ensemble import System
 from ...model._lattice import Lattice
@@ -23,10 +24,7 @@ from ...model._sites import Sites, sites_of
 from ...model._symmetry import images, moves, order_name, places, side_of
 from ...model.mixture import Mixture
 
-# %% ../../../nbs/internals/mc/phases/patterns.ipynb #e18219d1
-_EQUAL = 1e-9  # occupancies and weights that differ by less are the same
-
-
+# %% ../../../nbs/internals/mc/phases/patterns.ipynb #bc55edec
 class Pattern(NamedTuple):
     "A mean configuration on its smallest torus, and its symmetry."
 
@@ -42,7 +40,7 @@ def on_torus(sites: Sites, occupancy: Array, side: int) -> Array:
 
 def kept_motions(sites: Sites, occupancy: Array) -> Array:
     "Which motions of its torus leave an occupancy exactly as it is."
-    return np.abs(images(sites, occupancy) - occupancy).max(axis=(1, 2)) < _EQUAL
+    return np.abs(images(sites, occupancy) - occupancy).max(axis=(1, 2)) < EQUAL
 
 
 def exact_pattern(sites: Sites, occupancy: Array) -> Pattern:
@@ -67,7 +65,7 @@ def fluid(sites: Sites, x: Array) -> Pattern:
 
 def with_composition(sites: Sites, occupancy: Array, x: Array) -> Array:
     "An occupancy that is scaled to about this fraction of each component."
-    occupancy = occupancy + _EQUAL
+    occupancy = occupancy + EQUAL
     scaled = occupancy * (x / np.bincount(sites.rank, occupancy.mean(axis=0)))[sites.rank]
     return scaled / scaled.sum(axis=1, keepdims=True)
 
@@ -134,54 +132,48 @@ def pattern_of(sites: Sites, size: int, frames: Array, started: int = 1) -> Patt
     fluctuation = noise[(slice(None, None, size // period),) * d].sum() * period**d
     return exact_pattern(sites, symmetrised(sites, folded, _CRITICAL_RATIO[d] * fluctuation))
 
-# %% ../../../nbs/internals/mc/phases/patterns.ipynb #9ee89954
+# %% ../../../nbs/internals/mc/phases/patterns.ipynb #620b6c7f
 class GroundState(NamedTuple):
-    "A pattern, and its ln w for one site: `intercept` + `density` × the shift of μ."
+    "A pattern, whose ln w for one site is gain + x·μ."
 
     pattern: Pattern
-    density: float
-    intercept: float
+    x: Array
+    gain: float
 
 
-def _best_at(mixture: Mixture, origin: tuple[float, ...], shift: float) -> GroundState:
+def _best_at(mixture: Mixture, mu: Array) -> GroundState:
     "Of equally good patterns, that with the shortest period."
-    sites, mu, found = sites_of(mixture, merge=False), np.add(origin, shift), []
+    sites, found = sites_of(mixture, merge=False), []
     for period in range(1, LONGEST_PERIOD[mixture.lattice.dimension] + 1):
         cell, states = System(mixture, mu, period), best_pattern(mixture, tuple(mu), period)
-        found.append((log_weight(cell, states) / cell.volume - _EQUAL * period, period, states))
+        found.append((log_weight(cell, states) / cell.volume - EQUAL * period, period, states))
     log_w, period, states = max(found, key=lambda each: each[0])
-    density = float(np.mean(states < len(sites.rank) - 1))
+    x = np.bincount(sites.rank[states], minlength=len(mu) + 1)[:-1] / len(states)
     pattern = exact_pattern(sites, np.eye(len(sites.rank))[states])
-    return GroundState(pattern, density, log_w + _EQUAL * period - density * shift)
-
-
-def crossing(dilute: GroundState, dense: GroundState) -> float:
-    "The shift at which two ground states have the same pressure."
-    return (dilute.intercept - dense.intercept) / (dense.density - dilute.density)
+    return GroundState(pattern, x, float(log_w + EQUAL * period - x @ mu))
 
 
 @lru_cache(maxsize=64)
-def _hull(mixture: Mixture, origin: tuple[float, ...]) -> tuple[GroundState, ...]:
-    sites = sites_of(mixture, merge=False)
-    reach = mixture.lattice.faces * np.abs(sites.gain).max() + np.abs(origin).max() + 1
-
-    def between(low: GroundState, high: GroundState) -> list[GroundState]:
-        shift = crossing(low, high)
-        best = _best_at(mixture, origin, shift)
-        lead = best.intercept - low.intercept + (best.density - low.density) * shift
-        if lead < 100 * _EQUAL or not low.density < best.density < high.density:
-            return []
-        return [*between(low, best), best, *between(best, high)]
-
-    empty = GroundState(fluid(sites, np.eye(len(origin) + 1)[-1]), 0.0, 0.0)
-    full = _best_at(mixture, origin, reach)
-    return (empty, *between(empty, full), full)
+def _hull(mixture: Mixture, *parts: tuple[float, ...]) -> list[GroundState]:
+    line, gain = Line(*map(np.array, parts)), sites_of(mixture, merge=False).gain
+    reach = mixture.lattice.faces * np.abs(gain).max() + np.abs(line.origin).max() + 1
+    reach /= np.abs(line.direction).max()
+    return hull(partial(_best_at, mixture), line, -reach, reach)
 
 
-def ground_states(mixture: Mixture, origin: Array) -> list[GroundState]:
-    "The best patterns from the empty lattice to the full one, as all μ rise from `origin`."
+def unit_of(mixture: Mixture) -> float:
+    "Its strongest energy, in kT."
+    return (
+        max(map(abs, list(mixture.couplings.values())[:-1]), default=0) or 1.0
+    ) / mixture.temperature
+
+
+def ground_states(mixture: Mixture, line: Line) -> list[GroundState]:
+    "The best patterns along a line of μ."
     # In units of the strongest energy they are the same at every temperature, and found once.
-    unit = max(map(abs, list(mixture.couplings.values())[:-1]), default=0) or 1.0
-    factor = unit / mixture.temperature
-    found = _hull(mixture.replace(temperature=unit), tuple((origin / factor).tolist()))
-    return [state._replace(intercept=state.intercept * factor) for state in found]
+    unit = unit_of(mixture)
+    scaled = mixture.replace(temperature=float(f"{unit * mixture.temperature:.12g}"))
+    found = _hull(
+        scaled, tuple((line.origin / unit).round(9).tolist()), tuple(line.direction.tolist())
+    )
+    return [state._replace(gain=state.gain * unit) for state in found]

@@ -1,0 +1,1 @@
+"""From isotherms to the range, lines and special points of a diagram."""

@@ -1,1 +1,0 @@
-"""Transitions along μ, and the searches for special points, by corner matrices."""

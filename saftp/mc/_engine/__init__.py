@@ -1,0 +1,1 @@
+"""Simulation as an engine, and its methods for what small cells round off."""
