@@ -138,9 +138,9 @@ class Sweep:
         self.fixed |= {*sides}
         self.verdicts[*sides, *change.groups] = change
 
-# %% ../../nbs/internals/equilibrium/intervals.ipynb #befdc507
+# %% ../../nbs/internals/equilibrium/intervals.ipynb #cec3da53
 def _is_contradicted(line: Line, point: Point, jump: PhaseChange) -> bool:
     low, high = map(line.density, jump.phases)
     density = line.density(point.phase)
     excess = density - low if point.shift < jump.shift else high - density
-    return excess > (high - low) / 4
+    return excess > (high - low) / 4 or abs(point.shift - jump.shift) <= 2 * _BESIDE

@@ -155,7 +155,7 @@ def ends_coexist(sweep: Sweep, interval: Interval) -> bool:
         sweep, interval, _pair(sweep, interval, phases, _tangents_cross(sweep, interval))
     )
 
-# %% ../../nbs/internals/equilibrium/sweep.ipynb #6e4a8bed
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #012a5419
 _NEARLY_CRITICAL = "transition not resolved: it is too near its critical point"
 
 
@@ -167,7 +167,7 @@ def hides_a_jump(sweep: Sweep, interval: Interval) -> bool:
         if (a.rule, a.interval.groups) == ("look", interval.groups)
     ]
     if interval.is_alike and interval.width < resolution.finest:
-        seen = [*(each.middle for each in looks), *(c.shift for c in sweep.changes if c.tie)]
+        seen = [*(each.middle for each in looks), *(c.shift for c in sweep.changes if c.groups == interval.groups)]
         if any(abs(interval.middle - shift) < 3 * resolution.finest for shift in seen):
             return _decide(sweep, interval, None)
     elif (
@@ -186,6 +186,9 @@ def hides_a_jump(sweep: Sweep, interval: Interval) -> bool:
         return _decide(sweep, interval, None)
     if pair.is_worth_solving and _try_jump(sweep, interval, pair):
         return True
+    if pair.rough and _is_new(sweep, interval, jump := jump_of(sweep.line, pair.rough)):
+        sweep.part(jump, interval)
+        return True
     low, high = map(Point, (pair.shift - pair.reach / 2, pair.shift + pair.reach / 2), pair.phases)
     if interval.is_alike:
         return _decide(sweep, interval, bracketed("unresolved", low, high, _NEARLY_CRITICAL))
@@ -197,7 +200,7 @@ def hides_a_jump(sweep: Sweep, interval: Interval) -> bool:
         sweep.part(change._replace(x_error=change.x_error + slope * change.error / 2), interval)
     return is_new
 
-# %% ../../nbs/internals/equilibrium/sweep.ipynb #e26b0913
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #1a718ac1
 _WIDEST_BRACKET = 0.12  # in density: a larger rise may hide a wide two-phase region
 _MOST_ONSETS = 2  # tries in one interval
 
@@ -218,7 +221,7 @@ def orders(sweep: Sweep, interval: Interval) -> bool:
     is_due = len(tries) < _MOST_ONSETS and all(a.distance > interval.width for a in tries)
     if not (interval.is_solved and plain.group.order != ordered.group.order):
         return False
-    if not (is_gentle and is_due and interval.rise < WIDE_JUMP):
+    if not ((is_gentle or _is_spent(sweep, interval)) and is_due and interval.rise < WIDE_JUMP):
         return False
     sweep.attempts.append(Attempt("onset", interval, interval.width))
     further = sweep.points[:: 1 if ordered is interval.high else -1]
@@ -229,7 +232,10 @@ def orders(sweep: Sweep, interval: Interval) -> bool:
     if isinstance(found, str):
         wrong, right = (plain, ordered) if found == "ordered" else (ordered, plain)
         return sweep.reorder(wrong, right.start)
-    return found is not None and _decide(sweep, interval, _change_of(interval, found))
+    is_vague = found and not found.is_continuous and found.x_error > resolution.least_jump / 3
+    if found is None or (is_vague and not tries and not _is_spent(sweep, interval)):
+        return False
+    return _decide(sweep, interval, _change_of(interval, found))
 
 # %% ../../nbs/internals/equilibrium/sweep.ipynb #4b795754
 _MOST_POINTS = 120  # in a sweep, which bounds its time

@@ -97,14 +97,14 @@ def _relaxed(couplings: Array, mu: Array, start: Array) -> Array | None:
             return trial + miss
     return None
 
-# %% ../../nbs/internals/equilibrium/toy.ipynb #b712e052
+# %% ../../nbs/internals/equilibrium/toy.ipynb #a629433b
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ToyEngine(Engine):
     "Round particles in the mean-field approximation."
 
     tolerance: float = 1e-5
     noise: float = 0.0  # the bound on the error of x at the first effort
-    failures: float = 0.0
+    softest: float = np.inf
     seed: int = 0
     method = "mean field"
 
@@ -158,11 +158,10 @@ class ToyEngine(Engine):
         )
 
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:
-        fails = (self._rng(*mu).random() < self.failures and bool(near) for mu in mus)
-        return [
-            self.stable(mu, near)._replace(flags=flag_if(f, "failed"))
-            for mu, f in zip(mus, fails, strict=True)
-        ]
+        found = [self.stable(mu, near).phases for mu in mus]
+        slopes = (_curvature(_couplings(self.mixture), each[0].occupancy) for each in found)
+        fails = (np.linalg.eigvals(each).real.max() > 1 - 1 / self.softest + 1e-6 for each in slopes)
+        return [Survivors(p, flag_if(f, "too soft")) for p, f in zip(found, fails, strict=True)]
 
     def follow(self, phases: Sequence[Phase], mu: Array, effort: Effort) -> list[Phase | None]:
         return [self.phase_from(phase.occupancy, mu, len(effort)) for phase in phases]

@@ -96,7 +96,7 @@ class Onset(NamedTuple):
 
 Side = Literal["ordered", "disordered"]  # what all of a path is, if it has no onset
 
-# %% ../../nbs/internals/equilibrium/transitions.ipynb #671b6890
+# %% ../../nbs/internals/equilibrium/transitions.ipynb #ff6fefa2
 class Pair(NamedTuple):
     "Two phases that may coexist within `reach` of a shift."
 
@@ -104,6 +104,7 @@ class Pair(NamedTuple):
     shift: float
     reach: float
     is_worth_solving: bool = True
+    rough: Tie | None = None  # what is known of their tie line, if they cannot be followed
 
 
 class Closing(NamedTuple):

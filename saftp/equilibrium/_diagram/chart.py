@@ -14,7 +14,7 @@ from .links import Link, Patch
 from .rows import Row
 from .._transitions import PhaseChange
 
-# %% ../../../nbs/internals/equilibrium/diagram/chart.ipynb #8de37bc4
+# %% ../../../nbs/internals/equilibrium/diagram/chart.ipynb #cf1048a4
 class Chart:
     "The rows of a diagram and the links between them."
 
@@ -39,9 +39,10 @@ class Chart:
 
     def _is_clear(self, place: int) -> bool:
         "Whether a row is whole, and not undetermined beside a tricritical point."
-        row, around = self.rows[place], self.rows[max(place - 1, 0) : place + 2]
-        if row.is_undetermined and len(around) == 3:
-            return row.is_whole and "tricritical" not in self._link(*around[::2]).kinds
+        row, sure = self.rows[place], [r for r in self.rows if not r.is_undetermined]
+        below, above = [r for r in sure if r.position < row.position], [r for r in sure if r.position > row.position]
+        if row.is_undetermined and below and above:
+            return row.is_whole and "tricritical" not in self._link(below[-1], above[0]).kinds
         return row.is_whole
 
     @property

@@ -14,7 +14,7 @@ from .._transitions import USEFUL_ERROR, PhaseChange
 from ...model._scales import Scale
 from ..._base.flags import flag_if
 
-# %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #2778d6e2
+# %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #30881121
 class Goals(NamedTuple):
     "The errors that a diagram aims at."
 
@@ -33,7 +33,7 @@ class Goals(NamedTuple):
         return self.tie_line if self.is_given else USEFUL_ERROR
 
 
-_HARD = ("tricritical", "turning point", "congruent point")
+_HARD = ("edge", "tricritical", "turning point", "congruent point")
 
 
 def goal_of(goals: Goals, first: str, engine: Engine, kind: str) -> float:

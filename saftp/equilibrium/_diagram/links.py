@@ -16,11 +16,11 @@ from .events import Event, Step, explain
 from .rows import Row
 from .._transitions import SIMULATED, PhaseChange
 
-# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #09209c32
+# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #2cd247a2
 # Distances between rows, of which 0.02 is 1% in temperature. Closer rows get none between them:
 _CLOSEST_ROWS = 0.012  # to tell two events apart
 CLOSEST_SLOW = 0.05  # where a search or a row has failed, or to smooth a steep line
-NEAR_ROWS = 0.4  # between rows further apart, one event may hide several
+NEAR_ROWS = 0.5  # between rows further apart, one event may hide several, and none may hide two
 _SMOOTH_MOVE = 0.12  # a line that moves further in density is drawn with a kink
 _SAME_LINE = 0.2  # in density: transitions of nearby rows that are further apart are different
 _WIDEST = 0.9  # in density: so wide a tie line does not close between two close rows
@@ -53,7 +53,7 @@ def _move(one: PhaseChange, other: PhaseChange) -> float:
 def _alike(one: Step, other: Step) -> bool:
     "Whether two steps are the same event, seen from different rows."
     pairs = list(zip(one.more + one.fewer, other.more + other.fewer, strict=False))
-    reach = np.inf if one.kind == "edge" else _SAME_LINE  # a full lattice orders in one place
+    reach = np.inf if one.kind in ("edge", "critical") else _SAME_LINE  # their lines are steep
     is_near = all(a.groups == b.groups and np.abs(a.x - b.x).mean() < reach for a, b in pairs)
     return (one.kind, one.upwards) == (other.kind, other.upwards) and is_near
 

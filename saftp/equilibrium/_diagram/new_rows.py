@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['whole_row', 'traced_row']
 
-# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #1625de1d
+# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #fc2b3950
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
@@ -24,6 +24,7 @@ from .._tracing import traced
 from .._transitions import PhaseChange, jump_of
 from ...errors import ModelError
 from ...model._scales import Scale
+from .._extrapolation import polynomial
 
 # %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #ca32fdd5
 def _traced_jump(
@@ -67,7 +68,7 @@ def whole_row(
     changes = [_reached(engine, scale, position, change, beside) for change in found.changes]
     return Row.of(position, changes, found.points)
 
-# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #aac3f231
+# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #68865f7a
 _MARGIN = 0.1  # kT, and so much more for each kT by which the line moves between the two rows
 
 
@@ -89,22 +90,19 @@ def _traced_change(
 
 
 def traced_row(engine: Engine, scale: Scale, job: tuple[float, Sequence[Row]]) -> Row:
-    "The row at a position between two that have the same lines."
-    position, (low, high) = job
-    changes = []
+    "The row at a position that has the same lines as the one or two rows beside it."
+    (position, beside), changes = job, []
+    places = [row.position for row in beside]
     with suppress(OutOfWork):
-        for pair in zip(low.changes, high.changes, strict=True):
-            known = [*zip((low.position, high.position), pair, strict=True)]
-            if not (change := _traced_change(engine, scale, position, known)):
+        for line in zip(*(row.changes for row in beside), strict=True):
+            if not (change := _traced_change(engine, scale, position, [*zip(places, line, strict=True)])):
                 break
             changes.append(change)
     engine.budget.check()
-    if len(changes) < len(low.changes) or any(a.shift > b.shift for a, b in pairwise(changes)):
+    if len(changes) < len(beside[0].changes) or any(a.shift > b.shift for a, b in pairwise(changes)):
         return whole_row(engine, scale, job)
     log.info("traced %d lines to %s = %.6g", len(changes), scale.name, scale.value(position))
-    share, densities = (
-        (position - low.position) / (high.position - low.position),
-        np.linspace(0, 1, 41),
-    )
-    shifts = [(1 - share) * low.shift_at(d) + share * high.shift_at(d) for d in densities]
-    return Row(position, changes, low.full, "", np.array([densities, shifts]))
+    densities = np.linspace(0, 1, 41)
+    shifts = np.array([[row.shift_at(density) for density in densities] for row in beside])
+    curve = np.array([densities, polynomial(np.array(places), shifts, position)])
+    return Row(position, changes, beside[0].full, "", curve)

@@ -75,7 +75,7 @@ def _critical(search: Search) -> Event | None:
     leading = [search.nodes(found.ties), *[[]] * len(search.step.fewer)]
     return search.event(found.point, found.mu, leading)
 
-# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #c45e0a69
+# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #9bf337f3
 _MOST_STEPS = 8
 _MISPLACED = 0.015  # in position: a smaller effort may be off by so much beyond its error
 _NUDGE = 1e-4  # in position
@@ -103,6 +103,7 @@ def _surviving(
         place = sum(bounds) / 2
         found = search.at(place).follow(pair, path(place)[1], effort)
         kept = [new for new, old in zip(found, pair, strict=True) if new and new.group == old.group]
+        log.debug("at %.6g with %s, these survive: %s", place, effort, [p.group.name for p in kept])
         if len(kept) != 1 or abs(bounds[1] - bounds[0]) < search.goal:
             return kept * (len(kept) == 2)
         bounds[int(kept[0].group == pair[1].group)] = place

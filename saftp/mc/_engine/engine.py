@@ -87,7 +87,7 @@ def _needs_longer(lattice: Lattice, phases: Sequence[Phase]) -> bool:
     is_slow = (p.autocorrelation > most and p.density < ordered - _SLOW for p in own)
     return lattice.dimension == 3 and any(is_slow)
 
-# %% ../../../nbs/internals/mc/engine/engine.ipynb #c9d505cc
+# %% ../../../nbs/internals/mc/engine/engine.ipynb #0c572665
 _SATURATED = 7  # kT beyond the reach of the neighbours, which leaves e⁻⁷ of each state
 
 
@@ -153,7 +153,7 @@ class _Searching(Engine):
         known, own = {c.group for c in crystals} | {phase.group for phase in near}, simulated(near)
         others = [c.occupancy for c in crystals if all(c.group != phase.group for phase in own)]
         width = np.ptp([phase.mu for phase in near], axis=0).max() if own[1:] else np.inf
-        if width == 0:
+        if width == 0 and np.array_equal(mus, [near[0].mu]):
             return [
                 challenged(
                     simulation,
@@ -302,7 +302,7 @@ class _Following(_Searching):
         )
         return self._flagged(found) if found else rough
 
-# %% ../../../nbs/internals/mc/engine/engine.ipynb #698170e3
+# %% ../../../nbs/internals/mc/engine/engine.ipynb #1692ea7f
 _WEAK_REACH, _WEAK_GAP = 0.6, 0.35  # in kT on either side of a flash's μ; and in composition
 
 
@@ -333,13 +333,11 @@ class SimulationEngine(_Following):
         )
         if not (peaks := two_peaks(simulation, mu, starts, direction, size)):
             return "smooth"
-        (like,) = simulation.phases([(peaks.mu, starts[1])], size, SURVEY_SWEEPS)
-        reach = blur if peaks.size < 1.5 * size else self.resolution.finest
-        return Pair(
-            peaks.as_phases(simulation.sites, replace(like, group=high.group)),
-            line.shift(peaks.mu),
-            reach,
-        )
+        ends = simulated(pair) if simulated(pair)[1:] else simulation.phases([(mu, s) for s in starts], size, SURVEY_SWEEPS)
+        two = peaks.as_phases(simulation.sites, *(replace(p, group=low.group) for p in ends))
+        reach, runs = blur if peaks.size < 1.5 * size else self.resolution.finest, self.efforts.least()
+        rough = self._flagged(Tie((*peaks.narrowed(two),), reach / 4, runs or ()))
+        return Pair((two[0], two[1]), line.shift(peaks.mu), reach, rough=rough if peaks.size < np.inf else None)
 
     def onset(
         self, ordered: Sequence[Point], plain: Point, path: Path, goal: float | None

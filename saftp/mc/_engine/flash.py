@@ -112,7 +112,7 @@ def _refined(
         runs = efforts.greater(runs, excess, bool(grows))
     return best
 
-# %% ../../../nbs/internals/mc/engine/flash.ipynb #1dbf7f71
+# %% ../../../nbs/internals/mc/engine/flash.ipynb #30cc61a7
 _SOFT = 0.045  # a composition that fluctuates more may hide two phases
 NEARLY_CRITICAL = "nearly critical: no cell that is simulated tells one phase from two"
 
@@ -133,7 +133,7 @@ def _parted(simulation: Simulation, feed: Array, rough: Split) -> Split:
     if not ends.min() < feed[:-1] @ direction < ends.max():
         return rough
     return rough._replace(
-        mu=peaks.mu, phases=peaks.as_phases(simulation.sites, phase), shares=np.full(2, 0.5)
+        mu=peaks.mu, phases=(*peaks.as_phases(simulation.sites, phase, phase),), shares=np.full(2, 0.5)
     )
 
 

@@ -103,7 +103,7 @@ class _Samples:
     def jackknife(self, there: System) -> list[_Shape]:
         return [self.shape(there, without) for without in range(_GROUPS)]
 
-# %% ../../../nbs/internals/mc/engine/fluctuations.ipynb #dc2dc52a
+# %% ../../../nbs/internals/mc/engine/fluctuations.ipynb #941a6292
 _MOST_MOVES = 8  # of a run towards the widest distribution, or the critical one
 _APART = 0.1  # of the way from two sharp peaks to the critical ratio: the phases then stay apart
 _LONGER = 6  # times the shortest run, if that leaves the answer open
@@ -116,23 +116,26 @@ class Peaks(NamedTuple):
     x: Array  # (2, components)
     size: float  # of a cell that keeps them apart: infinite if they may be one
 
-    def as_phases(
-        self, sites: Sites, like: SimulatedPhase
-    ) -> tuple[SimulatedPhase, SimulatedPhase]:
-        "The two as starts, which have equal pressures."
-        one, other = (
-            replace(
-                like,
-                mu=self.mu,
-                x=x,
-                occupancy=with_composition(sites, like.occupancy, x),
-                log_w=like.log_w + x[:-1] @ self.mu - like.x[:-1] @ like.mu,
-                response=0 * like.response,
-                least_size=self.size,
-            )
-            for x in self.x
-        )
-        return one, other
+    def as_phases(self, sites: Sites, low: SimulatedPhase, high: SimulatedPhase) -> list[SimulatedPhase]:
+        "The two with equal pressures, and with what lies between two runs beside them."
+        found, way = [], high.x - low.x
+        for x, like in zip(self.x, (low, high), strict=True):
+            share = (x - low.x) @ way / (way @ way + 1e-300)
+            contacts = low.contacts + share * (high.contacts - low.contacts)
+            log_w = float((contacts * sites.gain).sum() + x[:-1] @ self.mu)
+            own = replace(like, mu=self.mu, x=x, contacts=contacts, log_w=log_w, pressure=low.pressure)
+            occupancy, flat = with_composition(sites, like.occupancy, x), 0 * like.response
+            found.append(replace(own, occupancy=occupancy, response=flat, least_size=self.size))
+        return found
+
+    def narrowed(self, pair: Sequence[SimulatedPhase]) -> list[SimulatedPhase]:
+        "The phases of the infinite lattice, roughly: a small cell's peaks lie outside its binodal."
+        middle, half = self.x.mean(axis=0), (self.x[1] - self.x[0]) / 2
+        ends = zip(pair, (middle - 0.7 * half, middle + 0.7 * half), strict=True)
+        return [
+            replace(p, x=x, noise=0.3 * np.abs(half), log_w=p.log_w + (x - p.x)[:-1] @ self.mu, contacts=np.mean([q.contacts for q in pair], axis=0) * 0.3 + 0.7 * p.contacts)
+            for p, x in ends
+        ]
 
 
 def two_peaks(

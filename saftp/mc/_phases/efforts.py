@@ -85,7 +85,7 @@ def excess_of(phases: Sequence[SimulatedPhase], mu_error: float, tolerance: floa
     own = max((phase.errors / allowed(phase.x, tolerance)).max() for phase in phases)
     return float(max(own, mu_error / (RELATIVE * tolerance)))
 
-# %% ../../../nbs/internals/mc/phases/efforts.ipynb #ee12d931
+# %% ../../../nbs/internals/mc/phases/efforts.ipynb #a59fff2a
 def shared_out(runs: Runs, pair: Sequence[SimulatedPhase], tolerance: float) -> tuple[Array, int]:
     "Each kind of run's error over its cheapest share, if the second phase gets so many replicas."
     room = np.array([allowed(phase.x, tolerance) for phase in pair])
@@ -96,7 +96,7 @@ def shared_out(runs: Runs, pair: Sequence[SimulatedPhase], tolerance: float) -> 
     need = own[[0, -1]] * [LANES - runs.second, runs.second] + 1e-9
     second = int(np.clip(round(LANES * need[1] / need.sum()), LANES // 4, LANES * 3 // 4))
     variances = np.array(
-        [max((need / [LANES - second, second]).max(), *own[1:-1]), through_mu.max() + 1e-9]
+        [max([*need / [LANES - second, second], *own[1:-1]]), through_mu.max() + 1e-9]
     )
     shares = np.sqrt(variances * [runs.sweeps, 2 * runs.switching])
     return np.sqrt(variances * shares.sum() / shares), second
