@@ -13,8 +13,8 @@ figures: .venv/.package  # the paper's figures, in figures/
 test: .venv/.dev  # the notebooks' inline tests, tests/ and the export check
 	$(PYTEST)
 
-test-slow: .venv/.dev  # long statistical runs and searches, and the longest studies
-	$(PYTEST) -m slow
+test-slow: .venv/.dev  # long runs and searches. It resumes where it stopped; ARGS picks a part
+	$(PYTEST) -m slow --resume $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -19,6 +19,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         FileFormatError,
         ModelWarning,
         SamplingWarning,
+        TimeLimitError,
     )
     from .model.mixture import Mixture, stick, bent, isomers
     from .storage import load
@@ -56,6 +57,7 @@ _SUBMODULES = (
 )
 _HOMES = {
     "errors": "SaftpError ModelError ConvergenceError OrderingError NoCriticalPoint SamplingError"
+    " TimeLimitError"
     " NoGelPoint FileFormatError ModelWarning SamplingWarning",
     "model.mixture": "Mixture stick bent isomers",
     "storage": "load",

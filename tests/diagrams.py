@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 import saftp
-from saftp import Mixture, exact
+from saftp import Mixture
 
 FACES = {"square": 4, "honeycomb": 3, "triangular": 6}
 
@@ -53,6 +53,24 @@ def cubic():
         )
 
 
+def differences(old, new, count=60):
+    """How two diagrams of one mixture differ beyond their errors: in special points, or in `at`."""
+    points = [
+        sorted(d.special_points, key=lambda p: (p.kind, round(p.phi[0], 1))) for d in (old, new)
+    ]
+    if [p.kind for p in points[0]] != [p.kind for p in points[1]]:
+        return [[(p.kind, p.value) for p in each] for each in points]
+    wrong = [
+        (a, b) for a, b in zip(*points, strict=True) if abs(a.value - b.value) > a.error + b.error
+    ]
+    low, high = max(old.values.min(), new.values.min()), min(old.values.max(), new.values.max())
+    for phi, value in np.random.default_rng(0).uniform([0.01, low], [0.99, high], (count, 2)):
+        a, b = old.at(phi, value), new.at(phi, value)
+        is_same = a.orders == b.orders and np.abs(a.phi - b.phi).max() <= a.error + b.error
+        wrong += [] if is_same or a.flags or b.flags else [(value, a, b)]
+    return wrong
+
+
 def disagreements(diagram, count, seed=0):
     """The random states that `at` describes otherwise, though neither is flagged."""
     rng, wrong = np.random.default_rng(seed), []
@@ -60,7 +78,8 @@ def disagreements(diagram, count, seed=0):
         value = rng.uniform(diagram.values.min(), diagram.values.max())
         phi = rng.uniform(0.02, 0.98)
         read = diagram.at(phi, value)
-        solved = exact.flash(diagram.mixture.replace({diagram.vary: value}), phi, tolerance=1e-3)
+        there = diagram.mixture.replace({diagram.vary: value})
+        solved = saftp.flash(there, phi, tolerance=1e-3 if there.lattice.dimension == 2 else 5e-3)
         if read.flags or solved.flags:
             continue
         if read.orders != solved.orders:
@@ -78,7 +97,7 @@ if __name__ == "__main__":
         start = time.process_time()
         diagram = saftp.phase_diagram(mixture, time_limit=float(seconds) if seconds else None)
         spent = time.process_time() - start
-        wrong = disagreements(diagram, 4 * (mixture.lattice.dimension == 2))
+        wrong = disagreements(diagram, 4 if mixture.lattice.dimension == 2 else 2)
         flags = {re.sub(r"^at .*?, ", "", flag).partition(":")[0] for flag in diagram.flags}
         print(
             f"{name:28} {spent:6.1f} s  {diagram.coverage:.3f}", *sorted(flags), *wrong, flush=True

@@ -1,5 +1,6 @@
 """The stored atlas: against its entries, exact points and fresh runs."""
 
+import diagrams
 import numpy as np
 import pandas as pd
 import pytest
@@ -39,14 +40,33 @@ def test_the_table_is_that_of_the_entries():
 
 
 @pytest.mark.slow
-def test_cubic_diagrams_meet_their_tolerance():
+@pytest.mark.parametrize("layout, contact", [("A.....", 0.5), ("AAA.A.", 0), ("AAAA..", 0.5)])
+def test_a_cubic_diagram_meets_its_tolerance(layout, contact):
+    fresh = saftp.phase_diagram(files.particle(layout, "cubic", contact), tolerance=2e-3)
+    assert fresh.critical.error < 2e-3 * fresh.critical.value and not fresh.critical.flags
+    for line in fresh.binodals:
+        assert (line.error[np.isin(line.values, fresh.values)] < 2e-3).all()
+    assert diagrams.disagreements(fresh, 2) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mixture", files.particles(), ids=files.name_of)
+def test_a_fresh_diagram_is_whole_and_meets_its_entry(mixture):
+    stored = saftp.load(files.FOLDER / f"{files.name_of(mixture)}.saftp").truth
+    fresh = saftp.phase_diagram(mixture)
+    assert fresh.coverage > 0.99 and len(fresh.flags) <= len(stored.flags)
+    assert diagrams.differences(stored, fresh) == []
+
+
+def test_the_stored_cubic_binodals_are_sharp():
+    """The end of one, where its jump is too small to tell, has a bound of its own."""
     table = atlas().query("lattice == 'cubic'")
     assert (table.critical_error / table.critical_temperature).max() < 1.3e-3
     for layout, contact in zip(table.layout, table.contact, strict=True):
         truth = atlas_entry(layout, "cubic", contact).truth
         for line in truth.binodals:
-            solved = np.isin(line.values, truth.values) & (np.ptp(line.phi, axis=1) > 0)
-            assert (line.error[solved] < 1.3e-3).all()
+            bound = np.where(np.ptp(line.phi, axis=1) > 0, 1.3e-3, 0.015)
+            assert (line.error < bound)[np.isin(line.values, truth.values)].all()
 
 
 def test_a_particle_that_is_all_patches_is_the_lattice_gas():

@@ -1,16 +1,16 @@
 """Simulated phases, pressures and transitions, against corner matrices and published values."""
 
-from types import SimpleNamespace
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import saftp
 from saftp import Mixture, exact
-from saftp.mc._phases import equal_pressures
-from saftp.mc._phases.integration import Pressure, Simulation
-from saftp.mc._phases.isotherm import SimulatedSweep
-from saftp.mc._phases.stable_phases import StablePhases, stablest
+from saftp.equilibrium._isotherms import isotherm
+from saftp.equilibrium._phases import Line
+from saftp.mc._engine.engine import SimulationEngine
+from saftp.mc._phases.integration import Simulation
 
 slow = pytest.mark.slow
 STATES = [
@@ -22,22 +22,30 @@ STATES = [
 ]
 
 
-def simulation(mixture, mu=0.0, seed=0):
-    return Simulation(mixture, np.array([mu]), np.random.default_rng(seed))
+def simulation(mixture):
+    return Simulation(mixture, np.random.default_rng(0))
+
+
+def changes_of(mixture, tolerance, seed):
+    line = Line.filling(np.zeros(1))
+    engine = SimulationEngine(mixture=mixture, tolerance=tolerance, seed=seed, line=line)
+    return isotherm(engine).changes
 
 
 def test_stable_phases_and_their_pressures_meet_corner_matrices():
     z = []
     for mixture, mu in STATES:
-        true, phases = exact.state(mixture, mu, 1e-4), StablePhases(simulation(mixture, mu))
-        phases.add([0.0])
-        found = phases.point(0.0).phase
-        runs = phases.simulation.phases([(0.0, found.occupancy)] * 16, 24, 2000)
+        true, engine = (
+            exact.state(mixture, mu, 1e-4),
+            SimulationEngine(mixture=mixture, tolerance=1),
+        )
+        found = engine.survey([np.array([mu])], ())[0].phases[0]
+        runs = engine.simulation.phases([(found.mu, found.occupancy)] * 16, 24, 2000)
         phi = np.array([run.x[0] for run in runs])
         z.append((phi.mean() - true.phi[0]) / (phi.std(ddof=1) / 4))
         assert found.group.name == true.order
         for _ in range(3):
-            pressure = phases.simulation.pressure(found, 24, 800)
+            pressure = engine.simulation.pressure(found, 24, 800)
             z.append((pressure.value - true.pressure) / pressure.error)
     assert np.abs(z).max() < 4.5 and 0.4 < np.sqrt(np.mean(np.square(z))) < 1.8
 
@@ -46,9 +54,9 @@ def test_stable_phases_and_their_pressures_meet_corner_matrices():
 def test_control_variates_keep_the_pressure_and_take_its_noise(layout):
     bonds = {"A-A": 2} if len(layout) == 4 else {"A-B": 2, "C-C": 1}
     lattice = "square" if len(layout) == 4 else "triangular"
-    runs = simulation(Mixture({"p": layout}, bonds, 0.3, lattice=lattice), -3.5)
+    runs = simulation(Mixture({"p": layout}, bonds, 0.3, lattice=lattice))
     start = np.full((1, len(runs.sites.faces)), 1 / len(runs.sites.faces))
-    (phase,) = runs.phases([(0.0, start)], 24, 400)
+    (phase,) = runs.phases([(np.array([-3.5]), start)], 24, 400)
     plain, precise = (runs.pressure(phase, 24, 600, precise=flag) for flag in (False, True))
     assert abs(plain.value - precise.value) < 4 * plain.error and precise.error < plain.error / 3
 
@@ -57,8 +65,8 @@ def test_control_variates_keep_the_pressure_and_take_its_noise(layout):
 def test_head_to_tail_chains_are_nematic_and_have_the_pressure_of_endless_ones(bond):
     """Nearly full, each line is an Ising chain, with sticks across it as rare defects."""
     sticks = Mixture({"p": "A.B..."}, {"A-B": bond}, lattice="cubic")
-    runs = simulation(sticks, 20.0)
-    (phase,) = runs.phases([(0.0, np.eye(7)[[0]])], 12, 400)
+    runs = simulation(sticks)
+    (phase,) = runs.phases([(np.array([20.0]), np.eye(7)[[0]])], 12, 400)
     pressure = runs.pressure(phase, 12, 1200)
     line = np.linalg.eigvalsh([[np.exp(bond) + 1, 8**0.5], [8**0.5, 4]])[-1]
     assert phase.group.name == "nematic"
@@ -67,17 +75,17 @@ def test_head_to_tail_chains_are_nematic_and_have_the_pressure_of_endless_ones(b
 
 @slow
 @pytest.mark.parametrize("seed", range(4))
-def test_a_jump_beside_an_end_point_is_found_or_flagged(seed):
+def test_a_jump_beside_an_end_point_is_found(seed):
     rods = saftp.stick(1.8, 1.3).replace(temperature=0.952)
-    first = SimulatedSweep(simulation(rods, seed=seed), 3e-3).changes[0]
-    assert first.flags or np.abs(first.x[:, 0] - [0.0725, 0.9299]).max() < 0.02
+    first = changes_of(rods, 3e-3, seed)[0]
+    assert first.tie and np.abs(first.x[:, 0] - [0.0725, 0.9299]).max() < 0.02
 
 
 @slow
 def test_a_liquid_in_a_narrow_range_of_mu_is_not_missed():
     plates = Mixture({"p": "AAAA.."}, {"A-A": 2}, 0, 0.779, lattice="cubic")
     for seed in range(3):
-        changes = SimulatedSweep(simulation(plates, seed=seed), 5e-3).changes
+        changes = changes_of(plates, 5e-3, seed)
         assert [c.groups[1].name for c in changes] == ["fluid", "nematic"]
 
 
@@ -94,10 +102,10 @@ def test_a_liquid_in_a_narrow_range_of_mu_is_not_missed():
 )
 def test_a_simulated_isotherm_meets_corner_matrices(mixture, seed):
     true = exact.isotherm(mixture, points=2, tolerance=1e-4).transitions
-    found = SimulatedSweep(simulation(mixture, seed=seed), 2e-3).changes
+    found = changes_of(mixture, 2e-3, seed)
     assert [tuple(g.name for g in c.groups) for c in found] == [t.orders for t in true]
     for ours, theirs in zip(found, true, strict=True):
-        assert ours.kind in (theirs.kind, "undetermined") and not ours.flags
+        assert ours.kind in (theirs.kind, "undetermined") and (ours.tie or not ours.flags)
         assert abs(ours.shift - theirs.mu[0]) < ours.error + theirs.mu_error
         assert np.abs(ours.x[:, :1] - theirs.phi).max() < ours.x_error + theirs.error < 0.08
 
@@ -106,26 +114,29 @@ def test_a_simulated_isotherm_meets_corner_matrices(mixture, seed):
 def test_a_tie_line_that_several_searches_reach_counts_once():
     janus = Mixture({"p": "AAABBB"}, {"A-B": 2}, 0, 1.02989, lattice="cubic")
     for seed in range(3):
-        assert len(SimulatedSweep(simulation(janus, seed=seed), 5e-3).changes) == 1
+        assert len(changes_of(janus, 5e-3, seed)) == 1
 
 
-def test_a_large_change_with_the_size_does_not_hide_the_next(monkeypatch):
+def test_a_large_change_with_the_size_does_not_hide_the_next():
     runs = simulation(Mixture({"p": "......"}, contact=1.1, lattice="cubic"))
-    pair = runs.phases([(-3.3, np.array([[phi, 1 - phi]])) for phi in (0.1, 0.9)], 12, 100)
-    vapours = {12: 0.15, 18: 0.08, 28: 0.07}
-
-    def answer(simulation, both, ends, effort):
-        x = np.array([vapours[effort.size], 1 - vapours[effort.size]])
-        phases = [p._replace(errors=np.full(2, 1e-4)) for p in (pair[0]._replace(x=x), pair[1])]
-        return equal_pressures.Balance(phases, 0, Pressure(0, 0), effort.size, 1, np.zeros((2, 2)))
-
-    monkeypatch.setattr(equal_pressures, "_newton", answer)
-    monkeypatch.setattr(equal_pressures, "_MOST_EFFORTS", 3)
-    found = equal_pressures.coexistence(runs, pair, -3.3, (-4, -3), 1e-3)
-    assert found.tie.size == 28 and found.x_error == pytest.approx(0.01, rel=0.02)
+    (run,) = runs.phases([(np.array([-3.3]), np.array([[0.1, 0.9]]))], 12, 100)
+    first, second, third = (
+        replace(run, x=np.array([phi, 1 - phi]), noise=np.full(2, 1e-4))
+        for phi in (0.15, 0.08, 0.07)
+    )
+    assert third.after(second.after(first)).error == pytest.approx(0.01, rel=0.02)
 
 
-def test_a_perfect_crystal_whose_occupancy_rounds_past_one_is_stable():
-    crystal = SimpleNamespace(log_w=1.0, occupancy=np.array([[1 + 2**-52, 0]]), memory=0)
-    crystal.group, crystal.is_frozen = SimpleNamespace(copies=2), False
-    assert stablest([crystal], None, 2) == (crystal, False)
+def test_a_perfect_crystal_has_the_pressure_of_its_ground_state():
+    squares = Mixture({"p": "...."}, contact=-50)
+    (found,) = SimulationEngine(mixture=squares, tolerance=1).survey([np.array([60.0])], ())
+    assert found.phases[0].group.name == "checkerboard" and not found.flags
+    assert found.phases[0].pressure == pytest.approx(30, abs=1e-3)
+
+
+@slow
+@pytest.mark.parametrize("seed", range(3))
+def test_a_condensation_just_beside_a_weak_jump_is_not_missed(seed):
+    """At 1.3% below the critical temperature, the two lie 0.03 kT apart."""
+    sticks = Mixture({"p": "A.A..."}, {"A-A": 2}, 0.5, 0.823, lattice="cubic")
+    assert [c.groups[1].name for c in changes_of(sticks, 3e-3, seed)] == ["fluid", "nematic"]

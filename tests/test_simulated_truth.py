@@ -1,16 +1,20 @@
 """The front door by simulation: on the cubic lattice, and against corner matrices in the plane."""
 
+import shutil
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
 import pytest
+from helpers import DATA
 from pytest import approx
 
 import saftp
 from saftp import FileFormatError, Mixture, ModelError
-from saftp.mc._phases.solver import SimulationSolver
-from saftp.model._scales import scale_of
+from saftp.equilibrium._diagram import planning
+from saftp.equilibrium._phases import Line
+from saftp.mc._engine.old_checkpoints import upgraded
 
 slow = pytest.mark.slow
 CRITICAL = 4 * 0.221654626  # the contact of the cubic lattice gas
@@ -67,15 +71,15 @@ def test_an_ideal_mixture_has_its_chemical_potentials(phi):
 
 def test_a_diagram_resumes_from_its_checkpoint(tmp_path, monkeypatch):
     job, path = {"values": [0.6, 0.62], "seed": 3} | ROUGH, tmp_path / "rows"
-    whole, row, solved = saftp.phase_diagram(gas(1), **job), SimulationSolver.row, []
+    whole, row, solved = saftp.phase_diagram(gas(1), **job), planning.whole_row, []
 
-    def interrupted(self, position, *arguments, **options):
-        solved.append(position)
+    def interrupted(*arguments):
+        solved.append(arguments)
         if len(solved) == 2:
             raise KeyboardInterrupt
-        return row(self, position, *arguments, **options)
+        return row(*arguments)
 
-    monkeypatch.setattr(SimulationSolver, "row", interrupted)
+    monkeypatch.setattr(planning, "whole_row", interrupted)
     assert "stopped early" in saftp.phase_diagram(gas(1), checkpoint=path, **job).flags[0]
     resumed = saftp.phase_diagram(gas(1), checkpoint=path, **job)
     assert len(solved) == 3 and resumed.to_frame().equals(whole.to_frame())
@@ -137,7 +141,7 @@ def test_the_tension_vanishes_with_its_critical_exponent():
 
 @slow
 def test_the_lattice_gas_has_its_binodal():
-    diagram = saftp.phase_diagram(gas(1))
+    diagram = saftp.phase_diagram(gas(1), tolerance=1e-3)
     (top,) = diagram.special_points
     assert abs(top.value - 1) < min(top.error, 1e-3) and abs(top.phi[0] - 0.5) < top.phi_error
     for share in (0.75, 0.85, 0.95, 0.99):
@@ -151,13 +155,22 @@ def test_the_lattice_gas_has_its_binodal():
 
 @slow
 def test_a_slow_liquid_is_polished_to_the_tolerance():
-    tees = cubic("AAA...", 2)
-    solver = SimulationSolver(scale_of(tees, "temperature"), np.zeros(1), (1e-3, 1e-3))
-    position = solver.scale.position(0.3)
-    (rough,) = solver.row(position).changes
-    fine = solver.polished((position, rough))
-    assert solver.is_rough(rough) and not solver.is_rough(fine)
-    assert np.abs(fine.x - rough.x).max() < rough.x_error + fine.x_error
+    rough, fine = (
+        saftp.phase_diagram(cubic("AAA...", 2), values=[0.3], tolerance=each)
+        for each in (1e-2, 1e-3)
+    )
+    (one,), (other,) = rough.lines, fine.lines
+    assert other.error[0] < 1e-3 < one.error[0] and not fine.flags
+    assert np.abs(one.phi - other.phi).max() < one.error[0] + other.error[0]
+
+
+@slow
+def test_a_tolerance_that_is_given_is_met_or_flagged():
+    janus = Mixture({"p": "ABABBB"}, {"A-A": 1, "A-B": 0.4}, lattice="cubic")
+    diagram = saftp.phase_diagram(janus, tolerance=3e-3)
+    for point in diagram.special_points:
+        assert bool(point.flags) == (point.error > 1.002 * 3e-3 * point.value)
+    assert diagram.special_points
 
 
 @slow
@@ -172,7 +185,9 @@ def test_plates_have_their_triple_point():
 
 @slow
 def test_repelling_particles_have_their_top():
-    diagram = saftp.phase_diagram(cubic("......", contact=-CRITICAL), values=[0.9, 1.05])
+    diagram = saftp.phase_diagram(
+        cubic("......", contact=-CRITICAL), values=[0.9, 1.05], tolerance=1e-3
+    )
     (top,) = diagram.special_points
     assert top.kind == "turning point" and abs(top.value - 1) < min(top.error, 1e-3)
 
@@ -190,7 +205,7 @@ def test_three_phases_coexist_above_the_potts_point(share, phases):
 @slow
 def test_the_potts_point_is_a_triple_point():
     potts = Mixture({"a": "AAAAAA", "b": "BBBBBB"}, {"A-A": 1, "B-B": 1}, 1, lattice="cubic")
-    diagram = saftp.phase_diagram(potts, offsets=[0, 0], values=[1.75, 1.9])
+    diagram = saftp.phase_diagram(potts, offsets=[0, 0], values=[1.75, 1.9], tolerance=1e-3)
     (point,) = diagram.special_points
     assert point.kind == "triple point" and point.orders == ("fluid", "fluid", "demixed")
     assert abs(point.value - 1 / POTTS) < min(point.error, 1e-3 / POTTS) and not diagram.flags
@@ -240,3 +255,36 @@ def test_executors_give_the_same_diagram():
     with Client(n_workers=1, processes=False, dashboard_address=None) as client:
         there = saftp.phase_diagram(gas(1), executor=client.get_executor(), **job)
     assert there.to_frame().equals(here)
+
+
+def test_a_checkpoint_of_an_earlier_release_resumes(tmp_path, monkeypatch):
+    path = shutil.copy(DATA / "format-3/checkpoint.saftp", tmp_path)
+    monkeypatch.setattr(planning, "whole_row", None)  # so that no row can be solved again
+    diagram = saftp.phase_diagram(
+        cubic("......", 0, 0.8866), values=[0.93, 1.06], checkpoint=path, **ROUGH
+    )
+    (top,), (line,) = diagram.special_points, diagram.lines
+    assert (
+        abs(top.value - 1) < top.error and np.abs(line.phi[0] - talapov(0.93)).max() < line.error[0]
+    )
+
+
+def test_the_phases_of_an_old_checkpoint_are_moved_onto_their_line():
+    answers, line = saftp.load(DATA / "format-3/checkpoint.saftp").answers, Line.filling(np.ones(1))
+    for _ in range(2):
+        answers = upgraded(answers, line)
+        (jump,) = next(iter(answers.values())).changes
+        assert jump.tie.mu == approx(line.mu(jump.shift))
+
+
+@pytest.mark.parametrize("mixture", [gas(0.8), saftp.stick(2.6, 1.2)], ids=["simulated", "corners"])
+def test_every_call_stops_at_its_time_limit(mixture):
+    pair = Mixture(dict.fromkeys("ab", "." * mixture.lattice.faces), lattice=mixture.lattice.name)
+    late = {"time_limit": 1e-9}
+    for found in (saftp.binodal(mixture, **late), saftp.ternary_diagram(pair, **late)):
+        assert found.flags == ("stopped early: the time limit passed",)
+    assert found.coverage == 0
+    for subject in (mixture, saftp.SAFT(mixture)):
+        for call in (saftp.critical_point, partial(saftp.flash, phi=0.3), saftp.gel_line):
+            with pytest.raises(saftp.TimeLimitError):
+                call(subject, **late)

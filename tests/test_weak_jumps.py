@@ -1,13 +1,15 @@
 """Weak first-order transitions in three dimensions, against the Potts model and each other."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import saftp
 from saftp import Mixture
-from saftp.mc._phases.equal_pressures import Balance
-from saftp.mc._phases.integration import Pressure, Simulation
-from saftp.mc._phases.weak_jumps import weak_tie_line
+from saftp.equilibrium._phases import Tie
+from saftp.mc._engine.weak_jumps import weak_tie_line
+from saftp.mc._phases.integration import Simulation
 
 pytestmark = pytest.mark.slow
 POTTS, POTTS_ERROR = 0.550565, 1e-5  # Janke and Villanova, Nucl. Phys. B 489, 679 (1997)
@@ -18,17 +20,16 @@ def test_the_potts_model_is_ordered_and_disordered_at_its_coupling():
     """The solvent is the third state, and μ = −6K favours none. Runs start a little off it."""
     bonds = {"A-A": POTTS, "B-B": POTTS}
     potts = Mixture({"a": "AAAAAA", "b": "BBBBBB"}, bonds, POTTS, lattice="cubic")
-    runs = Simulation(potts, np.full(2, -6 * POTTS), np.random.default_rng(0))
-    starts = [(2e-4, np.array([x])) for x in ([0.2, 0.2, 0.6], [1 / 3] * 3)]
+    runs, mu = Simulation(potts, np.random.default_rng(0)), np.full(2, -6 * POTTS)
+    starts = [(mu + 2e-4, np.array([x])) for x in ([0.2, 0.2, 0.6], [1 / 3] * 3)]
     pair = [
-        phase._replace(occupancy=start, x=start[0])
+        replace(phase, occupancy=start, x=start[0])
         for phase, (_, start) in zip(runs.phases(starts, 28, 600), starts, strict=True)
     ]
-    rough = Balance(tuple(pair), 2e-4, Pressure(0, 1), 28, 1, np.zeros((2, 3)))
-    tie = weak_tie_line(runs, rough, 3e-3)
+    tie = weak_tie_line(runs, Tie(tuple(pair), 2e-4, ()), 3e-3)
     # The latent heat and the jump are both about 0.2, so a coupling's error is about μ's.
-    assert abs(tie.shift) < tie.error + 3 * POTTS_ERROR < 3e-4
-    assert (np.abs(tie.x[1] - 1 / 3) < tie.errors[1]).all()
+    assert np.abs(tie.mu - mu).max() < tie.mu_error + 3 * POTTS_ERROR < 3e-4
+    assert (np.abs(tie.x[1] - 1 / 3) < tie.phases[1].errors).all()
 
 
 def test_a_binodal_and_a_flash_find_the_same_weak_jump():

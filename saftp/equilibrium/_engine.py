@@ -13,6 +13,7 @@ from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
+from .._base.flags import flag_if
 from .._base.types import Array
 from ._budget import Budget
 from ._diagram.events import Event, Step
@@ -20,7 +21,6 @@ from ._phases import Effort, Group, Line, Phase, Split, Survivors, Tie
 from ._transitions import Closing, Onset, Pair, Path, Point, Side
 from ..model._scales import Scale
 from ..model.mixture import Mixture
-from .._base.flags import flag_if
 
 # %% ../../nbs/internals/equilibrium/engine.ipynb #39efa6d3
 class Resolution(NamedTuple):

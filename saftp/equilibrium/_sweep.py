@@ -6,16 +6,18 @@
 __all__ = ['WIDE_JUMP', 'CLOSE', 'RULES', 'is_smooth', 'is_misjudged', 'rivals_coexist', 'ends_coexist', 'hides_a_jump', 'orders',
            'is_spent', 'is_divided', 'decide_all']
 
-# %% ../../nbs/internals/equilibrium/sweep.ipynb #3746dc69
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #69c0fff3
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product, takewhile
 
 import numpy as np
 
+from .._base.flags import flag_if
 from .._base.jobs import log
 from ._budget import OutOfTime, OutOfWork
 from ._coexistence import coexistence, third_phase
+from ._engine import Resolution
 from ._intervals import Attempt, Interval, Sweep
 from ._phases import Phase
 from saftp.equilibrium._transitions import (
@@ -27,19 +29,25 @@ from saftp.equilibrium._transitions import (
     bracketed,
     jump_of,
 )
-from .._base.flags import flag_if
 
-# %% ../../nbs/internals/equilibrium/sweep.ipynb #c04de60c
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #fff72e28
 _EVEN_RISE, _SATURATED = 0.15, 0.005  # in density
 
 
+def _is_steep(resolution: Resolution, interval: Interval) -> bool:
+    "Whether a rise may be part of a jump that the survey has rounded off."
+    slope = 2 * resolution.least_jump / resolution.finest
+    return interval.rise > max(resolution.gentle, slope * interval.width)
+
+
 def is_smooth(sweep: Sweep, interval: Interval) -> bool:
-    low, high, rise, holes = interval
+    (low, high, rise, holes), resolution = interval, sweep.resolution
+    blur = min(low.phase.error + high.phase.error, resolution.gentle)
     is_even = (low.shift, high.shift) in sweep.even and not holes
-    allowed = _EVEN_RISE if is_even else sweep.resolution.least_jump
-    allowed += min(low.phase.error + high.phase.error, sweep.resolution.gentle)
+    allowed = _EVEN_RISE if is_even else min(resolution.least_jump + blur, _EVEN_RISE)
+    is_plain = interval.is_alike and rise < allowed and not _is_steep(resolution, interval)
     is_end = low.is_solved != high.is_solved and rise < _SATURATED
-    return (is_end or (interval.is_alike and rise < allowed)) and _decide(sweep, interval, None)
+    return (is_plain or is_end) and _decide(sweep, interval, None)
 
 
 def _decide(sweep: Sweep, interval: Interval, change: PhaseChange | None) -> bool:
@@ -95,7 +103,7 @@ def _pair(sweep: Sweep, interval: Interval, phases: tuple[Phase, Phase], shift: 
     blur = _LONGEST_STEP if is_wide else min(sweep.resolution.blur, interval.width)
     return Pair(phases, shift, max(shift - interval.low.shift, interval.high.shift - shift) + blur)
 
-# %% ../../nbs/internals/equilibrium/sweep.ipynb #bbea0e42
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #58fc28d6
 _NEARER = 4
 
 
@@ -110,7 +118,9 @@ def _crossings(sweep: Sweep, interval: Interval) -> Iterator[tuple[float, Pair]]
     "Each end's phase with a rival like the other end, and how far off their pressures cross."
     low, high, density = interval.low, interval.high, sweep.line.density
     for end, other, way in ((low, high, 1), (high, low, -1)):
-        for rival in (rival for rival in end.rivals if rival.group == other.group):
+        for rival in (
+            rival for rival in end.rivals if rival.group == other.group and not end.order_from
+        ):
             rise, own = way * (density(rival) - density(end.phase)), end.phase
             if rise > max(interval.rise / 3, min(rival.error + own.error, WIDE_JUMP)):
                 step = (own.pressure - rival.pressure) / rise
@@ -129,7 +139,7 @@ def rivals_coexist(sweep: Sweep, interval: Interval) -> bool:
         return False
     return _try_jump(sweep, interval, pair)
 
-# %% ../../nbs/internals/equilibrium/sweep.ipynb #4c395605
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #ee253938
 def _tangents_cross(sweep: Sweep, interval: Interval) -> float:
     "Newton's step towards a jump. Without one, it halves the rise of the density."
     low, high = interval.low.phase, interval.high.phase
@@ -142,7 +152,8 @@ def _tangents_cross(sweep: Sweep, interval: Interval) -> float:
 
 def ends_coexist(sweep: Sweep, interval: Interval) -> bool:
     is_sheer = interval.width < sweep.resolution.narrow and interval.rise > WIDE_JUMP
-    if not (is_sheer or interval.holes or _is_spent(sweep, interval)):
+    is_frozen = any(FROZEN in hole.flags for hole in interval.holes)
+    if is_frozen or not (is_sheer or interval.holes or _is_spent(sweep, interval)):
         return False
     if not interval.is_solved or interval.rise < min(
         sweep.resolution.least_jump, sweep.resolution.gentle
@@ -155,7 +166,7 @@ def ends_coexist(sweep: Sweep, interval: Interval) -> bool:
         sweep, interval, _pair(sweep, interval, phases, _tangents_cross(sweep, interval))
     )
 
-# %% ../../nbs/internals/equilibrium/sweep.ipynb #012a5419
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #a1b243a4
 _NEARLY_CRITICAL = "transition not resolved: it is too near its critical point"
 
 
@@ -167,8 +178,11 @@ def hides_a_jump(sweep: Sweep, interval: Interval) -> bool:
         if (a.rule, a.interval.groups) == ("look", interval.groups)
     ]
     if interval.is_alike and interval.width < resolution.finest:
-        seen = [*(each.middle for each in looks), *(c.shift for c in sweep.changes if c.groups == interval.groups)]
-        if any(abs(interval.middle - shift) < 3 * resolution.finest for shift in seen):
+        seen = [
+            *(each.middle for each in looks),
+            *(c.shift for c in sweep.changes if c.groups == interval.groups),
+        ]
+        if any(abs(interval.middle - shift) < resolution.finest for shift in seen):
             return _decide(sweep, interval, None)
     elif (
         looks

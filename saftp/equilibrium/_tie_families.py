@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.exponents import BETA
-from .._base.flags import Flags
+from .._base.flags import Flags, flag_if
 from .._base.jobs import log, run_jobs, tick
 from .._base.types import Array
 from ._budget import TIME_IS_UP, OutOfTime
@@ -27,7 +27,6 @@ from ._sweep import CLOSE
 from ..model._sites import sites_of
 from ..model.mixture import Mixture
 from ..results._true_triangle import patch_around
-from .._base.flags import flag_if
 
 # %% ../../nbs/internals/equilibrium/tie_families.ipynb #70efbf51
 FILLING, SWAPPING = np.array([1.0, 1.0]), np.array([0.5, -0.5])
@@ -113,7 +112,7 @@ def _is_at_edge(tie: Tie, along: Array) -> bool:
     fading, rates = tie.x.max(axis=0).argmin(), np.append(along, 0)
     return bool(tie.x[:, fading].max() < 1e-5 and rates[fading] < np.median(rates) - 0.1)
 
-# %% ../../nbs/internals/equilibrium/tie_families.ipynb #ea8d0c22
+# %% ../../nbs/internals/equilibrium/tie_families.ipynb #03393a88
 _MOST_TIES = 400
 _STEPS = 0.005, 0.1, 4  # kT along a curve: the shortest, the first and the longest
 _STILL_OPEN = 0.75  # a curve whose last tie line is wider has been lost, and has not closed
@@ -123,7 +122,7 @@ def _branch(engine: Engine, start: Tie, sign: int, spacing: float) -> Branch:
     ties, length = [start], _STEPS[1]
     exponent = BETA[engine.mixture.lattice.dimension]["critical"]
     with suppress(OutOfTime):
-        while length > max(_STEPS[0] / 2, engine.resolution.finest) and len(ties) < _MOST_TIES:
+        while length > max(_STEPS[0] / 2, engine.resolution.finest / 6) and len(ties) < _MOST_TIES:
             across = np.diff(ties[-1].x[:, :2], axis=0)[0]
             along = sign * np.array([across[1], -across[0]]) / np.linalg.norm(across)
             if _is_at_edge(ties[-1], along):

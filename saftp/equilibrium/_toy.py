@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['ToyPhase', 'ToyEngine', 'lattice_gas', 'two_spins', 'toy', 'toy_task']
 
-# %% ../../nbs/internals/equilibrium/toy.ipynb #d158f3d9
+# %% ../../nbs/internals/equilibrium/toy.ipynb #44c09cd7
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import entr, softmax
 
+from .._base.flags import flag_if
 from .._base.types import Array
 from ._coexistence import is_like
 from ._diagram.goals import Goals
@@ -27,9 +28,8 @@ from ..model._scales import Scale
 from ..model._sites import sites_of
 from ..model._symmetry import type_swaps
 from ..model.mixture import Mixture
-from .._base.flags import flag_if
 
-# %% ../../nbs/internals/equilibrium/toy.ipynb #9b69689d
+# %% ../../nbs/internals/equilibrium/toy.ipynb #64308b71
 @cache
 def _couplings(mixture: Mixture) -> Array:
     "z g, for the components."
@@ -49,6 +49,7 @@ class ToyPhase:
     pressure: float
     group: Group
     order: float  # its order parameter
+    softness: float  # by which it amplifies a fluctuation
     error: float
     pressure_noise: float
     method: str
@@ -65,7 +66,7 @@ class ToyPhase:
         return float(np.abs(self.x - other.x).max())
 
     def moved(self, step: Array, blur: float) -> "ToyPhase":
-        return replace(self, error=self.error + 10 * (np.abs(step).max() + blur))
+        return replace(self, error=self.error + self.softness / 2 * (np.abs(step).max() + blur))
 
     def after(self, earlier: Phase) -> "ToyPhase":
         return self
@@ -97,7 +98,7 @@ def _relaxed(couplings: Array, mu: Array, start: Array) -> Array | None:
             return trial + miss
     return None
 
-# %% ../../nbs/internals/equilibrium/toy.ipynb #a629433b
+# %% ../../nbs/internals/equilibrium/toy.ipynb #5c3c8085
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ToyEngine(Engine):
     "Round particles in the mean-field approximation."
@@ -131,9 +132,19 @@ class ToyEngine(Engine):
         )
         entropy += (sides.mean(axis=0) - x)[:-1] @ mu  # so that the noise in x leaves P alone
         pressure = entropy + sides[0] @ couplings @ sides[1] / 2 + x[:-1] @ mu
+        softness = 1 / max(1 - np.linalg.eigvals(_curvature(couplings, sides)).real.max(), 1e-9)
         errors = noise + 1e-10, noise / 30 + 1e-13
         return ToyPhase(
-            mu, x, sides, entropy, pressure, group, max(stagger, parting), *errors, self.method
+            mu,
+            x,
+            sides,
+            entropy,
+            pressure,
+            group,
+            max(stagger, parting),
+            softness,
+            *errors,
+            self.method,
         )
 
     def landmarks(self) -> list[float]:
@@ -150,7 +161,12 @@ class ToyEngine(Engine):
 
     def stable(self, mu: Array, near: Sequence[Phase]) -> Survivors:
         pure = 0.98 * np.eye(len(mu) + 1) + 0.02 / (len(mu) + 1)
-        starts = [*(np.array([x, x]) for x in pure), pure[[0, -1]], *(p.occupancy for p in near)]
+        mixed = np.append(0 * mu + 0.7 / len(mu), 0.3)
+        starts = [
+            *(np.array([x, x]) for x in (*pure, mixed)),
+            pure[[0, -1]],
+            *(p.occupancy for p in near),
+        ]
         found = [*filter(None, (self.phase_from(start, mu) for start in starts))]
         found.sort(key=lambda phase: -phase.pressure)
         return Survivors(
@@ -158,10 +174,8 @@ class ToyEngine(Engine):
         )
 
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:
-        found = [self.stable(mu, near).phases for mu in mus]
-        slopes = (_curvature(_couplings(self.mixture), each[0].occupancy) for each in found)
-        fails = (np.linalg.eigvals(each).real.max() > 1 - 1 / self.softest + 1e-6 for each in slopes)
-        return [Survivors(p, flag_if(f, "too soft")) for p, f in zip(found, fails, strict=True)]
+        found = [cast(tuple[ToyPhase, ...], self.stable(mu, near).phases) for mu in mus]
+        return [Survivors(p, flag_if(p[0].softness > self.softest, "too soft")) for p in found]
 
     def follow(self, phases: Sequence[Phase], mu: Array, effort: Effort) -> list[Phase | None]:
         return [self.phase_from(phase.occupancy, mu, len(effort)) for phase in phases]
@@ -198,8 +212,8 @@ class ToyEngine(Engine):
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
-        first, exponent = Sample(inside, tie.width, tie.error, tie), len({*tie.groups}) / 2
-        return extrapolated_closing(self, scale, first, outside, exponent, goal)
+        first = Sample(inside, tie.width, tie.error, tie)
+        return extrapolated_closing(self, scale, first, outside, 1 / 2, goal)
 
 # %% ../../nbs/internals/equilibrium/toy.ipynb #294b3646
 def lattice_gas(temperature: float, sign: int = 1) -> Mixture:

@@ -109,7 +109,7 @@ def extrapolated_closing(
     doubt = f"the tie lines shrink with the power {found.exponent:.2g}"
     return closing._replace(flags=(f"{doubt}. Another special point may lie close by",))
 
-# %% ../../nbs/internals/equilibrium/tracing.ipynb #182690fd
+# %% ../../nbs/internals/equilibrium/tracing.ipynb #d4571ba0
 _STILL_ORDERED = 0.75  # an order that is lost while this large, with no power law, jumps
 _VAGUE_PLACE, _VAGUE_X = 0.05, 0.005  # an onset with larger errors in both may be a small jump
 
@@ -124,7 +124,9 @@ def onset_of(found: Vanishing[_Phase], x: Array, plain: Phase) -> Onset | None:
         return None
     middle = np.clip(polynomial(places, x[-3:], found.position), *np.sort([x[-1], plain.x], axis=0))
     error = np.abs(middle - x[-1]).max() * (0.3 + found.error / abs(found.position - places[-1]))
-    error = min(error, np.abs(x[-1] - plain.x).max())
+    error = min(error, gap := np.abs(x[-1] - plain.x).max())
+    if len(x) < 2:  # it was bracketed more closely than asked
+        middle, error = (x[-1] + plain.x) / 2, gap / 2
     error += min(sample.state.error for sample in found.samples[-3:])
     is_vague = found.error > _VAGUE_PLACE and error > _VAGUE_X
     return Onset(found.position, found.error, middle, float(error), not is_vague)

@@ -14,6 +14,7 @@ from typing import Self
 
 import numpy as np
 
+from .._base.flags import flag_if
 from .._base.jobs import log
 from .._base.types import Array
 from ..equilibrium._engine import Engine, Resolution
@@ -44,7 +45,6 @@ from ._stable_phases.plateaus import settle, susceptibility_of
 from ._stable_phases.referee import refereed
 from ._stable_phases.search import NO_CELL, StablePhase, shortfall, stable_phase
 from ..model._scales import Scale
-from .._base.flags import flag_if
 
 # %% ../../nbs/internals/exact/engine.ipynb #6d25d640
 _SATURATED = 14  # kT beyond the reach of the neighbours
@@ -81,7 +81,7 @@ def first_guess(model: TensorModel, x: Array) -> Array:
     guess = np.log(x) - np.log(np.exp(felt - felt.max()) @ model.counts + TINY)
     return guess[:-1] - guess[-1]
 
-# %% ../../nbs/internals/exact/engine.ipynb #5f79a5a9
+# %% ../../nbs/internals/exact/engine.ipynb #945886a2
 _RIVALS = 1e-4  # kT: phases this close in pressure may share a composition, and are refined too
 _ENCLOSED = 0.15  # in composition
 
@@ -94,6 +94,7 @@ class _Searching(Engine):
     effort: float = 1.0  # about the seconds that one χ may take
     composition_only: bool = False  # whether errors leave out the energy and the entropy
     is_survey: bool = False
+    is_strict: bool = False  # whether an onset's composition has to meet the tolerance too
     cell: tuple[int, int] | None = None  # a further one to try
     present: tuple[bool, ...] | None = None  # of the components; by default all
     referee: Engine | None = None
@@ -203,7 +204,7 @@ class _Following(_Searching):
         flags = (flag for phase in _own(tie.phases) for flag in shortfall(phase, self.accuracy))
         return tie._replace(flags=tuple(dict.fromkeys(flags)))
 
-# %% ../../nbs/internals/exact/engine.ipynb #f2cb5214
+# %% ../../nbs/internals/exact/engine.ipynb #ce1022e6
 _VAGUE_MU = 0.01  # kT: a larger error in a flash's μ is flagged, unless the tolerance is as loose
 _POLISHING = (
     2,
@@ -220,7 +221,9 @@ class CornerEngine(_Following):
         return Resolution(holes=2 if self.fallback else 6, understated=3)
 
     def rough(self) -> Self:
-        return replace(self, tolerance=max(self.tolerance, 1e-3), effort=0.05, is_survey=True)
+        return replace(
+            self, tolerance=max(self.tolerance, 1e-3), effort=0.05, is_survey=True, is_strict=False
+        )
 
     def thorough(self) -> Self:
         effort, work = _POLISHING
@@ -234,7 +237,8 @@ class CornerEngine(_Following):
             mixture, mu = path(place)
             return self.at(mixture).search(mu, accuracy, [near], fresh=False).winner
 
-        return extrapolated_onset(stable_at, ordered, plain, self.accuracy, goal)
+        x_goal = self.tolerance if self.is_strict and goal is None else np.inf
+        return extrapolated_onset(stable_at, ordered, plain, self.accuracy, goal, x_goal)
 
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
@@ -242,7 +246,9 @@ class CornerEngine(_Following):
         fewer, more = sorted(group.copies for group in tie.groups)
         is_critical = tie.groups[0] == tie.groups[1]
         exponent = ISING_EXPONENT if is_critical else 1 / 2 if more == 3 * fewer else 1 / 4
-        engine = replace(self, tolerance=min(max(self.tolerance, goal), 1.5e-3))
+        engine = replace(
+            self, tolerance=min(max(self.tolerance, goal), 3e-4 if is_critical else 1.5e-3)
+        )
         first = Sample(inside, tie.width, tie.error, tie)
         return extrapolated_closing(engine, scale, first, outside, exponent, goal)
 

@@ -25,7 +25,7 @@ from ..model._scales import scale_of
 from ..model.mixture import Mixture
 from ..results._true_diagram import Boundary, PhaseDiagram, SpecialPoint
 
-# %% ../../nbs/internals/exact/diagram.ipynb #69ad2ec1
+# %% ../../nbs/internals/exact/diagram.ipynb #ddcedbcf
 _all_ = [SpecialPoint, Boundary, PhaseDiagram]
 
 
@@ -49,7 +49,12 @@ def _task(
         line := line_of(mixture, offsets)
     )
     is_plain = cell is None and not line.kept(engine.model.type_swaps)
-    engine = replace(engine, mixture=mixture, fallback=engine.referee if is_plain else None)
+    engine = replace(
+        engine,
+        mixture=mixture,
+        is_strict=goals.is_given,
+        fallback=engine.referee if is_plain else None,
+    )
     return Task(engine, scale, goals, engine)
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['special_point', 'check_one_line', 'charted']
 
-# %% ../../../nbs/internals/equilibrium/diagram/charting.ipynb #7fc416c9
+# %% ../../../nbs/internals/equilibrium/diagram/charting.ipynb #f08a44b1
 import sys
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -20,7 +20,7 @@ from ..._base.flags import Flags
 from ..._base.jobs import workers
 from ..._base.types import PerType
 from .._budget import TIME_IS_UP, OutOfTime
-from .chart import Chart, is_needless
+from .chart import Chart, is_needless, is_spare
 from .checkpoints import CheckpointFile
 from .events import Event, node_of
 from .goals import line_flags, point_flags, stated
@@ -28,12 +28,13 @@ from .job_queue import JobQueue
 from .planning import Plan, Task, advance, choose_range
 from .rows import Row
 from .tracks import Track, tracks_of
+from .._transitions import USEFUL_ERROR
 from ...errors import ModelError
 from ...model.mixture import Mixture
 from ...results._base import placed
 from ...results._true_diagram import Boundary, PhaseDiagram, SpecialPoint
 
-# %% ../../../nbs/internals/equilibrium/diagram/charting.ipynb #9af84ebd
+# %% ../../../nbs/internals/equilibrium/diagram/charting.ipynb #b7818ee6
 def special_point(task: Task, event: Event) -> SpecialPoint:
     "The result that users see."
     scale, flags = task.scale, point_flags(task.goals, task.scale, event)
@@ -74,7 +75,8 @@ def _reported(task: Task, chart: Chart) -> tuple[list[Track], dict[float, list[s
         best = stated(task.engine, chart.polished.get(id(change), change))
         nodes.append((change, node_of(task.line.origin, row.position, best)))
         if own := line_flags(task.goals, best):
-            if (change.tie or not change.flags) and is_needless(chart, row, change):
+            is_useless = best.x_error > USEFUL_ERROR and is_spare(chart, row, change)
+            if (change.tie or not change.flags) and (is_useless or is_needless(chart, row, change)):
                 left_out.add(id(change))
             else:
                 flags.setdefault(row.position, []).extend(own)

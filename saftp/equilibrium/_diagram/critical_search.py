@@ -65,11 +65,13 @@ def _closed(task: Task, position: float, tie: Tie, outside: float) -> Event | No
         return Event(kind, place, error, x[None], found.mu, x_error, names, [[end]], flags)
     return None
 
-# %% ../../../nbs/internals/equilibrium/diagram/critical_search.ipynb #ff094cf7
-def first_critical(diagram: PhaseDiagram) -> SpecialPoint:
-    "A diagram's critical point, or else its tricritical one."
+# %% ../../../nbs/internals/equilibrium/diagram/critical_search.ipynb #0a057575
+def first_critical(diagram: PhaseDiagram, prefers_critical: bool = True) -> SpecialPoint:
+    "A diagram's first critical point, or else its first tricritical one."
     if diagram.critical_points:
-        return min(diagram.critical_points, key=lambda point: point.kind != "critical")
+        return min(
+            diagram.critical_points, key=lambda point: prefers_critical and point.kind != "critical"
+        )
     if TIME_IS_UP in diagram.flags:
         raise OutOfTime
     low, high = (end([*diagram.values, *diagram.missing]) for end in (min, max))

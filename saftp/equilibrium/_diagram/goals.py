@@ -8,11 +8,11 @@ __all__ = ['Goals', 'goal_of', 'stated', 'line_flags', 'point_flags']
 # %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #123e80f3
 from typing import NamedTuple
 
+from ..._base.flags import flag_if
 from .events import Event
 from .._engine import Engine
 from .._transitions import USEFUL_ERROR, PhaseChange
 from ...model._scales import Scale
-from ..._base.flags import flag_if
 
 # %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #30881121
 class Goals(NamedTuple):

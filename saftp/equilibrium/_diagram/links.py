@@ -57,7 +57,7 @@ def _alike(one: Step, other: Step) -> bool:
     is_near = all(a.groups == b.groups and np.abs(a.x - b.x).mean() < reach for a, b in pairs)
     return (one.kind, one.upwards) == (other.kind, other.upwards) and is_near
 
-# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #a19a9517
+# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #6c87fc22
 class Link:
     "Two neighbouring rows, the steps from one to the other, and the events that are located."
 
@@ -131,6 +131,10 @@ class Link:
             area = sum(patch.right - patch.left for patch in self.patches()) * self.width
             is_speck = area < _LEAST_AREA and not self.is_explained
             return None if self.is_final or is_speck else "a difference is not explained"
+        if not self.is_final and any(
+            e and e.error > self.width / 6 for e in self.events.values() if e and e.kind != "edge"
+        ):
+            return "a special point is hardly better placed than by the rows"
         same = [
             step for step in self.steps if step.kind == "same" and step.more[0].kind != "unresolved"
         ]

@@ -18,13 +18,13 @@ from .._coexistence import third_phase
 from .events import goes_on
 from .rows import Row, expected_shifts
 from .._engine import Engine, follower_of
+from .._extrapolation import polynomial
 from .._isotherms import ROW_WORK, isotherm
 from .._sweep import CLOSE
 from .._tracing import traced
 from .._transitions import PhaseChange, jump_of
 from ...errors import ModelError
 from ...model._scales import Scale
-from .._extrapolation import polynomial
 
 # %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #ca32fdd5
 def _traced_jump(
@@ -68,7 +68,7 @@ def whole_row(
     changes = [_reached(engine, scale, position, change, beside) for change in found.changes]
     return Row.of(position, changes, found.points)
 
-# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #68865f7a
+# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #e40e9ac2
 _MARGIN = 0.1  # kT, and so much more for each kT by which the line moves between the two rows
 
 
@@ -78,14 +78,16 @@ def _traced_change(
     places, changes = zip(*known, strict=True)
     nearest = changes[int(np.abs(np.subtract(places, position)).argmin())]
     engine = follower_of(engine, nearest.phases, ROW_WORK)[0]
-    if all(change.tie for change in changes):
+    if nearest.tie:
         return _traced_jump(engine, scale, position, known)
     shifts = [change.shift for change in changes]
     shift, reach = float(np.interp(position, places, shifts)), _MARGIN * (1 + np.ptp(shifts))
     reach += max(change.error for change in changes)
     there = engine.at(scale.mixture_at(position))
     found = isotherm(there, (shift - reach, shift + reach), near=nearest.phases).changes
-    is_same = len(found) == 1 and goes_on(found[0], nearest) and not found[0].flags
+    is_same = (
+        len(found) == 1 and goes_on(found[0], nearest) and (found[0].tie or not found[0].flags)
+    )
     return found[0] if is_same else None
 
 
@@ -95,11 +97,15 @@ def traced_row(engine: Engine, scale: Scale, job: tuple[float, Sequence[Row]]) -
     places = [row.position for row in beside]
     with suppress(OutOfWork):
         for line in zip(*(row.changes for row in beside), strict=True):
-            if not (change := _traced_change(engine, scale, position, [*zip(places, line, strict=True)])):
+            if not (
+                change := _traced_change(engine, scale, position, [*zip(places, line, strict=True)])
+            ):
                 break
             changes.append(change)
     engine.budget.check()
-    if len(changes) < len(beside[0].changes) or any(a.shift > b.shift for a, b in pairwise(changes)):
+    if len(changes) < len(beside[0].changes) or any(
+        a.shift > b.shift for a, b in pairwise(changes)
+    ):
         return whole_row(engine, scale, job)
     log.info("traced %d lines to %s = %.6g", len(changes), scale.name, scale.value(position))
     densities = np.linspace(0, 1, 41)

@@ -6,8 +6,8 @@
 __all__ = ['RULES', 'Task', 'Plan', 'look_again', 'fill', 'locate', 'halve', 'close', 'extend', 'polish', 'advance',
            'choose_range']
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #fe9f92cd
-from collections.abc import Callable
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #827ce0b2
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._base.jobs import log
 from .._coexistence import polished
-from .chart import Chart, is_needless
+from .chart import Chart, is_needless, is_spare
 from .events import Event, bracket
 from .goals import Goals, goal_of, stated
 from .job_queue import Job, JobQueue
@@ -33,9 +33,8 @@ from .rows import Row
 from .special_points import located
 from .._engine import Engine, follower_of
 from .._phases import Line
-from .._transitions import PhaseChange, jump_of
+from .._transitions import USEFUL_ERROR, PhaseChange, jump_of
 from ...model._scales import Scale
-from collections.abc import Sequence
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #edda066f
 class Task(NamedTuple):
@@ -118,7 +117,7 @@ def look_again(plan: Plan, link: Link) -> bool:
         plan.within(position, whole_row, link.rows)
     return bool(missed)
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #76a426b7
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #56d78521
 _CLEAR = 0.12  # in position: a row so far from a critical point is easy
 
 
@@ -133,11 +132,13 @@ def _only_closes(link: Link) -> bool:
 
 
 def _source(link: Link, position: float) -> Row | None:
-    "The row whose tie lines lead to a position, if a link has only critical points on its far side."
+    "The row whose tie lines lead to a position, if a link has only critical points beyond it."
     places = [event.position for event in link.events.values() if event]
     if not _only_closes(link) or len(places) < link.kinds.count("critical"):
         return None
-    row = link.rows[0] if position < min(places) else link.rows[1] if position > max(places) else None
+    row = (
+        link.rows[0] if position < min(places) else link.rows[1] if position > max(places) else None
+    )
     return row if row and all(change.tie for change in row.changes) else None
 
 
@@ -201,20 +202,23 @@ def extend(plan: Plan) -> None:
             plan.wanted.remove(position)
             plan.queue.add(plan.start(position), partial(_take_outer, plan))
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #e814d740
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #2ba630ea
+def _needs_polish(task: Task, chart: Chart, row: Row, change: PhaseChange) -> bool:
+    goal = min(task.goals.tie_line, task.engine.tolerance if row.position in chart.asked else 1)
+    is_rough = stated(task.engine, change).x_error > goal or (change.flags and task.goals.is_given)
+    if not (change.tie and is_rough):
+        return False
+    return not (
+        is_needless(chart, row, change) or (goal >= USEFUL_ERROR and is_spare(chart, row, change))
+    )
+
+
 def polish(plan: Plan) -> None:
-    task, chart = plan.task, plan.chart
+    task, chart, is_busy = plan.task, plan.chart, bool(plan.coming or plan.locating)
     steps = [step for link in chart.links for step in link.steps if step.kind != "same"]
-    is_busy = bool(plan.coming or plan.locating)
-    waiting = {id(change) for step in steps for change in step.more + step.fewer if is_busy}
+    done = {*chart.polished, *(id(c) for step in steps for c in step.more + step.fewer if is_busy)}
     for row, change in chart.transitions:
-        goal = min(task.goals.tie_line, task.engine.tolerance if row.position in chart.asked else 1)
-        is_rough = change.tie and change.flags and stated(task.engine, change).x_error > goal
-        if (
-            is_rough
-            and id(change) not in {*chart.polished, *waiting}
-            and not is_needless(chart, row, change)
-        ):
+        if id(change) not in done and _needs_polish(task, chart, row, change):
             chart.polished[id(change)] = change
             job = plan.queue.start("tie lines", partial(_polished, task), (row.position, change))
             plan.queue.add(job, partial(chart.polished.__setitem__, id(change)))

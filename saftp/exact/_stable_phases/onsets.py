@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['extrapolated_onset']
 
-# %% ../../../nbs/internals/exact/stable_phases/onsets.ipynb #1f8915f2
+# %% ../../../nbs/internals/exact/stable_phases/onsets.ipynb #f7c65b46
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -35,8 +36,9 @@ def _goal_in_mu(accuracy: Accuracy, ordered: Point, plain: Point) -> float:
         )
     )
 
-# %% ../../../nbs/internals/exact/stable_phases/onsets.ipynb #9e5d76da
+# %% ../../../nbs/internals/exact/stable_phases/onsets.ipynb #9f51a68a
 _USABLE = 0.05  # the largest relative error of an order parameter that is known already
+_NEARER = 1, 5, 25, 125  # times smaller goals, in turn
 _POINT_ORDER = 0.005  # the tolerance of the order parameter on the way to a special point
 
 
@@ -50,6 +52,7 @@ def extrapolated_onset(
     plain: Point,
     accuracy: Accuracy,
     goal: float | None,
+    x_goal: float = np.inf,  # an error in composition that is worth going nearer for
 ) -> Onset | None:
     "Where the order of some points ends. `stable_at` follows a phase to another place."
     inside, budget = ordered[-1], accuracy.budget.part(WORK_SHARE * accuracy.budget.work)
@@ -78,11 +81,18 @@ def extrapolated_onset(
     if not (usable := [each for each in first if each.error < _USABLE * each.size]):
         again = measure(inside.shift, first)
         usable = [again if again and again.error < first[-1].error else first[-1]]
-    try:
-        power = first[-1].state.exponent_to(plain.group)
-        found = extrapolate_to_zero(measure, usable, plain.shift, power, goal, relative)
-    except _ThirdPhase:
-        return None
-    x = np.array([each.state.x for each in found.samples])
+    power, best = first[-1].state.exponent_to(plain.group), None
     swaps = first[-1].state.at.swaps if not plain.group.demixed else []
-    return onset_of(found, np.mean([x, *(x[:, swap] for swap in swaps)], axis=0), plain.phase)
+    with suppress(_ThirdPhase):
+        for nearer in _NEARER:
+            found = extrapolate_to_zero(
+                measure, usable, plain.shift, power, goal / nearer, relative / nearer
+            )
+            x, usable = np.array([each.state.x for each in found.samples]), found.samples
+            onset = onset_of(
+                found, np.mean([x, *(x[:, swap] for swap in swaps)], axis=0), plain.phase
+            )
+            best = min(filter(None, [best, onset]), key=lambda each: each.x_error, default=None)
+            if not onset or onset is not best or onset.x_error < x_goal:
+                break
+    return best

@@ -14,6 +14,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from ..._base.flags import flag_if
 from ..._base.types import Array
 from ...equilibrium._diagram.events import Event, Step
 from ...equilibrium._engine import Engine, Resolution
@@ -66,7 +67,6 @@ from ...model._lattice import Lattice
 from ...model._scales import Scale
 from ...model._sites import sites_of
 from ...model._symmetry import type_swaps
-from ..._base.flags import flag_if
 
 # %% ../../../nbs/internals/mc/engine/engine.ipynb #a67054f4
 _SLOW, _TOO_SLOW = (
@@ -87,7 +87,7 @@ def _needs_longer(lattice: Lattice, phases: Sequence[Phase]) -> bool:
     is_slow = (p.autocorrelation > most and p.density < ordered - _SLOW for p in own)
     return lattice.dimension == 3 and any(is_slow)
 
-# %% ../../../nbs/internals/mc/engine/engine.ipynb #0c572665
+# %% ../../../nbs/internals/mc/engine/engine.ipynb #9a1484b3
 _SATURATED = 7  # kT beyond the reach of the neighbours, which leaves e⁻⁷ of each state
 
 
@@ -119,7 +119,7 @@ class _Searching(Engine):
 
     @property
     def resolution(self) -> Resolution:
-        finest = 6 / self.mixture.lattice.sites(self.efforts.sizes()[0])
+        finest = 40 / self.mixture.lattice.sites(self.efforts.sizes()[0])
         return Resolution(
             3, 1, least_jump=0.15, gentle=0.08, narrow=0.05, finest=finest, blur=0.1, reach=0.4
         )
@@ -206,7 +206,7 @@ class _Searching(Engine):
         x, slopes = own.x[:-1], (own.x[:, None] * own.response)[:-1, :-1]
         return positive(np.where(x[:, None] < x, slopes, slopes.T), x)
 
-# %% ../../../nbs/internals/mc/engine/engine.ipynb #a6454676
+# %% ../../../nbs/internals/mc/engine/engine.ipynb #5f8fd311
 _WORTH_TRYING = 1.25  # times the largest cell: the size that is needed is only an estimate
 _MENDABLE = 3  # times the tolerance: a weak jump with a larger error is beyond these cells
 
@@ -225,14 +225,27 @@ class _Following(_Searching):
         weigh = partial(simulation.weighed, size=runs.size, sweeps=runs.switching)
         return [*as_images(weigh(kept[0]), kept[1])] if is_mirrored else [*map(weigh, kept)]
 
+    def _slower(self, phases: Sequence[Phase], size: int, slowness: int) -> Runs | None:
+        "Three times longer runs for two fluids, if they need them and can have them."
+        is_slow = len({p.group for p in phases}) == 1 and _needs_longer(
+            self.mixture.lattice, phases
+        )
+        if not is_slow or slowness == SLOWEST:
+            return None
+        return self.efforts.least(min(size, self.efforts.sizes(3 * slowness)[-1]), 3 * slowness)
+
     def first_effort(self, phases: Sequence[Phase]) -> Effort | None:
-        lattice, slowness = self.mixture.lattice, _slowness(phases)
-        size, largest = least_size(lattice, simulated(phases)), self.efforts.sizes(slowness)[-1]
-        return (
+        slowness = _slowness(phases)
+        size, largest = (
+            least_size(self.mixture.lattice, simulated(phases)),
+            self.efforts.sizes(slowness)[-1],
+        )
+        usual = (
             self.efforts.least(min(size, largest), slowness)
             if size < _WORTH_TRYING * largest
             else None
         )
+        return self._slower(phases, 0, slowness) or usual
 
     def refined(self, effort: Effort, phases: Sequence[Phase], tie: Tie | None) -> Effort | None:
         runs, own, lattice, efforts = (
@@ -241,12 +254,10 @@ class _Following(_Searching):
             self.mixture.lattice,
             self.efforts,
         )
-        is_alike = len({phase.group for phase in phases}) == 1
-        if is_alike and runs.slowness < SLOWEST and _needs_longer(lattice, own):
-            slowness = 3 * runs.slowness
-            return efforts.least(min(runs.size, efforts.sizes(slowness)[-1]), slowness)
-        if not tie:
-            return efforts.least(runs.size + 1, runs.slowness)
+        if slower := self._slower(phases, runs.size, runs.slowness):
+            return slower
+        if not tie:  # the slowest liquids are lost for lack of time, and not of room
+            return efforts.least(runs.size + 1, runs.slowness) if runs.slowness < SLOWEST else None
         largest, needed = efforts.sizes(runs.slowness)[-1], least_size(lattice, own)
         if min(needed, largest) > runs.size:
             return efforts.least(min(needed, largest), runs.slowness)
@@ -302,7 +313,7 @@ class _Following(_Searching):
         )
         return self._flagged(found) if found else rough
 
-# %% ../../../nbs/internals/mc/engine/engine.ipynb #1692ea7f
+# %% ../../../nbs/internals/mc/engine/engine.ipynb #73e92a48
 _WEAK_REACH, _WEAK_GAP = 0.6, 0.35  # in kT on either side of a flash's μ; and in composition
 
 
@@ -333,11 +344,23 @@ class SimulationEngine(_Following):
         )
         if not (peaks := two_peaks(simulation, mu, starts, direction, size)):
             return "smooth"
-        ends = simulated(pair) if simulated(pair)[1:] else simulation.phases([(mu, s) for s in starts], size, SURVEY_SWEEPS)
+        ends = (
+            simulated(pair)
+            if simulated(pair)[1:]
+            else simulation.phases([(mu, s) for s in starts], size, SURVEY_SWEEPS)
+        )
         two = peaks.as_phases(simulation.sites, *(replace(p, group=low.group) for p in ends))
-        reach, runs = blur if peaks.size < 1.5 * size else self.resolution.finest, self.efforts.least()
+        reach, runs = (
+            blur if peaks.size < 1.5 * size else self.resolution.finest / 6,
+            self.efforts.least(),
+        )
         rough = self._flagged(Tie((*peaks.narrowed(two),), reach / 4, runs or ()))
-        return Pair((two[0], two[1]), line.shift(peaks.mu), reach, rough=rough if peaks.size < np.inf else None)
+        return Pair(
+            (two[0], two[1]),
+            line.shift(peaks.mu),
+            reach,
+            rough=rough if peaks.size < np.inf else None,
+        )
 
     def onset(
         self, ordered: Sequence[Point], plain: Point, path: Path, goal: float | None

@@ -133,7 +133,9 @@ def _parted(simulation: Simulation, feed: Array, rough: Split) -> Split:
     if not ends.min() < feed[:-1] @ direction < ends.max():
         return rough
     return rough._replace(
-        mu=peaks.mu, phases=(*peaks.as_phases(simulation.sites, phase, phase),), shares=np.full(2, 0.5)
+        mu=peaks.mu,
+        phases=(*peaks.as_phases(simulation.sites, phase, phase),),
+        shares=np.full(2, 0.5),
     )
 
 

@@ -116,14 +116,18 @@ class Peaks(NamedTuple):
     x: Array  # (2, components)
     size: float  # of a cell that keeps them apart: infinite if they may be one
 
-    def as_phases(self, sites: Sites, low: SimulatedPhase, high: SimulatedPhase) -> list[SimulatedPhase]:
+    def as_phases(
+        self, sites: Sites, low: SimulatedPhase, high: SimulatedPhase
+    ) -> list[SimulatedPhase]:
         "The two with equal pressures, and with what lies between two runs beside them."
         found, way = [], high.x - low.x
         for x, like in zip(self.x, (low, high), strict=True):
             share = (x - low.x) @ way / (way @ way + 1e-300)
             contacts = low.contacts + share * (high.contacts - low.contacts)
             log_w = float((contacts * sites.gain).sum() + x[:-1] @ self.mu)
-            own = replace(like, mu=self.mu, x=x, contacts=contacts, log_w=log_w, pressure=low.pressure)
+            own = replace(
+                like, mu=self.mu, x=x, contacts=contacts, log_w=log_w, pressure=low.pressure
+            )
             occupancy, flat = with_composition(sites, like.occupancy, x), 0 * like.response
             found.append(replace(own, occupancy=occupancy, response=flat, least_size=self.size))
         return found
@@ -133,7 +137,13 @@ class Peaks(NamedTuple):
         middle, half = self.x.mean(axis=0), (self.x[1] - self.x[0]) / 2
         ends = zip(pair, (middle - 0.7 * half, middle + 0.7 * half), strict=True)
         return [
-            replace(p, x=x, noise=0.3 * np.abs(half), log_w=p.log_w + (x - p.x)[:-1] @ self.mu, contacts=np.mean([q.contacts for q in pair], axis=0) * 0.3 + 0.7 * p.contacts)
+            replace(
+                p,
+                x=x,
+                noise=0.3 * np.abs(half),
+                log_w=p.log_w + (x - p.x)[:-1] @ self.mu,
+                contacts=np.mean([q.contacts for q in pair], axis=0) * 0.3 + 0.7 * p.contacts,
+            )
             for p, x in ends
         ]
 

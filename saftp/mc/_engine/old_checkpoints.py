@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['upgraded']
 
-# %% ../../../nbs/internals/mc/engine/old_checkpoints.ipynb #793fe8da
-from dataclasses import dataclass, replace
+# %% ../../../nbs/internals/mc/engine/old_checkpoints.ipynb #55bc388b
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,12 +21,7 @@ from .._phases.efforts import Runs
 from .._phases.integration import Pressure
 from .._phases.simulated_phase import CONFIDENCE, SimulatedPhase
 
-# %% ../../../nbs/internals/mc/engine/old_checkpoints.ipynb #3236775e
-@dataclass(frozen=True, eq=False)
-class _AtShift(SimulatedPhase):
-    "A phase whose μ still lacks the offsets."
-
-
+# %% ../../../nbs/internals/mc/engine/old_checkpoints.ipynb #c5127d53
 def _phase(
     x: Array,
     errors: Array,
@@ -38,10 +33,10 @@ def _phase(
     response: Array,
     memory: float,
     method: str,
-) -> _AtShift:
+) -> SimulatedPhase:
     entropy, mu = float(entr(occupancy.clip(0, 1)).sum(axis=1).mean()), np.full(len(x) - 1, shift)
     own = (group, occupancy, log_w, contacts, response, memory)
-    return _AtShift(mu, x, errors, *own, log_w + entropy / 2, entropy / 2, 0)
+    return SimulatedPhase(mu, x, errors, *own, log_w + entropy / 2, entropy / 2, 0)
 
 
 def _tie(
@@ -66,20 +61,26 @@ def _tie(
 
 KINDS.update({"runs.Phase": _phase, "runs.Balance": _tie, "runs.Pressure": Pressure})
 
-# %% ../../../nbs/internals/mc/engine/old_checkpoints.ipynb #b9ceddb9
-def upgraded(part: Any, line: Line) -> Any:
-    "Some answers, with each old phase on its line. Any old tie line may have missed its tolerance."
+# %% ../../../nbs/internals/mc/engine/old_checkpoints.ipynb #549c2ca7
+def _on_line(part: Any, origin: Array) -> Any:
     match part:
-        case _AtShift():
-            return replace(SimulatedPhase(**vars(part)), mu=line.origin + part.mu)
-        case PhaseChange(tie=Tie(phases=(_AtShift(), *_)) as tie):
-            flags = (f"not converged: the error is {part.x_error:.1g} by simulation",)
-            tie = upgraded(tie, line)._replace(flags=flags)
-            return part._replace(phases=tie.phases, tie=tie, flags=flags)
+        case SimulatedPhase():
+            return replace(part, mu=origin + part.mu)
         case Row() | PhaseChange() | Point() | Tie():
-            return type(part)(*(upgraded(each, line) for each in part))
-        case dict():
-            return {key: upgraded(each, line) for key, each in part.items()}
+            return type(part)(*(_on_line(each, origin) for each in part))
         case list() | tuple() if type(part) in (list, tuple):
-            return type(part)(upgraded(each, line) for each in part)
+            return type(part)(_on_line(each, origin) for each in part)
     return part
+
+
+def upgraded(answers: dict[str, Any], line: Line) -> dict[str, Any]:
+    "The same answers, in which each phase whose μ is its shift has the line's offsets too."
+
+    def is_old(answer: Any) -> bool:
+        if isinstance(answer, Row) and answer.full:
+            return bool((answer.full.phase.mu == answer.full.shift).all())
+        return isinstance(answer, PhaseChange) and bool((answer.phases[0].mu == answer.shift).all())
+
+    return {
+        key: _on_line(each, line.origin) if is_old(each) else each for key, each in answers.items()
+    }

@@ -70,7 +70,7 @@ def _engine(
         mixture=mixture, tolerance=tolerance, seed=whole_seed(seed), budget=budget
     )
 
-# %% ../../../nbs/internals/mc/engine/truth.ipynb #a7c10367
+# %% ../../../nbs/internals/mc/engine/truth.ipynb #962701ed
 def flash(
     mixture: Mixture,
     phi: PerType,

@@ -70,13 +70,13 @@ class Efforts(NamedTuple):
         is_more = least.size > runs.size or sweeps + switching > 1.5 * sum(runs[1:3])
         return Runs(least.size, sweeps, switching, runs.slowness) if is_more else None
 
-# %% ../../../nbs/internals/mc/phases/efforts.ipynb #55ed36b1
+# %% ../../../nbs/internals/mc/phases/efforts.ipynb #00b5df4c
 RELATIVE = 20  # times the tolerance
 
 
 def allowed(x: Array, tolerance: float) -> Array:
     "The error that each entry of some compositions may have. A rare solvent needs no more digits."
-    small = np.minimum(tolerance, RELATIVE * tolerance * x + 1e-300)
+    small = np.minimum(tolerance, RELATIVE * tolerance * x + 1e-100)
     return np.where(np.arange(x.shape[-1]) < x.shape[-1] - 1, small, tolerance)
 
 

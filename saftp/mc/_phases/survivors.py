@@ -13,6 +13,7 @@ from itertools import compress
 import numpy as np
 from scipy.special import softmax
 
+from ..._base.flags import flag_if
 from ..._base.types import Array
 from ...equilibrium._coexistence import SAME_PHASE
 from ...equilibrium._ground_states import EQUAL
@@ -22,7 +23,6 @@ from .integration import Simulation
 from .patterns import Pattern, exact_pattern, fluid, ground_states, symmetrised
 from .simulated_phase import SimulatedPhase, pooled
 from .._samplers.simd import LANES
-from ..._base.flags import flag_if
 
 # %% ../../../nbs/internals/mc/phases/survivors.ipynb #94b52ed1
 def crystals_on(simulation: Simulation, line: Line) -> list[Pattern]:
