@@ -128,10 +128,10 @@ def test_a_large_change_with_the_size_does_not_hide_the_next():
 
 
 def test_a_perfect_crystal_has_the_pressure_of_its_ground_state():
-    squares = Mixture({"p": "...."}, contact=-50)
-    (found,) = SimulationEngine(mixture=squares, tolerance=1).survey([np.array([60.0])], ())
+    squares = Mixture({"p": "...."}, contact=-10)
+    (found,) = SimulationEngine(mixture=squares, tolerance=1).survey([np.array([20.0])], ())
     assert found.phases[0].group.name == "checkerboard" and not found.flags
-    assert found.phases[0].pressure == pytest.approx(30, abs=1e-3)
+    assert found.phases[0].pressure == pytest.approx(10, abs=1e-3)
 
 
 @slow

@@ -71,7 +71,7 @@ def is_misjudged(sweep: Sweep, interval: Interval) -> bool:
             return True
     return False
 
-# %% ../../nbs/internals/equilibrium/sweep.ipynb #ce851403
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #58c41b48
 WIDE_JUMP = 0.4  # in density: no survey crosses it by itself
 _LONGEST_STEP = 1  # kT: a tangent is not trusted further
 
@@ -86,6 +86,7 @@ def _try_jump(sweep: Sweep, interval: Interval, pair: Pair) -> bool:
         sweep.part(jump, interval)
     elif not third.flags:
         sweep.found[jump.shift] = Point(jump.shift, third.phases[0], True, tie.phases)
+        sweep.attempts.clear()  # they were made for other phases
     return not (third and third.flags)
 
 
@@ -166,7 +167,7 @@ def ends_coexist(sweep: Sweep, interval: Interval) -> bool:
         sweep, interval, _pair(sweep, interval, phases, _tangents_cross(sweep, interval))
     )
 
-# %% ../../nbs/internals/equilibrium/sweep.ipynb #a1b243a4
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #672eef0d
 _NEARLY_CRITICAL = "transition not resolved: it is too near its critical point"
 
 
@@ -205,7 +206,8 @@ def hides_a_jump(sweep: Sweep, interval: Interval) -> bool:
         return True
     low, high = map(Point, (pair.shift - pair.reach / 2, pair.shift + pair.reach / 2), pair.phases)
     if interval.is_alike:
-        return _decide(sweep, interval, bracketed("unresolved", low, high, _NEARLY_CRITICAL))
+        lost = bracketed("unresolved", low, high, _NEARLY_CRITICAL)
+        return _decide(sweep, interval, lost if _is_new(sweep, interval, lost) else None)
     change, slope = (
         bracketed("undetermined", low, high),
         max(np.abs(engine.susceptibility(p)).max() for p in pair.phases),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FILLING', 'SWAPPING', 'out_of_reach', 'Branch', 'Curve', 'Triangle', 'triangle_of']
 
-# %% ../../nbs/internals/equilibrium/tie_families.ipynb #6eff53ac
+# %% ../../nbs/internals/equilibrium/tie_families.ipynb #3acbd49f
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -27,6 +27,7 @@ from ._sweep import CLOSE
 from ..model._sites import sites_of
 from ..model.mixture import Mixture
 from ..results._true_triangle import patch_around
+from collections.abc import Iterator
 
 # %% ../../nbs/internals/equilibrium/tie_families.ipynb #70efbf51
 FILLING, SWAPPING = np.array([1.0, 1.0]), np.array([0.5, -0.5])
@@ -205,7 +206,7 @@ class Triangle(NamedTuple):
             *self.stopped or (*(f for each in self.isotherms for f in each.doubts.flags), *lost)
         )
 
-# %% ../../nbs/internals/equilibrium/tie_families.ipynb #0a4d943c
+# %% ../../nbs/internals/equilibrium/tie_families.ipynb #3e2783b7
 _MOST_CURVES = 24
 
 
@@ -213,23 +214,31 @@ def _is_same(one: Tie, other: Tie) -> bool:
     return bool(np.abs(one.mu - other.mu).max() < 1e-3 + 2 * (one.mu_error + other.mu_error))
 
 
+def _new_sides(curve: Curve, triples: list[Tie]) -> Iterator[Tie]:
+    "Note the triples at a curve's ends, and give the other two sides of each that is new."
+    for triple in (end.triple for end in curve.ends if end.triple):
+        if not any(_is_same(triple, known) for known in triples):
+            triples.append(triple)
+            yield from [triple._replace(phases=two) for two in combinations(triple.phases, 2)][1:]
+
+
 def triangle_of(engine: Engine, cells: int, executor: Executor | None) -> Triangle:
     "Every curve that the sweeps have crossed, or that meets one of those."
-    isotherms, curves, triples = list[Isotherm](), list[Curve](), list[Tie]()
+    isotherms, curves, triples, waiting = list[Isotherm](), list[Curve](), list[Tie](), list[Tie]()
+
+    def is_known(tie: Tie) -> bool:
+        return any(curve.holds(tie, 1 / cells) for curve in curves)
+
     with suppress(OutOfTime):
         isotherms = _across(engine, executor)
-    waiting = [tie for each in isotherms for tie in each.ties]
-    waiting.sort(key=lambda tie: -tie.x.min(axis=1).max())  # those at the edges last
-    with suppress(OutOfTime):
+        waiting = [tie for each in isotherms for tie in each.ties]
+        waiting.sort(key=lambda tie: -tie.x.min(axis=1).max())  # those at the edges last
         while waiting and len(curves) < _MOST_CURVES:
-            if not any(curve.holds(waiting[0], 1 / cells) for curve in curves):
-                curves.append(_curve(engine, tie := waiting[0], triples, 1 / cells))
-                log.info("followed %d tie lines from mu = %s", len(curves[-1].ties), tie.mu)
-                for triple in (end.triple for end in curves[-1].ends if end.triple):
-                    if not any(_is_same(triple, known) for known in triples):
-                        triples.append(triple)
-                        sides = combinations(triple.phases, 2)
-                        waiting[1:1] = [triple._replace(phases=pair) for pair in sides][1:]
+            curve = None if is_known(waiting[0]) else _curve(engine, waiting[0], triples, 1 / cells)
+            if curve and not all(map(is_known, curve.ties)):  # a rough start may lead to a known one
+                log.info("followed %d tie lines from mu = %s", len(curve.ties), waiting[0].mu)
+                curves.append(curve)
+                waiting[1:1] = _new_sides(curve, triples)
             del waiting[0]
     lost = [end.lost for curve in curves for end in curve.ends if end.lost]
     stopped = flag_if(engine.budget.is_late, TIME_IS_UP)

@@ -313,7 +313,7 @@ class _Following(_Searching):
         )
         return self._flagged(found) if found else rough
 
-# %% ../../../nbs/internals/mc/engine/engine.ipynb #73e92a48
+# %% ../../../nbs/internals/mc/engine/engine.ipynb #0c33046f
 _WEAK_REACH, _WEAK_GAP = 0.6, 0.35  # in kT on either side of a flash's μ; and in composition
 
 
@@ -359,7 +359,7 @@ class SimulationEngine(_Following):
             (two[0], two[1]),
             line.shift(peaks.mu),
             reach,
-            rough=rough if peaks.size < np.inf else None,
+            rough=rough if 1.5 * size < peaks.size < np.inf else None,
         )
 
     def onset(

@@ -20,7 +20,7 @@ from .._phases.integration import Simulation
 from .._phases.survivors import start_of
 from .._samplers.simd import LANES
 
-# %% ../../../nbs/internals/mc/engine/hysteresis.ipynb #a96f591d
+# %% ../../../nbs/internals/mc/engine/hysteresis.ipynb #13950c39
 _SHIFTS, _MOST_SCANS = LANES // 2, 4
 _LEAST_STEP = 0.02  # in density
 _PLAIN = 3  # shifts at which both survive: with fewer, a larger cell looks again
@@ -50,7 +50,8 @@ def hysteresis(
         log.info("in size %d they survive at %s", effort.size, stays.astype(int).tolist())
         last, first, step = stays[0].sum() - 1, _SHIFTS - stays[1].sum(), shifts[1] - shifts[0]
         middle, reach = shifts[0] + step * (first + last) / 2, step * (abs(last - first) + 1) / 2
-        if stays[0].all() != stays[1].all() and not found:  # the range goes on beyond one end
+        is_plain = last - first + 1 >= _PLAIN
+        if stays[0].all() != stays[1].all() and not (found or is_plain):  # it lies beyond one end
             shifts = shifts + step * (_SHIFTS // 2) * (1 if stays[0].all() else -1)
             continue
         if stays.any(axis=1).all():
@@ -62,7 +63,7 @@ def hysteresis(
             # Both survive at several shifts, or the dense one ends in a step.
             is_jump = last > first or rises.max() - np.median(rises) > _LEAST_STEP
             found = Pair((one, other), middle, 2 * reach + step, bool(is_jump))
-            if last - first + 1 >= _PLAIN:
+            if is_plain:
                 break
         shifts, sizes = middle + (reach + step / 2) * np.linspace(-1, 1, _SHIFTS), sizes[1:]
     return found
