@@ -1,7 +1,8 @@
 """Each job beside its baseline or budget, from one run.
 
 Name groups to run only those. `--save` updates the site's data, and needs them all.
-`diagrams whole` also times every ordinary particle's diagram.
+`diagrams whole` also times every ordinary particle's diagram, and `since_release whole` the
+slow comparisons with an earlier release.
 """
 
 import os
@@ -13,6 +14,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from itertools import count
@@ -27,6 +29,7 @@ from saftp import SAFTP, Kikuchi, Mixture, bent, exact, isomers, mc, stick, widg
 from saftp.theory.grid import grid_critical_value
 
 Row = dict[str, object]
+ROOT, RELEASE = RESULTS.parents[2], "0fbcb8c"
 SAMPLERS = ("heat_bath", "metropolis")
 ONE_CORE, TWO_CORES = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
 
@@ -172,11 +175,51 @@ def diagrams() -> Iterator[Row]:
         "true tie line of the cubic lattice gas to 1e-3, at 0.8 Tc", tie, baseline, spent, 10
     )
     if "whole" in sys.argv:  # a quarter of an hour
-        sys.path.append(str(RESULTS.parents[2] / "tests"))
+        sys.path.append(str(ROOT / "tests"))
         particles = dict(import_module("diagrams").ordinary()).values()
         spent = [seconds(partial(saftp.phase_diagram, m), 1, warm=False) for m in particles]
         yield budget("median true diagram of 65 particles", np.median(spent), 7.5)
         yield budget("longest true diagram of 65 particles", max(spent), 75)
+
+
+@contextmanager
+def release() -> Iterator[dict[str, str]]:
+    """The environment of a process that imports the earlier release."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "saftp"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield os.environ | {"PYTHONPATH": folder}
+
+
+CLIENT = "{'s': 'AAA...', 'c': 'B.....'}, {'A-A': 3, 'A-B': 2}, 0.6, lattice='cubic'"
+SINCE = {  # a job, its calls, and how many times faster it should have become
+    "true phase diagram of sticks": ("[lambda: saftp.phase_diagram(saftp.stick(1.8, 1.3))] * 5", 1),
+    "Kikuchi flash of a cubic scaffold and a client": (
+        f"[lambda: saftp.flash(saftp.Kikuchi(saftp.Mixture({CLIENT})), [0.3, 0.01])] * 3",
+        10,
+    ),
+    "median true diagram on the triangular lattice": (
+        "[partial(saftp.phase_diagram, m) for n, m in diagrams.ordinary() if n.startswith('tri')]",
+        2,
+    ),
+    "true diagram of cubic sticks without contact": (
+        "[partial(saftp.phase_diagram, dict(diagrams.cubic())['cubic A.A... 0'])]",
+        8,
+    ),
+}
+
+
+def since_release() -> Iterator[Row]:
+    """The last two jobs take half an hour, and need `whole`."""
+    with release() as earlier:
+        for job, (calls, least) in list(SINCE.items())[: None if "whole" in sys.argv else 2]:
+            code = (
+                f"import sys; sys.path.append({str(ROOT / 'tests')!r}); import saftp, diagrams;"
+                "from functools import partial; from common import seconds; import numpy as np;"
+                f"print(np.median([seconds(call, 1, False) for call in {calls}]))"
+            )
+            ours, theirs = (in_new_process(code, env)[0][0] for env in (None, earlier))
+            yield ratio(job, ours, "the earlier release", theirs, least)
 
 
 def fits() -> Iterator[Row]:
@@ -374,7 +417,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", saftp.SamplingWarning)  # timing runs need not be ergodic
     rows = []
     groups = [theories, corners, diagrams, fits, simulation, lattices, assembly]
-    groups += [first_run, comfort]
+    groups += [first_run, comfort, since_release]
     for group in [g for g in groups if g.__name__ in sys.argv] or groups:
         for row in group():
             rows.append(row | {"met": "yes" if row["met"] else "no"})

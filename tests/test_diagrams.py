@@ -107,7 +107,9 @@ def test_a_weak_contact_beside_a_strong_bond_is_not_missed():
 def test_the_honeycomb_has_one_turning_point_where_it_should(vary, values):
     mixture = Mixture({"a": "..."}, contact=-1, lattice="honeycomb")
     (tip,) = saftp.phase_diagram(mixture, vary, values).special_points
-    assert abs(tip.value - (-2.633916 if values else 1 / 2.633916)) < tip.error
+    assert (
+        abs(tip.value - (-2.633916 if values else 1 / 2.633916)) < tip.error < 1e-3 * abs(tip.value)
+    )
 
 
 @slow

@@ -15,7 +15,7 @@ import numpy as np
 from .types import Array, Seed
 from ..errors import ModelError
 
-# %% ../../nbs/internals/base/checks.ipynb #cc661096
+# %% ../../nbs/internals/base/checks.ipynb #9c4bbd83
 def as_mapping(values: Any) -> Any:
     "A pandas Series with its labels as a dict, and anything else as it is."
     if hasattr(values, "to_dict") and getattr(values, "ndim", 0) == 1:
@@ -63,7 +63,7 @@ class UsualSize(int):
 
 
 class UsualPower(float):
-    "The same for a real number."
+    "The same for a real number. As a tolerance, it is only aimed at, and a miss is not flagged."
 
 
 class UsualWord(str):

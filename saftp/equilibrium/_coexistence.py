@@ -115,7 +115,7 @@ def _tie(found: list[Phase], step: Array, free: Array, effort: Effort, earlier: 
     error = _blur(phases, free, np.linalg.norm(noises) + bias + bend) + left
     return Tie(tuple(phases), float(error), effort)
 
-# %% ../../nbs/internals/equilibrium/coexistence.ipynb #4cb954b4
+# %% ../../nbs/internals/equilibrium/coexistence.ipynb #c418cccc
 _MOST_STEPS, _MOST_LOSSES = 7, 5  # convergence is quadratic, and a lost phase soon comes back
 _COLLAPSED = 0.3  # a tie line that shrinks below this share of its width is closing
 
@@ -131,15 +131,14 @@ def _balanced(
         lost, has_failed = planes.update(found, mu), has_failed or not all(found)
         phases, step = planes.phases, planes.step(mu)
         log.debug("coexistence at mu = %s, %s: %d lost, step %s", mu, start.effort, lost, step)
+        doubt = _blur(phases, free, [phase.pressure_error for phase in phases])
         if lost == len(found) or planes.losses > _MOST_LOSSES:
             break
         if lost:
             step *= min(1, reach / 2**planes.losses / (np.abs(step).max() + 1e-300))
         elif Tie(tuple(phases), 0, ()).width <= _COLLAPSED * start.width:
             return None
-        elif np.abs(mu + step - first).max() > reach + _blur(
-            phases, free, [p.pressure_error for p in phases]
-        ):
+        elif np.abs(mu + step - first).max() > reach + min(doubt, reach):
             return None
         elif count - planes.losses >= _MOST_STEPS - 1 or _is_last(
             step, phases, free, engine.tolerance

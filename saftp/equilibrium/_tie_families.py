@@ -6,7 +6,7 @@
 __all__ = ['FILLING', 'SWAPPING', 'out_of_reach', 'Branch', 'Curve', 'Triangle', 'triangle_of']
 
 # %% ../../nbs/internals/equilibrium/tie_families.ipynb #3acbd49f
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from itertools import combinations, pairwise
@@ -27,7 +27,6 @@ from ._sweep import CLOSE
 from ..model._sites import sites_of
 from ..model.mixture import Mixture
 from ..results._true_triangle import patch_around
-from collections.abc import Iterator
 
 # %% ../../nbs/internals/equilibrium/tie_families.ipynb #70efbf51
 FILLING, SWAPPING = np.array([1.0, 1.0]), np.array([0.5, -0.5])
@@ -235,7 +234,9 @@ def triangle_of(engine: Engine, cells: int, executor: Executor | None) -> Triang
         waiting.sort(key=lambda tie: -tie.x.min(axis=1).max())  # those at the edges last
         while waiting and len(curves) < _MOST_CURVES:
             curve = None if is_known(waiting[0]) else _curve(engine, waiting[0], triples, 1 / cells)
-            if curve and not all(map(is_known, curve.ties)):  # a rough start may lead to a known one
+            if curve and not all(
+                map(is_known, curve.ties)
+            ):  # a rough start may lead to a known one
                 log.info("followed %d tie lines from mu = %s", len(curve.ties), waiting[0].mu)
                 curves.append(curve)
                 waiting[1:1] = _new_sides(curve, triples)

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['CriticalPoint', 'critical_point']
 
-# %% ../../nbs/internals/exact/critical.ipynb #239f0eba
+# %% ../../nbs/internals/exact/critical.ipynb #092a51d7
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .. import results
-from .._base.checks import UsualPower, UsualWord, choice, whole
+from .._base.checks import UsualWord, choice, whole
 from .._base.jobs import log, shows_progress, track
 from .._base.types import Array, Axes
 from .._drawing.style import axes, coupling_label, flagged_style, legend, whole_ticks
@@ -90,7 +90,7 @@ class CriticalPoint(results.CriticalPoint):
         legend(ax)
         return ax
 
-# %% ../../nbs/internals/exact/critical.ipynb #cee8b876
+# %% ../../nbs/internals/exact/critical.ipynb #8f7ebf05
 _STRIPS = UsualWord("strips")
 _LARGEST_DEFAULT = 1.1e6  # entries in a strip's vector: the widest that takes seconds
 _ISING_WITHIN = 0.1  # the scaled gap is π/4 to this share in the Ising class, and far off in others
@@ -173,9 +173,7 @@ def _from_corners(
     mixture: Mixture, vary: str, tolerance: float, time_limit: float | None
 ) -> SpecialPoint:
     goal = checked_accuracy(tolerance, None).tolerance
-    goals = (
-        Goals(goal, goal / 2, 7 * goal) if isinstance(tolerance, UsualPower) else Goals.given(goal)
-    )
+    goals = Goals.aiming(tolerance, Goals(goal, goal, max(goal, 8e-4)))
     task = _task(
         mixture, vary, None, None, Accuracy(min(goal, 1e-3), effort=0.3), goals, time_limit
     )

@@ -25,7 +25,7 @@ from ..model._scales import scale_of
 from ..model.mixture import Mixture
 from ..results._true_diagram import Boundary, PhaseDiagram, SpecialPoint
 
-# %% ../../nbs/internals/exact/diagram.ipynb #ddcedbcf
+# %% ../../nbs/internals/exact/diagram.ipynb #322be9d2
 _all_ = [SpecialPoint, Boundary, PhaseDiagram]
 
 
@@ -88,9 +88,9 @@ def phase_diagram(
     offsets
         For several types: the differences of their chemical potentials, in kT.
     tolerance, cell, max_chi
-        As for `state`. Special points are found to a few times the tolerance, and tricritical
-        ones to about a hundred times. Each point has its own error in the table. A tie line is
-        flagged beyond 200 times the tolerance, or 0.02.
+        As for `state`. A tolerance that is given is met or flagged: in φ on each line, and
+        relative to the coupling at each special point. By default special points aim at 0.1%,
+        each point has its own error in the table, and a tie line is flagged beyond 0.02.
     executor
         Where to solve the isotherms, such as a `ProcessPoolExecutor`. By default in local threads.
     progress
@@ -101,8 +101,8 @@ def phase_diagram(
     Returns
     -------
     A `PhaseDiagram`, with its `.binodals`, `.ordering_lines` and `.special_points`. What could not
-    be solved is flagged, hatched in the plot, and left out of `.coverage`. A region that lies
-    wholly between two values can be missed.
+    be solved is flagged, hatched in the plot, and left out of `.coverage`. A region that spans
+    less than a quarter of its temperature can be missed, if it touches no line.
 
     Raises
     ------
@@ -117,7 +117,6 @@ def phase_diagram(
     1.763
     """
     accuracy = checked_accuracy(tolerance, max_chi, 0.3)._replace(composition_only=True)
-    is_usual = isinstance(tolerance, UsualPower) and max_chi is None
-    goals = _USUAL if is_usual else Goals.given(accuracy.tolerance)
+    goals = Goals.aiming(tolerance if max_chi is None else accuracy.tolerance, _USUAL)
     task = _task(mixture, vary, offsets, cell, accuracy, goals, time_limit)
     return charted(task, values, points, executor)

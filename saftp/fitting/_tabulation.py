@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Model', 'mixture_of', 'Effort', 'curve_of', 'with_ratio', 'curves_of']
 
-# %% ../../nbs/internals/fitting/tabulation.ipynb #1b2eecb0
+# %% ../../nbs/internals/fitting/tabulation.ipynb #2ea9d7b6
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import lru_cache, partial
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import front_door, results
+from .._base.checks import UsualPower
 from .._base.exponents import BETA
 from .._base.jobs import log, run_jobs
 from .._base.types import Array
@@ -22,7 +23,7 @@ from ._curves import Curve
 from ..model.mixture import Mixture
 from ..theory.base import Theory
 
-# %% ../../nbs/internals/fitting/tabulation.ipynb #a27b183a
+# %% ../../nbs/internals/fitting/tabulation.ipynb #d8113040
 Model = Mixture | Theory
 
 _TRUE_DEPTHS = (0.05, 0.12, 0.25, 0.45, 0.75, 1.15, 1.7, 2.4, 3.3, 4.5, 6, 8)
@@ -81,7 +82,8 @@ def _options(model: Model, effort: Effort, is_top: bool) -> dict[str, Any]:
     if not isinstance(model, Mixture):
         return {}
     top, tie = _TOLERANCES[model.lattice.dimension]
-    return {"tolerance": top * _ROUGHER**effort.is_rough if is_top else tie, "seed": effort.seed}
+    aim = UsualPower(top * _ROUGHER**effort.is_rough if is_top else tie)  # a miss is only stated
+    return {"tolerance": aim, "seed": effort.seed}
 
 
 def _tie_at(options: dict[str, Any], model: Model) -> Array | None:

@@ -59,7 +59,7 @@ def name_of(mixture: Mixture) -> str:
     layout, contact = layout_of(mixture).replace(".", "o"), mixture.couplings["contact"]
     return f"{mixture.lattice.name}-{layout.lower()}-{10 * contact:02.0f}"
 
-# %% ../../nbs/internals/studies/atlas_files.ipynb #2204fbb5
+# %% ../../nbs/internals/studies/atlas_files.ipynb #9f9399ce
 _ROWS = 12  # of a theory's diagram
 _FLUID = 0.5  # the density at which a particle without any order is drawn
 
@@ -69,7 +69,12 @@ def computed(mixture: Mixture) -> AtlasEntry:
     from matplotlib.figure import Figure  # not before something is drawn
 
     front = cast(Any, front_door)
-    truth, theories, missing = front.phase_diagram(mixture, progress=False), {}, {}
+    tolerance = 1e-3 if mixture.lattice.dimension == 3 else None  # a simulation's default is rough
+    truth, theories, missing = (
+        front.phase_diagram(mixture, tolerance=tolerance, progress=False),
+        {},
+        {},
+    )
     for name in _THEORIES:
         try:
             top = front.critical_point(theory := THEORIES[name](mixture), "temperature").value

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Comparison', 'compare']
 
-# %% ../../nbs/internals/studies/comparison.ipynb #dc72bc50
+# %% ../../nbs/internals/studies/comparison.ipynb #92740e38
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import exact, front_door, mc
-from .._base.checks import UsualWord, choice, numbers, whole, whole_seed
+from .._base.checks import UsualPower, UsualWord, choice, numbers, whole, whole_seed
 from .._base.flags import Flags, status
 from .._base.jobs import shows_progress, track
 from .._base.types import Axes, Seed
@@ -161,7 +161,7 @@ def _binodals(
         values = [scale.value(scale.stronger * depth) for depth in ends]
     fine = np.unique(numbers(values, "values"))[:: scale.stronger]
     coarse = fine[np.unique(np.linspace(0, len(fine) - 1, 8).round().astype(int))]
-    tolerance = _DRAWN_TOLERANCE[mixture.lattice.dimension]
+    tolerance = UsualPower(_DRAWN_TOLERANCE[mixture.lattice.dimension])
     methods: dict[str, Callable[[], Any]] = {
         "exact": partial(front_door.phase_diagram, mixture, vary, coarse, tolerance=tolerance),
         **{
@@ -262,7 +262,7 @@ def compare(
         methods["simulation"] = partial(front_door.critical_point, mixture, vary, seed=seed)
     if truth == "corners":
         methods["corner matrices"] = partial(
-            exact.critical_point, mixture, vary, method="corners", tolerance=3e-4
+            exact.critical_point, mixture, vary, method="corners", tolerance=UsualPower(3e-4)
         )
     points, missing, seconds = _attempted(methods)
     return Comparison(vary, points, seconds, missing, mixture)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Ranking', 'rank_layouts']
 
-# %% ../../nbs/internals/studies/layouts.ipynb #8722a7c3
+# %% ../../nbs/internals/studies/layouts.ipynb #a89833de
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .. import exact
-from .._base.checks import choice
+from .._base.checks import UsualPower, choice
 from .._base.jobs import shows_progress, track
 from .._base.types import Array, Axes
 from .._drawing.particles import draw_portraits
@@ -86,7 +86,7 @@ class Ranking(Table):
 def _top(mixture: Mixture, theory: Any) -> Any:
     "The critical point in the temperature, by a theory or by corner matrices."
     if theory is exact or (isinstance(theory, str) and choice(theory, "theory", ("corners",))):
-        return exact.critical_point(mixture, method="corners", tolerance=1e-3)
+        return exact.critical_point(mixture, method="corners", tolerance=UsualPower(1e-3))
     return critical_point(theory(mixture), "temperature")
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['critical_lines', 'SoftMode', 'soft_mode']
 
-# %% ../../nbs/internals/studies/lines.ipynb #eb81fe27
+# %% ../../nbs/internals/studies/lines.ipynb #dd928ba3
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import exact, mc, results
-from .._base.checks import numbers, whole
+from .._base.checks import UsualPower, numbers, whole
 from .._base.jobs import shows_progress, track
 from .._base.types import Array, Axes
 from ..errors import ConvergenceError, NoCriticalPoint
@@ -142,7 +142,7 @@ def critical_lines(
         lines["transfer matrix"] = _StripLine(along, *found, mixture)
     if corners is not None:
         values = numbers(corners, "corners")
-        found = _exact_points(mixture, along, values, method="corners", tolerance=1e-3)
+        found = _exact_points(mixture, along, values, method="corners", tolerance=UsualPower(1e-3))
         lines["exact"] = _TrueLine(along, *found, mixture)
     return Overlay(lines, mixture)
 

@@ -5,20 +5,19 @@
 # %% auto #0
 __all__ = ['Equations', 'Dense', 'Krylov']
 
-# %% ../../nbs/internals/theory/kikuchi_equations.ipynb #4c1062f1
+# %% ../../nbs/internals/theory/kikuchi_equations.ipynb #a5538fea
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from .._base.types import Array
 from ..model._lattice import EAST, SOUTH
 from ..model._sites import Sites
+from ._gmres import Linearised, gmres, pair_change
 from .structure import _log_product
 
-# %% ../../nbs/internals/theory/kikuchi_equations.ipynb #613d1822
+# %% ../../nbs/internals/theory/kikuchi_equations.ipynb #bd0e8294
 def _views(sites: Sites) -> Array:
     "[view, pair]: the pair of successive states that each rotation of the bond makes of it."
     turns, turned, size = sites.mixture.lattice.turns, sites.turned, len(sites.faces)
@@ -61,6 +60,20 @@ class Equations:
         own = z[count:] - strength * self.gain / self.sharing
         pairs = self.combine(own, pair.ravel(), site, self.holds @ z[:count])
         return np.append(component - np.log(x), pairs), site, np.exp(site - self.holds @ component)
+
+    @cached_property
+    def structure(self) -> tuple[Array, Array, Array, Array, tuple[float, float, float]]:
+        "The part of a `Linearised` that is the same at every z."
+        orbit = np.unique(self.views.min(axis=0), return_inverse=True)[1]
+        per_site = 1 / (self.faces * self.sharing)
+        weights = 1 / self.sharing - 2, self.site_weight * per_site, -per_site
+        return (
+            self.holds.argmax(axis=1),
+            orbit,
+            1 / np.bincount(orbit),
+            self.gauge.T.copy(),
+            weights,
+        )
 
     @cached_property
     def gauge(self) -> Array:
@@ -120,14 +133,7 @@ class Dense:
                 pass
         return np.linalg.lstsq(self.matrix, right, rcond=1e-10 if blunt else None)[0]
 
-# %% ../../nbs/internals/theory/kikuchi_equations.ipynb #9ba930b6
-class _Ring(NamedTuple):
-    powers: list[Array]  # of T
-    pair: Array  # [a, b]: the chance of b after a
-    site: Array  # each state's share of its component
-    chances: Array  # of each state
-
-
+# %% ../../nbs/internals/theory/kikuchi_equations.ipynb #7a7428c2
 class Krylov:
     "The same, without ever forming the Jacobian."
 
@@ -138,37 +144,19 @@ class Krylov:
             powers.append(powers[-1] @ powers[0])
         pair = z[count:].reshape(size, size) + np.log(powers[-1].T)
         self.residual, site, within = equations.at(z, pair, x, strength)
-        self.ring = _Ring(powers, np.exp(pair - site[:, None]), within, np.exp(site))
-
-    def _pair_change(self, own: Array) -> Array:
-        "The change of ln π₂ with a change of ln T."
-        powers, own = self.ring.powers, own.reshape(self.equations.size, -1)
-        d_power = d_matrix = powers[0] * own
-        for power in powers[:-1]:
-            d_power = d_power @ powers[0] + power @ d_matrix
-        return own + (d_power / powers[-1]).T
+        self.chances, after = np.exp(site), np.ascontiguousarray(np.exp(pair - site[:, None]))
+        self.at = Linearised(np.array(powers), after, within, *equations.structure)
 
     def is_physical(self) -> bool:
         "Just beyond a fold, the heat capacity is negative."
-        gain, count = self.equations.gain, self.equations.holds.shape[1]
-        change = self._pair_change(self.solve(np.append(np.zeros(count), gain), 1e-4)[count:])
-        terms = self.ring.chances[:, None] * self.ring.pair * change
+        gain, (size, count) = self.equations.gain, self.equations.holds.shape
+        own = self.solve(np.append(np.zeros(count), gain), 1e-4)[count:]
+        terms = self.chances[:, None] * self.at.pair * pair_change(self.at, own.reshape(size, size))
         return bool(terms.ravel() @ gain >= -1e-3 * np.abs(terms.ravel() * gain).sum())
 
-    def _times(self, v: Array) -> Array:
-        equations, holds = self.equations, self.equations.holds
-        count = holds.shape[1]
-        d_pair = self._pair_change(own := v[count:])
-        d_site = (self.ring.pair * d_pair).sum(axis=1)
-        d_pairs = equations.combine(own, d_pair.ravel(), d_site, holds @ v[:count])
-        d_pairs += equations.gauge @ (own @ equations.gauge)
-        return np.append((self.ring.site * d_site) @ holds, d_pairs)
-
     def solve(self, right: Array, accuracy: float = 1e-12, blunt: bool = False) -> Array:
-        "Solve to a relative accuracy."
+        "Solve to a relative accuracy. The answer is NaN if it falls short by half of its digits."
         if right.ndim == 2:
             return np.column_stack([self.solve(column, accuracy) for column in right.T])
-        if not np.isfinite(self.residual).all():
-            return np.full(len(right), np.nan)
-        jacobian = LinearOperator((len(right),) * 2, self._times, dtype=float)
-        return gmres(jacobian, right, rtol=accuracy, restart=150, maxiter=2)[0]
+        found, residual = gmres(self.at, np.ascontiguousarray(right), accuracy)
+        return found if residual < accuracy**0.5 else np.full(len(right), np.nan)

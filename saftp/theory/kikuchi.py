@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['Kikuchi']
 
-# %% ../../nbs/internals/theory/kikuchi.ipynb #277adef4
+# %% ../../nbs/internals/theory/kikuchi.ipynb #6628947d
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from .._base.checks import limit
+from .._base.jobs import check_clock
 from .._base.types import Array
-from ..errors import OrderingError
+from ..errors import ConvergenceError, OrderingError
 from ..model._lattice import SQUARE, check_square
 from ..model._sites import Sites, check_energies, sites_of
 from ..model.mixture import Mixture
@@ -22,7 +23,7 @@ from ._surface import Clusters, Facing, Point, Search, Solution, Surface, curvat
 from .base import Theory
 from .structure import _ring_pairs, _ring_populations
 
-# %% ../../nbs/internals/theory/kikuchi.ipynb #5871daa3
+# %% ../../nbs/internals/theory/kikuchi.ipynb #5b468c31
 _Found = tuple[Array, Dense | Krylov, float]  # a solution, its Jacobian and its residual
 
 
@@ -85,6 +86,7 @@ class _KikuchiSurface(Surface):
 
     def point(self, x: Array, near: Sequence[Point] = (), search: Search = "full") -> Point:
         found = None
+        check_clock()
         with np.errstate(all="ignore"):
             for start in near[:1]:
                 z, response = start.solution
@@ -93,6 +95,8 @@ class _KikuchiSurface(Surface):
             z, jacobian, error = found or self._from_cold(x)
         count = len(x)
         response = jacobian.solve(np.eye(len(z), count)).T
+        if not np.isfinite(response).all():
+            raise ConvergenceError(f"at fractions {x.round(4)} Kikuchi's equations are singular")
         return Point(
             x,
             float(z[:count] @ x),

@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['Goals', 'goal_of', 'stated', 'line_flags', 'point_flags']
 
-# %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #123e80f3
+# %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #eae98b10
 from typing import NamedTuple
 
+from ..._base.checks import UsualPower
 from ..._base.flags import flag_if
 from .events import Event
 from .._engine import Engine
 from .._transitions import USEFUL_ERROR, PhaseChange
 from ...model._scales import Scale
 
-# %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #30881121
+# %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #68fe5295
 class Goals(NamedTuple):
     "The errors that a diagram aims at."
 
@@ -26,6 +27,15 @@ class Goals(NamedTuple):
     @classmethod
     def given(cls, tolerance: float) -> "Goals":
         return cls(tolerance, tolerance, tolerance, True)
+
+    @classmethod
+    def aiming(cls, tolerance: float, usual: "Goals") -> "Goals":
+        "Those of a tolerance that the user gave, or else the usual ones, unless it is looser."
+        if not isinstance(tolerance, UsualPower):
+            return cls.given(float(tolerance))
+        return usual._replace(
+            point=max(usual.point, tolerance), hard_point=max(usual.hard_point, tolerance)
+        )
 
     @property
     def flagged(self) -> float:

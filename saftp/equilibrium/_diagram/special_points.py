@@ -266,7 +266,7 @@ def _end_point(search: Search) -> Event | None:
         step.kind, found.place, float(found.error + miss * steepness), x, mu, error, orders, nodes
     )
 
-# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #ae3d1fda
+# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #2fc90d57
 def _gap(search: Search, lines: Sequence[list[tuple[float, Tie]]], position: float) -> float:
     "The range of μ in which the phase between two tie lines should be stable."
     low, high = (expected_mu(search.scale, search.line, position, known) for known in lines)
@@ -292,7 +292,7 @@ def _triple(search: Search) -> Event | None:
         here, (move, noise) = lines[0][-1][0], _meeting(search, lines)
         if abs(here + move - np.mean(rows)) > (0.5 + _BEYOND) * np.ptp(rows) + noise:
             return None
-        is_near = abs(move) < max(noise, 2.5 * search.goal) and len(lines[0]) > 1
+        is_near = abs(move) < max(noise, min(2.5 * search.goal, 2e-3)) and len(lines[0]) > 1
         if is_near or count == _MOST_STEPS or share < 0.3:
             break
         there = here + share * move

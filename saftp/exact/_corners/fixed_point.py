@@ -49,7 +49,7 @@ class Start(NamedTuple):
 
 def start_from(model: TensorModel, cell: Cell, occupancy: Array, origin: str = "") -> Start:
     "A boundary of independent sites with these (sites, states) weights."
-    site, facing = np.divmod(cell.first[cell.darts.facing_back], 4)
+    site, facing = np.divmod(cell.first[cell.half_bonds.facing_back], 4)
     kinds = np.eye(model.tensor.kinds)[model.terms.legs.T]
     shown = np.einsum("dt,dtk->dk", model.tensor.spread(occupancy)[site], kinds[facing])
     shown = (shown / shown.max(axis=1, keepdims=True))[:, :, None, None]
@@ -74,16 +74,19 @@ def perturbed(start: Start, cell: Cell) -> Start:
 def _resized(start: Start, network: Network, chi: int) -> Boundary:
     "A copy with χ states, for these weights."
     old = start.boundary
-    darts, kinds, keep = *old.edges.shape[:2], min(chi, old.edges.shape[2])
-    stack = (darts, kinds, chi, chi)
+    half_bonds, kinds, keep = *old.edges.shape[:2], min(chi, old.edges.shape[2])
+    stack = (half_bonds, kinds, chi, chi)
     new = Boundary(
-        np.zeros((darts, chi, chi)), np.zeros(stack), np.zeros(stack), np.zeros((darts, chi))
+        np.zeros((half_bonds, chi, chi)),
+        np.zeros(stack),
+        np.zeros(stack),
+        np.zeros((half_bonds, chi)),
     )
     for target, source in zip(new[:3], old[:3], strict=True):
         target[..., :keep, :keep] = source[..., :keep, :keep]
     new.weights[:, :keep] = old.weights[:, :keep]
     if start.gauge is not None and start.gauge is not network.gauge:
-        shift = (network.gauge - start.gauge)[(start.cell.darts.facing + 2) % 4]
+        shift = (network.gauge - start.gauge)[(start.cell.half_bonds.facing + 2) % 4]
         shift = np.clip(shift - shift.mean(axis=1)[:, None], -_LARGEST_REGAUGE, _LARGEST_REGAUGE)
         new.edges[...] *= np.exp(shift)[..., None, None]
     return new
@@ -97,24 +100,24 @@ class Iteration:
     ) -> None:
         if chi % 4:  # the kernels would write past their blocks
             raise ValueError(f"χ must be a multiple of 4, not {chi}")
-        self.boundary, darts = _resized(start, network, chi), len(start.cell)
+        self.boundary, half_bonds = _resized(start, network, chi), len(start.cell)
         kinds, pairs = model.tensor.kinds, len(model.terms.pairs)
         faces = model.tensor.faces
         work = Workspace(
-            bonded=np.empty((darts, kinds, chi, chi)),
-            elbows=np.empty((darts, pairs, chi, chi)),
-            grown=np.empty((darts, pairs, chi, chi)),
-            duals=np.empty((darts, kinds, chi, chi)),
+            bonded=np.empty((half_bonds, kinds, chi, chi)),
+            elbows=np.empty((half_bonds, pairs, chi, chi)),
+            grown=np.empty((half_bonds, pairs, chi, chi)),
+            duals=np.empty((half_bonds, kinds, chi, chi)),
             stacks=np.empty((3, kinds, chi, chi)),
             blocks=np.empty((2, pairs, chi, chi)),
             rows=np.empty((2, chi, kinds * chi)),
             noise=noise(kinds, chi, chi),
             whole_ring=whole_ring,
         )
-        self.pairs = np.empty((darts, len(faces.kind), len(faces.kind)))
-        self.halves = np.empty((darts, len(faces.kind), chi, chi))
-        self.fixed = (model.terms, faces, network, start.cell.darts, self.boundary, work)
-        self.shape, self.rounds = (darts, len(model.term_counts)), 0
+        self.pairs = np.empty((half_bonds, len(faces.kind), len(faces.kind)))
+        self.halves = np.empty((half_bonds, len(faces.kind), chi, chi))
+        self.fixed = (model.terms, faces, network, start.cell.half_bonds, self.boundary, work)
+        self.shape, self.rounds = (half_bonds, len(model.term_counts)), 0
 
     def advance(self, rounds: int, tolerance: float) -> Observables:
         "Up to so many rounds."
@@ -182,9 +185,11 @@ class FixedPoint(NamedTuple):
 
     start: Start  # to go on from
     pressure: float
-    chances: Array  # (darts, terms)
-    mean: Array  # (terms,): over the darts and the last rounds
-    pairs: Array  # (darts, faces, faces): their sums have a geometric mean of 1, if all is well
+    chances: Array  # (half-bonds, terms)
+    mean: Array  # (terms,): over the half-bonds and the last rounds
+    pairs: (
+        Array  # (half-bonds, faces, faces): their sums have a geometric mean of 1, if all is well
+    )
     drift: float  # how far the chances may still move
     pressure_drift: float
     decay_time: float  # the rounds that the slowest mode takes to decay
@@ -195,13 +200,13 @@ class FixedPoint(NamedTuple):
 
 def occupancy_of(model: TensorModel, cell: Cell, chances: Array) -> Array:
     "(sites, states): the chances on every site of the torus."
-    dart, tensor = cell.label[::4], model.tensor
-    terms = chances[dart[:, None], tensor.turned[cell.darts.facing[dart]]]
+    half_bond, tensor = cell.label[::4], model.tensor
+    terms = chances[half_bond[:, None], tensor.turned[cell.half_bonds.facing[half_bond]]]
     return (terms @ tensor.states.reshape(terms.shape[1], -1)).reshape(-1, len(model.counts))
 
 
 def symmetry_of(model: TensorModel, cell: Cell, chances: Array) -> Symmetry:
-    "The symmetry of the chances on a cell's darts."
+    "The symmetry of the chances on a cell's half-bonds."
     if len(cell) == 1:
         return Symmetry(cell, "fluid", 1, 4, 0.0)
     return symmetry_in(model, occupancy_of(model, cell, chances))

@@ -22,24 +22,24 @@ from saftp.exact._corners.blocks import (
     trace,
 )
 from .site_tensor import Faces, Network, Terms
-from .unit_cells import Darts
+from .unit_cells import HalfBonds
 
 # %% ../../../nbs/internals/exact/corners/renormalisation.ipynb #f7e6145b
 class Boundary(NamedTuple):
-    "The infinite lattice around each distinct dart."
+    "The infinite lattice around each distinct half-bond."
 
-    corners: Array  # (darts, χ, χ)
-    edges: Array  # (darts, kinds, χ, χ), by the face that the neighbour shows
-    projectors: Array  # (darts, kinds, χ, χ): on the right of the grown corner
-    weights: Array  # (darts, χ): of the states that they keep
+    corners: Array  # (half-bonds, χ, χ)
+    edges: Array  # (half-bonds, kinds, χ, χ), by the face that the neighbour shows
+    projectors: Array  # (half-bonds, kinds, χ, χ): on the right of the grown corner
+    weights: Array  # (half-bonds, χ): of the states that they keep
 
 
 class Workspace(NamedTuple):
     "Room for everything that a step computes."
 
     bonded: Array  # the edges, by the site's own face
-    elbows: Array  # (darts, pairs, χ, χ): edge, corner, edge
-    grown: Array  # (darts, pairs, χ, χ): the blocks of Q
+    elbows: Array  # (half-bonds, pairs, χ, χ): edge, corner, edge
+    grown: Array  # (half-bonds, pairs, χ, χ): the blocks of Q
     duals: Array  # the projectors on the other side of each border
     stacks: Array  # (3, kinds, χ, χ)
     blocks: Array  # (2, pairs, χ, χ)
@@ -59,7 +59,9 @@ def _add_site(out: Array, outer: Array, terms: Terms, weight: Array, f: int) -> 
 
 
 @lean
-def enlarge(terms: Terms, network: Network, darts: Darts, old: Boundary, work: Workspace) -> None:
+def enlarge(
+    terms: Terms, network: Network, half_bonds: HalfBonds, old: Boundary, work: Workspace
+) -> None:
     "Grow each corner by two edges and a site."
     pairs, half = terms.pairs, work.stacks[0]
     for d in range(len(old.corners)):
@@ -68,8 +70,10 @@ def enlarge(terms: Terms, network: Network, darts: Darts, old: Boundary, work: W
         for k in range(len(half)):
             multiply(half[k], old.corners[d], work.bonded[d, k])
         for p in range(len(pairs)):
-            multiply(work.elbows[d, p], work.bonded[darts.left[d], pairs[p, 0]], half[pairs[p, 1]])
-        _add_site(work.grown[d], work.elbows[d], terms, network.weight, darts.facing[d])
+            multiply(
+                work.elbows[d, p], work.bonded[half_bonds.left[d], pairs[p, 0]], half[pairs[p, 1]]
+            )
+        _add_site(work.grown[d], work.elbows[d], terms, network.weight, half_bonds.facing[d])
 
 # %% ../../../nbs/internals/exact/corners/renormalisation.ipynb #88a6ee0e
 @lean
@@ -125,14 +129,14 @@ _STIRRING = 1e-13  # the noise on a state in use: just above rounding. An empty 
 
 @lean
 def _project(
-    d: int, pairs: Array, network: Network, darts: Darts, old: Boundary, work: Workspace
+    d: int, pairs: Array, network: Network, half_bonds: HalfBonds, old: Boundary, work: Workspace
 ) -> None:
-    "Update the two projectors at the border after dart d's grown corner."
+    "Update the two projectors at the border after half-bond d's grown corner."
     x, dual, weights = old.projectors[d], work.duals[d], old.weights[d]
     y, spare, bond, root = work.stacks[0], work.stacks[1], network.bond, network.root
-    rows, partners, ahead = work.rows[0], work.rows[1], darts.next[d]
-    first, second = work.grown[darts.previous[d]], work.grown[d]
-    third, fourth = work.grown[ahead], work.grown[darts.next[ahead]]
+    rows, partners, ahead = work.rows[0], work.rows[1], half_bonds.next[d]
+    first, second = work.grown[half_bonds.previous[d]], work.grown[d]
+    third, fourth = work.grown[ahead], work.grown[half_bonds.next[ahead]]
 
     for k in range(len(x)):
         for a in range(len(weights)):
@@ -175,15 +179,17 @@ def _project(
 
 # %% ../../../nbs/internals/exact/corners/renormalisation.ipynb #bbddfab6
 @lean
-def _new_corner(d: int, pairs: Array, darts: Darts, old: Boundary, work: Workspace) -> None:
+def _new_corner(
+    d: int, pairs: Array, half_bonds: HalfBonds, old: Boundary, work: Workspace
+) -> None:
     half, square = work.stacks[0], 0.0
-    corner = old.corners[darts.right[darts.right[darts.next[darts.next[d]]]]]
+    corner = old.corners[half_bonds.right[half_bonds.right[half_bonds.next[half_bonds.next[d]]]]]
     clear(half)
     for p in range(len(pairs)):
         add_product(half[pairs[p, 1]], work.grown[d, p], old.projectors[d, pairs[p, 0]])
-    multiply(corner, work.duals[darts.previous[d], 0], half[0])
+    multiply(corner, work.duals[half_bonds.previous[d], 0], half[0])
     for k in range(1, len(half)):
-        add_product(corner, work.duals[darts.previous[d], k], half[k])
+        add_product(corner, work.duals[half_bonds.previous[d], k], half[k])
     for i in range(corner.size):
         square += corner.flat[i] ** 2
     factor = 1 / np.sqrt(square)
@@ -193,11 +199,14 @@ def _new_corner(d: int, pairs: Array, darts: Darts, old: Boundary, work: Workspa
 
 @lean
 def _new_edge(
-    d: int, terms: Terms, network: Network, darts: Darts, old: Boundary, work: Workspace
+    d: int, terms: Terms, network: Network, half_bonds: HalfBonds, old: Boundary, work: Workspace
 ) -> None:
-    "Dart d's edge is the edge of the dart ahead, with one more site."
-    pairs, source, edge = terms.pairs, darts.ahead[d], old.edges[d]
-    beside, f = darts.right[darts.ahead[darts.left[source]]], darts.facing[source]
+    "HalfBond d's edge is the edge of the half-bond ahead, with one more site."
+    pairs, source, edge = terms.pairs, half_bonds.ahead[d], old.edges[d]
+    beside, f = (
+        half_bonds.right[half_bonds.ahead[half_bonds.left[source]]],
+        half_bonds.facing[source],
+    )
     outer, inner = work.blocks[0], work.blocks[1]
     for p in range(len(pairs)):
         multiply(outer[p], work.duals[beside, pairs[p, 0]], work.bonded[source, pairs[p, 1]])
@@ -217,39 +226,44 @@ def _new_edge(
 
 @lean
 def renormalise(
-    terms: Terms, network: Network, darts: Darts, old: Boundary, work: Workspace
+    terms: Terms, network: Network, half_bonds: HalfBonds, old: Boundary, work: Workspace
 ) -> None:
     "Replace the boundary by the enlarged one, truncated to χ states."
     for d in range(len(old.corners)):
-        _project(d, terms.pairs, network, darts, old, work)
+        _project(d, terms.pairs, network, half_bonds, old, work)
     for d in range(len(old.corners)):
-        _new_corner(d, terms.pairs, darts, old, work)
-        _new_edge(d, terms, network, darts, old, work)
+        _new_corner(d, terms.pairs, half_bonds, old, work)
+        _new_edge(d, terms, network, half_bonds, old, work)
 
 # %% ../../../nbs/internals/exact/corners/renormalisation.ipynb #c953a2e4
 class Observables(NamedTuple):
     "What is measured after each round."
 
-    chances: Array  # (rounds, darts, terms): on each dart's site
+    chances: Array  # (rounds, half-bonds, terms): on each half-bond's site
     pressures: Array  # (rounds,), without the network's scale
     moves: Array  # (rounds,): the largest change in a chance, the pressure or the mean bond
     doubled: Array  # (rounds,): the ln Z that a ring of two sites should have
-    pairs: Array  # (darts, faces, faces): what meets across the bond ahead, at the end
-    halves: Array  # (darts, faces, χ, χ): room for half planes
+    pairs: Array  # (half-bonds, faces, faces): what meets across the bond ahead, at the end
+    halves: Array  # (half-bonds, faces, χ, χ): room for half planes
 
 # %% ../../../nbs/internals/exact/corners/renormalisation.ipynb #110a09f5
 @lean
 def _site_chances(
-    terms: Terms, network: Network, darts: Darts, old: Boundary, work: Workspace, chances: Array
+    terms: Terms,
+    network: Network,
+    half_bonds: HalfBonds,
+    old: Boundary,
+    work: Workspace,
+    chances: Array,
 ) -> float:
     "Fill in each term's chance, and return the mean ln Z of a site in its ring."
     legs, slot, total = terms.legs, terms.slot, 0.0
     near, far = work.blocks[0], work.blocks[1]
     for d in range(len(chances)):
-        f, back = darts.facing[d], darts.right[darts.right[d]]
+        f, back = half_bonds.facing[d], half_bonds.right[half_bonds.right[d]]
         for p in range(len(near)):
-            multiply(near[p], work.elbows[d, p], old.corners[darts.right[d]])
-            multiply(far[p], work.elbows[back, p], old.corners[darts.left[d]])
+            multiply(near[p], work.elbows[d, p], old.corners[half_bonds.right[d]])
+            multiply(far[p], work.elbows[back, p], old.corners[half_bonds.left[d]])
         z = 0.0
         for t in range(len(legs)):
             chances[d, t] = network.weight[t] * trace(
@@ -264,13 +278,13 @@ def _site_chances(
 
 
 @lean
-def _normalisations(darts: Darts, old: Boundary, work: Workspace) -> tuple[float, float]:
+def _normalisations(half_bonds: HalfBonds, old: Boundary, work: Workspace) -> tuple[float, float]:
     "The means of ln Z(four corners) and ln Z(one row)."
     a, b, c = work.stacks[0, 0], work.stacks[1, 0], work.stacks[2, 0]
     corners, bare, row = old.corners, 0.0, 0.0
     for d in range(len(corners)):
-        second = darts.next[d]
-        back, right = darts.facing_back[d], darts.right
+        second = half_bonds.next[d]
+        back, right = half_bonds.facing_back[d], half_bonds.right
         multiply(a, corners[right[d]], corners[back])
         multiply(b, corners[right[back]], corners[d])
         z = 0.0
@@ -280,8 +294,8 @@ def _normalisations(darts: Darts, old: Boundary, work: Workspace) -> tuple[float
             z += trace(work.stacks[2, k], work.blocks[0, 0])
         # The corners that meet in the middle of the block are those of its four sites.
         multiply(a, corners[right[right[d]]], corners[right[right[second]]])
-        third = darts.next[second]
-        multiply(c, corners[right[right[third]]], corners[right[right[darts.previous[d]]]])
+        third = half_bonds.next[second]
+        multiply(c, corners[right[right[third]]], corners[right[right[half_bonds.previous[d]]]])
         bare, row = bare + np.log(abs(trace(a, c))), row + np.log(abs(z))
     return bare / len(corners), row / len(corners)
 
@@ -291,20 +305,20 @@ def _pair_chances(
     terms: Terms,
     faces: Faces,
     network: Network,
-    darts: Darts,
+    half_bonds: HalfBonds,
     old: Boundary,
     work: Workspace,
     out: Observables,
 ) -> float:
-    "Fill in the weight of each pair of faces across each dart's bond. Return the mean bond."
+    "Fill in the weight of each pair of faces across each half-bond's bond. Return the mean bond."
     legs, first, second = terms.legs, work.stacks[0, 0], work.stacks[1, 0]
-    for d in range(len(out.pairs)):  # the half plane behind a dart, with its site
-        back, f = darts.right[darts.right[d]], darts.facing[d]
+    for d in range(len(out.pairs)):  # the half plane behind a half-bond, with its site
+        back, f = half_bonds.right[half_bonds.right[d]], half_bonds.facing[d]
         clear(out.halves[d])
         for t in range(len(legs)):
             elbow = work.elbows[back, terms.slot[legs[t, (f + 1) & 3], legs[t, (f + 2) & 3]]]
-            multiply(first, elbow, old.corners[darts.left[d]])
-            multiply(second, first, work.bonded[darts.left[d], legs[t, (f + 3) & 3]])
+            multiply(first, elbow, old.corners[half_bonds.left[d]])
+            multiply(second, first, work.bonded[half_bonds.left[d], legs[t, (f + 3) & 3]])
             add_scaled(out.halves[d, faces.shown[t, f]], network.weight[t], second)
     mean = 0.0
     for d in range(len(out.pairs)):
@@ -312,7 +326,7 @@ def _pair_chances(
         for a in range(out.pairs.shape[1]):
             for b in range(out.pairs.shape[1]):
                 bond = network.bond[faces.kind[a], faces.kind[b]]
-                weight = bond * trace(out.halves[d, a], out.halves[darts.facing_back[d], b])
+                weight = bond * trace(out.halves[d, a], out.halves[half_bonds.facing_back[d], b])
                 out.pairs[d, a, b], total, bonded = weight, total + weight, bonded + weight * bond
         mean += bonded / total
     return mean / len(out.pairs)
@@ -329,25 +343,25 @@ def advance(
     terms: Terms,
     faces: Faces,
     network: Network,
-    darts: Darts,
+    half_bonds: HalfBonds,
     old: Boundary,
     work: Workspace,
     out: Observables,
     tolerance: float,
 ) -> int:
     "Run rounds until `out` is full or less than `tolerance` is left to go. Return their number."
-    enlarge(terms, network, darts, old, work)
+    enlarge(terms, network, half_bonds, old, work)
     bond = 0.0
     for done in range(len(out.pressures)):
         for _ in range(_STEPS):
-            renormalise(terms, network, darts, old, work)
-            enlarge(terms, network, darts, old, work)
+            renormalise(terms, network, half_bonds, old, work)
+            enlarge(terms, network, half_bonds, old, work)
         now, last = out.chances[done], out.chances[max(done - 1, 0)]
-        site = _site_chances(terms, network, darts, old, work, now)
-        bare, row = _normalisations(darts, old, work)
+        site = _site_chances(terms, network, half_bonds, old, work, now)
+        bare, row = _normalisations(half_bonds, old, work)
         out.pressures[done], out.doubled[done] = site + bare - 2 * row, 2 * site - row
         # On a full lattice symmetry may fix every chance, while the bonds are still settling.
-        before, bond = bond, _pair_chances(terms, faces, network, darts, old, work, out)
+        before, bond = bond, _pair_chances(terms, faces, network, half_bonds, old, work, out)
         rise = out.pressures[done] - out.pressures[max(done - 1, 0)]
         move = max(abs(bond - before) / _BOND_SCALE, abs(rise) / _PRESSURE_SCALE) if done else 0.0
         for i in range(now.size):

@@ -15,27 +15,29 @@ from ..._base.types import Array
 from .._corners.blocks import TINY
 from .candidates import Candidate
 
-# %% ../../../nbs/internals/exact/stable_phases/balance.ipynb #d0b47bea
+# %% ../../../nbs/internals/exact/stable_phases/balance.ipynb #0855cf67
 _ZERO = 1e-9  # in a matrix of simple fractions, a smaller entry is rounding
 
 
 def _sites(phase: Candidate) -> tuple[Array, Array]:
-    "(sites, 4): the darts of the sites that no shift relates, and the site ahead of each dart."
+    "(sites, 4): the half-bonds of the sites that no shift relates, and the site ahead of each."
     cell = phase.start.cell
     upward, first = np.unique(cell.label[::4], return_index=True)
-    darts = cell.label.reshape(-1, 4)[first]
-    ahead = cell.darts.ahead[darts]
+    half_bonds = cell.label.reshape(-1, 4)[first]
+    ahead = cell.half_bonds.ahead[half_bonds]
     for turns in range(1, 4):
-        ahead[:, turns:] = cell.darts.left[ahead[:, turns:]]
-    return darts, np.searchsorted(upward, ahead)
+        ahead[:, turns:] = cell.half_bonds.left[ahead[:, turns:]]
+    return half_bonds, np.searchsorted(upward, ahead)
 
 
 def chances_of(phase: Candidate) -> Array:
     "A 1, then the chances of each site's terms, then those of its pairs to the east and south."
-    darts, run = _sites(phase)[0], phase.run
-    turned = phase.at.model.tensor.turned[phase.start.cell.darts.facing[darts[:, 0]]]
+    half_bonds, run = _sites(phase)[0], phase.run
+    turned = phase.at.model.tensor.turned[phase.start.cell.half_bonds.facing[half_bonds[:, 0]]]
     pairs = run.pairs / run.pairs.sum(axis=(1, 2), keepdims=True)
-    return np.r_[1, run.chances[darts[:, :1], turned].ravel(), pairs[darts[:, 1:3]].ravel()]
+    return np.r_[
+        1, run.chances[half_bonds[:, :1], turned].ravel(), pairs[half_bonds[:, 1:3]].ravel()
+    ]
 
 
 def _species(phase: Candidate) -> Array:

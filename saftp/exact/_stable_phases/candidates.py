@@ -168,7 +168,7 @@ class Candidate:
         model, run = self.at.model, self.run
         totals = run.pairs.sum(axis=(1, 2), keepdims=True)
         pairs, growth = run.pairs / totals, abs(np.log(np.abs(totals)).sum()) / len(totals)
-        alone = (run.chances[:, None] @ model.tensor.shows[self.start.cell.darts.facing])[:, 0]
+        alone = (run.chances[:, None] @ model.tensor.shows[self.start.cell.half_bonds.facing])[:, 0]
         negative = -min(pairs.min(), run.chances.min())
         self.mismatch = float(max(np.abs(pairs.sum(axis=2) - alone).max(), negative, growth))
         chances = run.chances.sum(axis=0) / len(pairs)

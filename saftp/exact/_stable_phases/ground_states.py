@@ -83,7 +83,7 @@ def bethe_start(model: TensorModel, network: Network, occupancy: Array) -> tuple
     return _start_near(model, chances, "random"), chances.mean(axis=0) @ model.counts
 
 # %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #d66b5f48
-_MOST_SITES, _LARGEST_TORUS = 8, 6  # the darts of a larger cell would make each round too slow
+_MOST_SITES, _LARGEST_TORUS = 8, 6  # the half-bonds of a larger cell would make each round too slow
 
 
 def _small_bricks(lattice: Lattice) -> list[tuple[int, int, int]]:
@@ -200,8 +200,8 @@ class Pattern:
         occupancy = within(model, np.eye(len(model.counts))[self.states], cell.n)
         chances = model.tensor.spread(occupancy)[cell.first // 4]
         chances /= chances.sum(axis=1, keepdims=True)
-        shown = (chances[:, None] @ model.tensor.shows[cell.darts.facing])[:, 0]
-        pairs = shown[:, :, None] * shown[cell.darts.facing_back, None]
+        shown = (chances[:, None] @ model.tensor.shows[cell.half_bonds.facing])[:, 0]
+        pairs = shown[:, :, None] * shown[cell.half_bonds.facing_back, None]
         return FixedPoint(
             self.start,
             self.pressure(mu),

@@ -64,12 +64,15 @@ class _Bulk(NamedTuple):
     weight: float  # of one site
 
 
-def _bulk(phase: Candidate, darts: Array, site: Array, least: float) -> _Bulk:
-    "From the upward darts of a period, and the states whose weight exceeds `least`."
+def _bulk(phase: Candidate, half_bonds: Array, site: Array, least: float) -> _Bulk:
+    "From the upward half-bonds of a period, and the states whose weight exceeds `least`."
     edges = edges_above(phase, least)
     edges = edges * np.sign(edges[:, :, :1, :1].sum(axis=1, keepdims=True))
     kinds, chi = edges.shape[1:3]
-    above, back = edges[darts].swapaxes(2, 3), phase.start.cell.darts.facing_back[darts]
+    above, back = (
+        edges[half_bonds].swapaxes(2, 3),
+        phase.start.cell.half_bonds.facing_back[half_bonds],
+    )
     below = np.einsum("kl,rclba->rcakb", phase.at.network.bond, edges[back])
     touching = _channel(above, np.eye(kinds)[:, None, None], below)
     overlap, *cut = map(np.array, zip(*map(_ends, touching), strict=True))
@@ -78,8 +81,8 @@ def _bulk(phase: Candidate, darts: Array, site: Array, least: float) -> _Bulk:
     weights, *row = map(np.array, zip(*map(_ends, between), strict=True))
     excess = np.log(weights) - np.log(weights).mean()
     scale = np.exp(np.cumsum(excess) - excess).reshape(-1, 1, 1, 1, 1)  # all rows weigh the same
-    cut_left, cut_right = (end.reshape(*darts.shape, chi, chi) for end in cut)
-    row_left, row_right = (end.reshape(*darts.shape, chi, kinds, chi) for end in row)
+    cut_left, cut_right = (end.reshape(*half_bonds.shape, chi, chi) for end in cut)
+    row_left, row_right = (end.reshape(*half_bonds.shape, chi, kinds, chi) for end in row)
     weight = float(np.exp(np.log(weights).mean()))
     return _Bulk(above * scale, below / scale, cut_left, cut_right, row_left, row_right, weight)
 
@@ -217,10 +220,12 @@ _UNCHECKED = 0.1  # of the tension: its error if the wall is too large to be wid
 _LEAST_ERROR = 1e-6  # what the states that rounding has dropped can still contribute
 
 
-def _upward(phase: Candidate, dart: int) -> Array:
-    "(rows, columns): the darts of one period that point the same way."
-    darts, column = phase.start.cell.darts, [dart]
-    while (below := darts.facing_back[darts.right[darts.right[column[-1]]]]) != dart:
+def _upward(phase: Candidate, half_bond: int) -> Array:
+    "(rows, columns): the half-bonds of one period that point the same way."
+    half_bonds, column = phase.start.cell.half_bonds, [half_bond]
+    while (
+        below := half_bonds.facing_back[half_bonds.right[half_bonds.right[column[-1]]]]
+    ) != half_bond:
         column.append(below)
     return np.array([row_of(phase, first) for first in column])
 
@@ -231,13 +236,18 @@ class _Estimate(NamedTuple):
 
 
 class _Slab:
-    "Two walls along one axis, between phases that are aligned by a dart of each."
+    "Two walls along one axis, between phases that are aligned by a half-bond of each."
 
-    def __init__(self, phases: tuple[Candidate, Candidate], darts: tuple[int, int]) -> None:
-        grids = [_upward(phase, dart) for phase, dart in zip(phases, darts, strict=True)]
+    def __init__(self, phases: tuple[Candidate, Candidate], half_bonds: tuple[int, int]) -> None:
+        grids = [
+            _upward(phase, half_bond) for phase, half_bond in zip(phases, half_bonds, strict=True)
+        ]
         period = np.lcm(grids[0].shape, grids[1].shape)
         self.phases, self.grids = phases, [np.tile(grid, period // grid.shape) for grid in grids]
-        network, facing = phases[0].at.network, phases[0].start.cell.darts.facing[darts[0]]
+        network, facing = (
+            phases[0].at.network,
+            phases[0].start.cell.half_bonds.facing[half_bonds[0]],
+        )
         up, right, down, left = np.roll(phases[0].at.model.terms.legs, -facing, axis=1).T
         site = np.zeros((len(network.bond),) * 4)
         np.add.at(site, (up, left, right, down), network.weight)
@@ -251,7 +261,7 @@ class _Slab:
         return float(np.clip(_MULTIPLET * dropped, LEAST_WEIGHT, 1 / _MULTIPLET))
 
     def _kept(self, states: int) -> list[Array]:
-        "For each phase, how many states each dart keeps."
+        "For each phase, how many states each half-bond keeps."
         return [
             (p.start.boundary.weights > self._least(p, states)).sum(axis=1) for p in self.phases
         ]
@@ -318,7 +328,7 @@ def _with_turned(phase: Candidate) -> list[Candidate]:
 
 def _slabs(one: Candidate, other: Candidate) -> Iterator[_Slab]:
     "The ways in which two phases can meet, up to a shift of both."
-    first, second = (phase.start.cell.darts for phase in (one, other))
+    first, second = (phase.start.cell.half_bonds for phase in (one, other))
     seen = np.zeros((len(first.facing), len(second.facing)), dtype=bool)
     for d, e in product(*map(range, seen.shape)):
         if not seen[d, e] and (first.facing[d] - second.facing[e]) % 4 in one.at.model.tensor.turns:

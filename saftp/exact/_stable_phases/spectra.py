@@ -40,10 +40,10 @@ def levels(apply: Callable[[Array], Array], size: int, count: int, steps: int) -
     return -np.log(np.maximum(np.append(sizes, np.zeros(count))[:count], TINY))
 
 
-def row_of(phase: Candidate, dart: int) -> list[int]:
-    "The darts in one period of a row, going to the dart's right."
-    darts, row = phase.start.cell.darts, [dart]
-    while (following := darts.left[darts.ahead[darts.right[row[-1]]]]) != dart:
+def row_of(phase: Candidate, half_bond: int) -> list[int]:
+    "The half-bonds in one period of a row, going to the half-bond's right."
+    half_bonds, row = phase.start.cell.half_bonds, [half_bond]
+    while (following := half_bonds.left[half_bonds.ahead[half_bonds.right[row[-1]]]]) != half_bond:
         row.append(following)
     return row
 
@@ -52,11 +52,14 @@ LEAST_WEIGHT = 1e-12  # of a state whose edges still have several digits
 
 
 def edges_above(phase: Candidate, least: float) -> Array:
-    "(darts, kinds, χ, χ): the edges, with only the states whose weight exceeds `least`."
-    darts, boundary = phase.start.cell.darts, phase.start.boundary
+    "(half-bonds, kinds, χ, χ): the edges, with only the states whose weight exceeds `least`."
+    half_bonds, boundary = phase.start.cell.half_bonds, phase.start.boundary
     chi = (boundary.weights > least).sum(axis=1).max()
     kept = boundary.weights[:, :chi] > least
-    left, right = kept[darts.right[darts.ahead[darts.left[darts.ahead]]]], kept[darts.ahead]
+    left, right = (
+        kept[half_bonds.right[half_bonds.ahead[half_bonds.left[half_bonds.ahead]]]],
+        kept[half_bonds.ahead],
+    )
     return boundary.edges[..., :chi, :chi] * left[:, None, :, None] * right[:, None, None, :]
 
 # %% ../../../nbs/internals/exact/stable_phases/spectra.ipynb #2b534103
@@ -72,7 +75,7 @@ def is_mixed(phase: Candidate) -> bool:
         return False
     row = row_of(phase, 0)
     above = np.einsum("kl,dlab->dkba", phase.at.network.bond, edges[row])
-    below = edges[phase.start.cell.darts.facing_back[row]].swapaxes(2, 3).copy()
+    below = edges[phase.start.cell.half_bonds.facing_back[row]].swapaxes(2, 3).copy()
 
     def apply(v: Array) -> Array:
         v = v.reshape(phase.chi, -1)
@@ -93,19 +96,25 @@ _NO_GAP = 1e-12  # a smaller gap is rounding, and ξ is infinite
 
 
 class _Row:
-    "The transfer matrix along the row across a dart, over one period."
+    "The transfer matrix along the row across a half-bond, over one period."
 
-    def __init__(self, phase: Candidate, dart: int, least: float = 0.0) -> None:
-        self.phase, self.darts = phase, row_of(phase, dart)
+    def __init__(self, phase: Candidate, half_bond: int, least: float = 0.0) -> None:
+        self.phase, self.half_bonds = phase, row_of(phase, half_bond)
         self.edges = np.einsum("kl,dlab->dkba", phase.at.network.bond, edges_above(phase, least))
         self.size = self.edges[0].size
 
     def __call__(self, v: Array) -> Array:
-        network, darts, edges = self.phase.at.network, self.phase.start.cell.darts, self.edges
+        network, half_bonds, edges = (
+            self.phase.at.network,
+            self.phase.start.cell.half_bonds,
+            self.edges,
+        )
         v, kinds = v.reshape(edges.shape[1:]), np.eye(len(network.bond))
-        for d in self.darts:
-            up, right, down, left = np.roll(self.phase.at.model.terms.legs, -darts.facing[d], 1).T
-            below = edges[darts.right[darts.right[d]], down]
+        for d in self.half_bonds:
+            up, right, down, left = np.roll(
+                self.phase.at.model.terms.legs, -half_bonds.facing[d], 1
+            ).T
+            below = edges[half_bonds.right[half_bonds.right[d]], down]
             terms = edges[d, up] @ np.tensordot(network.bond[left], v, 1) @ below
             v = np.tensordot(kinds[right].T * network.weight, terms, 1)
         return v.ravel()
@@ -113,7 +122,7 @@ class _Row:
     def gap(self) -> tuple[float, float]:
         "1/ξ, and the spacing to the next level."
         steps = _STEPS_PER_CHI * self.phase.chi + _LEAST_STEPS
-        first, *rest = levels(self, self.size, _LEVELS, steps) / len(self.darts)
+        first, *rest = levels(self, self.size, _LEVELS, steps) / len(self.half_bonds)
         higher = [level for level in rest if level - rest[0] > _DEGENERATE * (rest[0] - first)]
         return rest[0] - first, min(higher, default=np.inf) - rest[0]
 
@@ -132,7 +141,7 @@ def _wide_gap(row: _Row) -> float:
     taken = np.outer(first / first[pivot], matrix[pivot])
     rest = np.where(np.abs(matrix - taken) > _EXHAUSTED * np.abs(taken), matrix - taken, 0)
     ratio = np.abs(np.linalg.eigvals(rest)).max() / abs(first[pivot])
-    return float(-np.log(ratio) / len(row.darts)) if ratio else np.inf
+    return float(-np.log(ratio) / len(row.half_bonds)) if ratio else np.inf
 
 
 def correlation_length(series: list[Candidate]) -> float:
@@ -143,11 +152,11 @@ def correlation_length(series: list[Candidate]) -> float:
         return 0.0  # each face gains the same whatever it meets, so the sites are independent
     rows = {d: _Row(last, d) for d in {min(row_of(last, d)) for d in range(len(last.start.cell))}}
     gaps = {d: row.gap() for d, row in rows.items()}
-    (gap, spacing), dart = min((found, d) for d, found in gaps.items())
-    if gap * len(rows[dart].darts) > _WIDE_GAP:
+    (gap, spacing), half_bond = min((found, d) for d, found in gaps.items())
+    if gap * len(rows[half_bond].half_bonds) > _WIDE_GAP:
         return 1 / min(_wide_gap(_Row(last, d, LEAST_WEIGHT)) for d in rows)
     for phase in series[-2::-1]:
-        rough, wide = _Row(phase, dart).gap()
+        rough, wide = _Row(phase, half_bond).gap()
         if wide > _WIDER * spacing:
             gap -= spacing * np.clip((rough - gap) / (wide - spacing), 0, 1)
             break

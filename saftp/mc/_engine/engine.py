@@ -87,7 +87,7 @@ def _needs_longer(lattice: Lattice, phases: Sequence[Phase]) -> bool:
     is_slow = (p.autocorrelation > most and p.density < ordered - _SLOW for p in own)
     return lattice.dimension == 3 and any(is_slow)
 
-# %% ../../../nbs/internals/mc/engine/engine.ipynb #9a1484b3
+# %% ../../../nbs/internals/mc/engine/engine.ipynb #7ce63148
 _SATURATED = 7  # kT beyond the reach of the neighbours, which leaves e⁻⁷ of each state
 
 
@@ -162,7 +162,8 @@ class _Searching(Engine):
                     known - {p.group for p in own},
                 )
             ]
-        fluids = [] if own[1:] else fluids_at(simulation, np.mean(mus, axis=0))
+        # Two phases nearby stand for the vapour and the liquid, but not for a third type's.
+        fluids = fluids_at(simulation, np.mean(mus, axis=0))[2 * bool(own[1:]) :]
         starts = [*(start_of(simulation, phase) for phase in near), *fluids, *others]
         is_steep = width < self.resolution.reach and own[0].group == own[1].group
         return self._relaxed(simulation, mus, starts, known, is_steep)
@@ -313,7 +314,7 @@ class _Following(_Searching):
         )
         return self._flagged(found) if found else rough
 
-# %% ../../../nbs/internals/mc/engine/engine.ipynb #0c33046f
+# %% ../../../nbs/internals/mc/engine/engine.ipynb #3ae29fb2
 _WEAK_REACH, _WEAK_GAP = 0.6, 0.35  # in kT on either side of a flash's μ; and in composition
 
 
@@ -418,12 +419,11 @@ class SimulationEngine(_Following):
         )
         if not self.expects_jump(low.group, high.group) or low.apart(high) > _WEAK_GAP:
             return None
-        for tie in isotherm(engine, (-_WEAK_REACH, _WEAK_REACH), jumps_only=True).ties:
+        sweep = partial(isotherm, ends=(-_WEAK_REACH, _WEAK_REACH), jumps_only=True)
+        for tie in sweep(engine).ties or sweep(engine.thorough()).ties:
             most, least = tie.x[:, -1]
-            if least - tie.error < feed[-1] < most + tie.error and is_weak(
-                self.mixture.lattice, tie
-            ):
-                return engine.own_tie(tie) if tie.flags else tie
+            if least - tie.error < feed[-1] < most + tie.error and self.expects_jump(*tie.groups):
+                return (engine.own_tie(tie) if tie.flags else None) or tie
         return None
 
     def settled(self, rough: Split, feed: Array) -> Split:

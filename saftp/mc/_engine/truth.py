@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['flash', 'flash_by', 'binodal', 'TernaryDiagram', 'ternary_diagram', 'phase_diagram', 'critical_point']
 
-# %% ../../../nbs/internals/mc/engine/truth.ipynb #ace18ff4
+# %% ../../../nbs/internals/mc/engine/truth.ipynb #f1885004
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import results
-from ..._base.checks import limit, number, numbers, whole, whole_seed
+from ..._base.checks import UsualPower, limit, number, numbers, whole, whole_seed
 from ..._base.jobs import workers
 from ..._base.types import Array, FilePath, PerType, Seed
 from saftp.equilibrium._binodals import (
@@ -47,19 +47,22 @@ from ...results._answer import derived
 from ...results._true_diagram import PhaseDiagram, SpecialPoint, Transition
 from ...results._true_triangle import TrueTriangle
 
-# %% ../../../nbs/internals/mc/engine/truth.ipynb #21ee9868
-_TOLERANCE, _QUICK = 1e-3, 3e-3  # by default: of one answer, and of a whole diagram
+# %% ../../../nbs/internals/mc/engine/truth.ipynb #fe3b8d24
+_TOLERANCE, _QUICK = (
+    UsualPower(1e-3),
+    UsualPower(3e-3),
+)  # by default: of one answer, and of a whole diagram
 _TIGHTEST, _LOOSEST = 1e-4, 0.01  # the first already takes a hundred times the usual time
 _MOST_TYPES = 12  # so that each has a replica to start from, beside the vapour and the mixture
 
 
 def _engine(
-    mixture: Mixture, tolerance: float | None, seed: Seed, time_limit: float | None
+    mixture: Mixture, tolerance: float, seed: Seed, time_limit: float | None
 ) -> SimulationEngine:
     "The engine for a mixture, if it is within the limits."
     types = len(check_mixture(mixture).names)
     limit(types, _MOST_TYPES, "the number of types", "use a theory, or saftp.mc.simulate")
-    tolerance = number(_TOLERANCE if tolerance is None else tolerance, "tolerance", positive=True)
+    tolerance = number(tolerance, "tolerance", positive=True)
     if not _TIGHTEST <= tolerance <= _LOOSEST:
         raise ModelError(
             f"a simulation's tolerance must be from {_TIGHTEST:g} to {_LOOSEST:g}, not "
@@ -70,17 +73,22 @@ def _engine(
         mixture=mixture, tolerance=tolerance, seed=whole_seed(seed), budget=budget
     )
 
-# %% ../../../nbs/internals/mc/engine/truth.ipynb #962701ed
+# %% ../../../nbs/internals/mc/engine/truth.ipynb #8bfc5092
+def _given_or(tolerance: float, usually: float) -> float:
+    "The tolerance if the user gave it, or else what is usual for some purpose."
+    return usually if isinstance(tolerance, UsualPower) else tolerance
+
+
 def flash(
     mixture: Mixture,
     phi: PerType,
-    tolerance: float | None = None,
+    tolerance: float = _TOLERANCE,
     seed: Seed = 0,
     time_limit: float | None = None,
 ) -> Flash:
     "The front door's flash."
     engine, feed = _engine(mixture, tolerance, seed, time_limit), composition(phi, mixture.names)
-    return flash_by(engine.thorough(), feed, tolerance or 2 * engine.tolerance)
+    return flash_by(engine.thorough(), feed, _given_or(tolerance, 2 * engine.tolerance))
 
 
 def flash_by(engine: SimulationEngine, feed: Array, flagged: float) -> Flash:
@@ -93,7 +101,7 @@ def binodal(
     mixture: Mixture,
     solvent: float | None = None,
     offsets: PerType | None = None,
-    tolerance: float | None = None,
+    tolerance: float = _TOLERANCE,
     executor: Executor | None = None,
     seed: Seed = 0,
     time_limit: float | None = None,
@@ -103,10 +111,13 @@ def binodal(
     check_binodal(types, solvent, offsets)
     cut, flagged = (
         None if solvent is None else solvent_fraction(solvent),
-        tolerance or 2 * engine.tolerance,
+        _given_or(tolerance, 2 * engine.tolerance),
     )
     if types == 2 and offsets is None and cut != 0:
-        engine, flagged = replace(engine, tolerance=tolerance or _QUICK), tolerance or USEFUL_ERROR
+        engine, flagged = (
+            replace(engine, tolerance=_given_or(tolerance, _QUICK)),
+            _given_or(tolerance, USEFUL_ERROR),
+        )
         ties, doubts = ties_across(engine, cut, _CELLS, executor)
     else:
         full = Line(out_of_reach(mixture) * FILLING, SWAPPING)
@@ -161,27 +172,27 @@ class TernaryDiagram(TrueTriangle):
         engine = SimulationEngine(mixture=self.mixture, tolerance=_READING)
         return flash_by(engine, np.append(phi, max(1 - phi.sum(), 0)), 2 * _READING)
 
-# %% ../../../nbs/internals/mc/engine/truth.ipynb #9cc1cff1
+# %% ../../../nbs/internals/mc/engine/truth.ipynb #ee8047ef
 _CELLS = 12
 
 
 def ternary_diagram(
     mixture: Mixture,
     cells: int = _CELLS,
-    tolerance: float | None = None,
+    tolerance: float = _QUICK,
     executor: Executor | None = None,
     seed: Seed = 0,
     time_limit: float | None = None,
 ) -> TernaryDiagram:
     "The front door's ternary diagram."
-    engine = _engine(mixture, _QUICK if tolerance is None else tolerance, seed, time_limit)
+    engine = _engine(mixture, tolerance, seed, time_limit)
     if (count := len(mixture.names)) != 2:
         raise ModelError(
             f"a ternary diagram needs two particle types, not {count}; flash takes any number"
         )
     with workers(executor, 4) as pool:
         found = triangle_of(engine, whole(cells, "cells", 4, 100), pool)
-    how = np.full(3, True), tolerance or USEFUL_ERROR
+    how = np.full(3, True), _given_or(tolerance, USEFUL_ERROR)
     triples = tuple(coexisting(mixture, tie, *how) for tie in found.triples)
     tie_line = partial(tie_line_of, engine.simulation, *how)
     return TernaryDiagram(
@@ -195,7 +206,7 @@ def ternary_diagram(
         made_from=found.flags,
     )
 
-# %% ../../../nbs/internals/mc/engine/truth.ipynb #1eeeb210
+# %% ../../../nbs/internals/mc/engine/truth.ipynb #b9c2ec7a
 def _task(engine: SimulationEngine, vary: str, offsets: PerType | None, goals: Goals) -> Task:
     check_one_line(engine.mixture, offsets)
     engine = engine.on(line_of(engine.mixture, offsets))
@@ -208,7 +219,7 @@ def phase_diagram(
     values: ArrayLike | None = None,
     points: int = 8,
     offsets: PerType | None = None,
-    tolerance: float | None = None,
+    tolerance: float = _QUICK,
     executor: Executor | None = None,
     time_limit: float | None = None,
     seed: Seed = 0,
@@ -216,18 +227,16 @@ def phase_diagram(
 ) -> PhaseDiagram:
     "The front door's diagram."
     engine, kept = (
-        _engine(mixture, _QUICK if tolerance is None else tolerance, seed, time_limit),
+        _engine(mixture, tolerance, seed, time_limit),
         None,
     )
-    goals = (
-        Goals(USEFUL_ERROR, _QUICK, _QUICK) if tolerance is None else Goals.given(engine.tolerance)
-    )
+    goals = Goals.aiming(tolerance, Goals(USEFUL_ERROR, _QUICK, _QUICK))
     task = _task(engine, vary, offsets, goals)
     if checkpoint is not None:
         job = {"mixture": mixture, "vary": task.scale.name, "offsets": task.line.origin.tolist()}
         job |= {"values": [] if values is None else numbers(values, "values").tolist()}
-        job |= {"tolerance": tolerance or _TOLERANCE, "seed": engine.seed}
-        kept = CheckpointFile(checkpoint, job, "quick " * (tolerance is None))
+        job |= {"tolerance": float(_given_or(tolerance, _TOLERANCE)), "seed": engine.seed}
+        kept = CheckpointFile(checkpoint, job, "" if goals.is_given else "quick ")
         kept.answers = upgraded(kept.answers, task.line)
     return charted(task, values, points, executor, kept)
 
@@ -235,12 +244,12 @@ def phase_diagram(
 def critical_point(
     mixture: Mixture,
     vary: str = "temperature",
-    tolerance: float | None = None,
+    tolerance: float = _TOLERANCE,
     seed: Seed = 0,
     time_limit: float | None = None,
 ) -> SpecialPoint:
     "The front door's critical point. The tie line that leads to it may be rough."
     engine = _engine(mixture, tolerance, seed, time_limit)
-    goals = Goals(USEFUL_ERROR, engine.tolerance, engine.tolerance, tolerance is not None)
+    goals = Goals.aiming(tolerance, Goals(USEFUL_ERROR, _TOLERANCE, _TOLERANCE))
     with in_time():
         return critical_point_of(_task(engine.rough(), vary, None, goals))
