@@ -254,6 +254,12 @@ def update(
     return 1e9 * seconds(job, 2) / (64 * sweeps * sites)
 
 
+PROCESSORS = {  # to which numba is restricted, and the ratio that is asked for
+    "with AVX2 and no AVX-512": ("haswell", "+avx,+avx2,+fma,+ssse3", 50),
+    "on 128-bit vectors without a look-up": ("generic", "", 20),
+}
+
+
 def simulation() -> Iterator[Row]:
     sticks, gas = (
         (stick(1.8, 1.3), -4.444),
@@ -269,12 +275,13 @@ def simulation() -> Iterator[Row]:
                 40,
                 "ns",
             )
-    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
-    for name, case in (("sticks", "stick(), -4.444"), ("bent", "bent(1.8, 1.4), -5.296")):
-        code = f"from speed import *; print(*(update({case}, 10, s) for s in SAMPLERS))"
-        (ours, theirs), _ = in_new_process(code, plain)
-        job = f"Monte Carlo update, {name}, on 128-bit vectors without a look-up"
-        yield ratio(job, ours, "Metropolis", theirs, 20, "ns")
+    for words, (cpu, features, least) in PROCESSORS.items():
+        restricted = os.environ | {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": features}
+        for name, case in (("sticks", "stick(), -4.444"), ("bent", "bent(1.8, 1.4), -5.296")):
+            code = f"from speed import *; print(*(update({case}, 10, s) for s in SAMPLERS))"
+            (ours, theirs), _ = in_new_process(code, restricted)
+            job = f"Monte Carlo update, {name}, {words}"
+            yield ratio(job, ours, "Metropolis", theirs, least, "ns")
     closed = [update(isomers(0.5), 0, 20, sampler, solvent=0.5) for sampler in SAMPLERS]
     yield ratio(
         "Monte Carlo update, isomers at fixed solvent", closed[0], "Metropolis", closed[1], 25, "ns"

@@ -44,7 +44,7 @@ def _hints(cls: Any) -> dict[str, Any]:
     "The annotations of one of our result classes, with those of the result that it extends."
     return get_type_hints(cls) if is_dataclass(cls) or hasattr(cls, "_fields") else {}
 
-# %% ../nbs/internals/schema.ipynb #28590747
+# %% ../nbs/internals/schema.ipynb #93cfa7d4
 _TIE = "phi:2,T mu:T"
 _SHAPES = {
     "exact.Boundary": "orders:2 values:n phi:n,2 mu:n,T error:n compositions:n,2,T methods:n",
@@ -93,7 +93,8 @@ _SHAPES = {
     "results.Equilibrium": "phi:n,m fractions:n orders:n",
     "runs.Balance": "phases:2 drift:2,c",
     "runs.Phase": "x:c errors:c occupancy:p,s contacts:k,k response:c,c",
-    "runs.SimulatedPhase": "x:c noise:c occupancy:p,s contacts:k,k response:c,c",
+    "runs.SimulatedPhase": "mu:T x:c noise:c blur:c drift:c occupancy:p,s contacts:k,k "
+    "response:c,c",
     "simulated.Flash": "phi:n,T phi_error:n,T fractions:n mu:T phases:n",
     "simulated.Phase": "phi:T phi_error:T occupancy:p,s",
     "simulated.TernaryDiagram": "triangles:n,3,T triples:n plait_points:m,T patches:k,4,2",
@@ -120,7 +121,7 @@ def _misshapen(kind: str, fields: Mapping[str, Any]) -> str | None:
     "The first field whose shape is at odds with those before it."
     lengths = {"T": len(mixture.names)} if (mixture := _mixture_in(fields)) else {}
     for name, _, axes in (entry.partition(":") for entry in _SHAPES.get(kind, "").split()):
-        if (value := fields.get(name)) is None:
+        if isinstance(value := fields.get(name), float | None):
             continue
         shape, letters = getattr(value, "shape", None) or (len(value),), axes.split(",")
         if len(shape) != len(letters) or any(

@@ -18,6 +18,7 @@ import saftp
 from saftp import Mixture, ModelError, SamplingError, SamplingWarning, mc
 from saftp.mc._samplers.ensemble import System
 from saftp.mc._samplers.flat_histogram import learn_bias
+from saftp.mc._samplers.simd import lacks_look_up
 
 slow = pytest.mark.slow
 HOOK = Mixture({"hook": "AB.."}, {"A-B": 1.4, "A-A": 0.5}, contact=0.3)
@@ -319,6 +320,15 @@ def test_a_processor_without_a_look_up_gives_the_same_run(others):
         for extra in ({}, {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""})
     )
     assert here == plain and here.count(b",") >= 2
+
+
+@slow
+@pytest.mark.skipif(lacks_look_up(), reason="this processor has no AVX2")
+def test_the_short_look_ups_of_avx2_give_the_same_run():
+    command = [sys.executable, "-c", "OTHER_LATTICES = True" + RUNS]
+    avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+ssse3"}
+    here, there = (subprocess.check_output(command, env=os.environ | e) for e in ({}, avx2))
+    assert here == there and here.count(b",") >= 2
 
 
 def test_a_flat_histogram_is_learnt_from_every_seed():

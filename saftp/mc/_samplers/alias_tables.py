@@ -6,7 +6,7 @@
 __all__ = ['slots_for', 'fits_alias', 'odds_of', 'alias_table', 'Odds', 'latest_of', 'odds_for', 'take_states', 'alias_sweeps',
            'gains_from_alias', 'AliasHeatBath']
 
-# %% ../../../nbs/internals/mc/samplers/alias_tables.ipynb #e2852629
+# %% ../../../nbs/internals/mc/samplers/alias_tables.ipynb #83104e61
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ from saftp.mc._samplers.heat_bath import (
 )
 from .metropolis import Hamiltonian
 from saftp.mc._samplers.simd import (
+    ALL_QUARTERS,
     LANES,
     aligned,
     as_bytes,
@@ -93,7 +94,7 @@ def alias_table(odds: Array) -> Array:
     _fill(rows, table)
     return table.ravel()
 
-# %% ../../../nbs/internals/mc/samplers/alias_tables.ipynb #15f5b394
+# %% ../../../nbs/internals/mc/samplers/alias_tables.ipynb #dcbf77cd
 _BATCH = 32  # sites
 
 
@@ -261,9 +262,9 @@ def alias_sweeps(lattice: Array, tables: Any, odds: Odds, rng: Any, count: int, 
         rng = _sweep(tables, odds, rng, sums, sweep == count and len(sums) > 0)
     for site in range(len(tables.order)):
         state = as_words(load(odds.states, site))
-        word = look_up(load(odds.words, 0), state)
+        word = look_up(load(odds.words, 0), state, ALL_QUARTERS)
         if len(odds.digits) > 1:
-            word = where(state < LANES, word, look_up(load(odds.words, 1), state))
+            word = where(state < LANES, word, look_up(load(odds.words, 1), state, ALL_QUARTERS))
         store(lattice, site, word)
     return rng
 

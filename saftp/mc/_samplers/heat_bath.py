@@ -7,7 +7,7 @@ __all__ = ['STATE_SHIFT', 'KIND_MASK', 'Tables', 'words_of', 'fits_tables', 'tab
            'Scratch', 'faces_around', 'weight_of', 'mark_on', 'exact_pick', 'exact_picks', 'record', 'heat_bath',
            'advance_block']
 
-# %% ../../../nbs/internals/mc/samplers/heat_bath.ipynb #cba7f772
+# %% ../../../nbs/internals/mc/samplers/heat_bath.ipynb #656a8e5c
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ from saftp.mc._samplers.simd import (
     look_up,
     look_up_bytes,
     multiply_rows,
+    quarters_for,
     rarely_any,
     spread,
     store,
@@ -148,7 +149,7 @@ def _half_products(factors: Array) -> Array:
         halves[:, half, : product.shape[1]] = product
     return aligned(halves.reshape(-1, ROW, *halves.shape[1:]).transpose(0, 2, 3, 1), np.float32)
 
-# %% ../../../nbs/internals/mc/samplers/heat_bath.ipynb #608352d6
+# %% ../../../nbs/internals/mc/samplers/heat_bath.ipynb #e7235b8a
 @inlined
 def generators(seeds: Array) -> Any:
     "The lanes' generators, from four rows of seeds."
@@ -187,6 +188,13 @@ class Scratch(NamedTuple):
     products: Array  # each state's weight; or with a look-up, the products of shared pairs
     masks: Array  # in two bytes: each kind's own bit, and then each column's `partners`
     staged: Array  # for each contact of a stretch: one face's kind, and the other's bit
+    quarters: tuple[int, ...]  # of a row of `factors`, that hold a kind of face
+
+
+@inlined
+def _factor(tables: Tables, scratch: Scratch, row: int, facing: Any) -> Any:
+    "The Boltzmann factor of one face of one state."
+    return look_up(load(tables.factors, row), facing, scratch.quarters)
 
 
 @inlined
@@ -208,8 +216,8 @@ def faces_around(lattice: Array, k: int, tables: Tables, scratch: Scratch) -> An
     elif len(facing) == 6:  # many states, which share the products over their first four faces
         for pair, row in enumerate(tables.shared):
             one, other = (facing[1], facing[-3]) if row % 2 else (facing[0], facing[2])
-            factor = look_up(load(tables.factors, row), one)
-            store(scratch.products, pair, factor * look_up(load(tables.factors, row + 2), other))
+            factor = _factor(tables, scratch, row, one)
+            store(scratch.products, pair, factor * _factor(tables, scratch, row + 2, other))
     return facing
 
 
@@ -218,16 +226,19 @@ def weight_of(tables: Tables, scratch: Scratch, state: int, facing: Any) -> Any:
     "The Boltzmann weight of one state, given the kinds of face around it."
     if compiled_without_look_up():
         return load(scratch.products, state)
-    row, factors = len(facing) * state, tables.factors
+    row = len(facing) * state
     if len(facing) == 6:
         uses = tables.uses[np.uint64(state)]
-        even = load(scratch.products, uses[0]) * look_up(load(factors, row + 4), facing[-2])
+        even = load(scratch.products, uses[0]) * _factor(tables, scratch, row + 4, facing[-2])
         return even * (
-            load(scratch.products, uses[1]) * look_up(load(factors, row + 5), facing[-1])
+            load(scratch.products, uses[1]) * _factor(tables, scratch, row + 5, facing[-1])
         )
-    even, odd = look_up(load(factors, row), facing[0]), look_up(load(factors, row + 1), facing[1])
+    even, odd = (
+        _factor(tables, scratch, row, facing[0]),
+        _factor(tables, scratch, row + 1, facing[1]),
+    )
     for face in range(2, len(facing)):  # two products, which need not wait for each other
-        factor = look_up(load(factors, row + face), facing[face])
+        factor = _factor(tables, scratch, row + face, facing[face])
         even, odd = (even, odd * factor) if face % 2 else (even * factor, odd)
     return even * odd
 
@@ -358,7 +369,7 @@ def _fixed_solvent_sweep(lattice: Array, tables: Tables, scratch: Scratch, rng: 
             store(scratch.number, 0, load(scratch.number, 0) + _below(word, bound))
     return rng
 
-# %% ../../../nbs/internals/mc/samplers/heat_bath.ipynb #5da64725
+# %% ../../../nbs/internals/mc/samplers/heat_bath.ipynb #22ee2f43
 _STRETCH = 255  # contacts, whose count fits in a byte
 
 
@@ -463,8 +474,12 @@ def advance_block(
     # Built where the kernel runs, since another computer may have another processor.
     halves = _half_products(tables.factors if halved else tables.factors[:1, :2])
     masks = np.vstack([1 << np.arange(LANES), tables.partners])[:, None] >> np.array([[0], [8]])
-    counting = (aligned(rows, np.uint8) for rows in (masks & 255, np.zeros(3 * _STRETCH * LANES)))
+    masks, staged = (
+        aligned(rows, np.uint8) for rows in (masks & 255, np.zeros(3 * _STRETCH * LANES))
+    )
     updating = (weights, running, bits, picks, number, halves, entries, tally, products)
-    scratch = Scratch(*updating, *counting)
+    scratch = Scratch(
+        *updating, masks, staged, quarters_for(int(np.count_nonzero(tables.factors[0, 0])))
+    )
     sampler(words, tables, scratch, seeds, gaps, out)
     return _states_of(words)
