@@ -6,12 +6,13 @@
 __all__ = ['RCOND', 'NEAR_CRITICAL', 'noise', 'Start', 'start_from', 'restart', 'perturbed', 'Iteration', 'FixedPoint',
            'occupancy_of', 'symmetry_of', 'relax']
 
-# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #069e7cd6
+# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #8a2a4bec
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.processor import aligned, room
 from ..._base.types import Array
 from .blocks import TINY
 from saftp.exact._corners.renormalisation import (
@@ -20,12 +21,13 @@ from saftp.exact._corners.renormalisation import (
     Observables,
     Workspace,
     advance,
+    plans_of,
 )
 from .site_tensor import Network, TensorModel
 from .symmetry import Symmetry, symmetry_in
 from .unit_cells import Cell
 
-# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #5756f7d1
+# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #e40dfa8a
 _DISTURBANCE = 0.1  # of the edges: enough to seed a broken symmetry, too little to leave a phase
 _LARGEST_REGAUGE = 15  # kT: a larger change of gauge would leave some edges without digits
 _TRACE = 1e-9  # the weight that a phase's restart gives every state, so that none is shut out
@@ -76,12 +78,8 @@ def _resized(start: Start, network: Network, chi: int) -> Boundary:
     old = start.boundary
     half_bonds, kinds, keep = *old.edges.shape[:2], min(chi, old.edges.shape[2])
     stack = (half_bonds, kinds, chi, chi)
-    new = Boundary(
-        np.zeros((half_bonds, chi, chi)),
-        np.zeros(stack),
-        np.zeros(stack),
-        np.zeros((half_bonds, chi)),
-    )
+    shapes = (half_bonds, chi, chi), stack, stack, (half_bonds, chi)
+    new = Boundary(*(aligned(np.zeros(shape), float) for shape in shapes))
     for target, source in zip(new[:3], old[:3], strict=True):
         target[..., :keep, :keep] = source[..., :keep, :keep]
     new.weights[:, :keep] = old.weights[:, :keep]
@@ -91,7 +89,7 @@ def _resized(start: Start, network: Network, chi: int) -> Boundary:
         new.edges[...] *= np.exp(shift)[..., None, None]
     return new
 
-# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #f4cb0a64
+# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #a751694e
 class Iteration:
     "A boundary, and the room to advance it."
 
@@ -102,21 +100,21 @@ class Iteration:
             raise ValueError(f"χ must be a multiple of 4, not {chi}")
         self.boundary, half_bonds = _resized(start, network, chi), len(start.cell)
         kinds, pairs = model.tensor.kinds, len(model.terms.pairs)
-        faces = model.tensor.faces
+        faces, plans = model.tensor.faces, plans_of(model.tensor)
         work = Workspace(
-            bonded=np.empty((half_bonds, kinds, chi, chi)),
-            elbows=np.empty((half_bonds, pairs, chi, chi)),
-            grown=np.empty((half_bonds, pairs, chi, chi)),
-            duals=np.empty((half_bonds, kinds, chi, chi)),
-            stacks=np.empty((3, kinds, chi, chi)),
-            blocks=np.empty((2, pairs, chi, chi)),
-            rows=np.empty((2, chi, kinds * chi)),
+            bonded=room(half_bonds, kinds, chi, chi),
+            elbows=room(half_bonds, pairs, chi, chi),
+            grown=room(half_bonds, pairs, chi, chi),
+            duals=room(half_bonds, kinds, chi, chi),
+            stacks=room(3, kinds, chi, chi),
+            blocks=room(3, max(pairs, plans.half_site.shape[1]), chi, chi),
+            rows=room(2, chi, kinds * chi),
             noise=noise(kinds, chi, chi),
             whole_ring=whole_ring,
         )
         self.pairs = np.empty((half_bonds, len(faces.kind), len(faces.kind)))
-        self.halves = np.empty((half_bonds, len(faces.kind), chi, chi))
-        self.fixed = (model.terms, faces, network, start.cell.half_bonds, self.boundary, work)
+        self.halves = room(half_bonds, len(faces.kind), chi, chi)
+        self.fixed = (plans, faces, network, start.cell.half_bonds, self.boundary, work)
         self.shape, self.rounds = (half_bonds, len(model.term_counts)), 0
 
     def advance(self, rounds: int, tolerance: float) -> Observables:
@@ -215,9 +213,11 @@ def symmetry_of(model: TensorModel, cell: Cell, chances: Array) -> Symmetry:
 def _gained_symmetry(model: TensorModel, cell: Cell, chances: Array) -> bool:
     return cell is not model.fluid and len(symmetry_of(model, cell, chances).cell) < len(cell)
 
-# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #70129625
+# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #d0862309
 _BATCH, _WINDOW = 4, 12  # rounds: between two decisions, and over which a run is judged
-_MANY_DARTS = 8  # from here on a round costs so much that every batch checks for a smaller cell
+_MANY_HALF_BONDS = (
+    8  # from here on a round costs so much that every batch checks for a smaller cell
+)
 _WARM_UP, _LONGEST_WARM_UP = 3, 60  # new states gain weight for a third of a decay time, in rounds
 _FILLING, _FELT = 7, 0.01  # and for so many, if the last old state has this share of the tolerance
 _INHERITED = 0.7  # the least share of its start's decay time that a run is taken to have
@@ -232,7 +232,7 @@ _SETTLED = 1e-3  # below this move or drift, the last round shows the symmetry a
 _CHAOTIC = 0.15  # a run whose every move is larger for half a window will not settle
 _NET_SHARE, _UNDAMPED = 0.4, 0.6  # an oscillation gains little of its path, and hardly decays
 
-# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #b385e533
+# %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #8dcae83d
 def _oscillates(seen: list[Array], moves: list[float]) -> bool:
     "Whether the last rounds went round and round, no less than those before."
     path, net = sum(moves[-_WINDOW:]), np.abs(seen[-1] - seen[-_WINDOW - 1]).max()
@@ -251,7 +251,7 @@ def relax(
     "Iterate until the chances are within `tolerance`, go nowhere, or have had `most` rounds."
     run = Iteration(model, network, start, chi, whole_ring)
     anderson, accelerate, checked = None, True, 0
-    large, slowest = len(start.cell) >= _MANY_DARTS, 1.0
+    large, slowest = len(start.cell) >= _MANY_HALF_BONDS, 1.0
     first_tolerance = tolerance / max(1, start.decay_time / FASTEST_DECAY)
     out = run.advance(_BATCH if large else _WINDOW, first_tolerance)
     least = min(start.decay_time / _WARM_UP, _LONGEST_WARM_UP)

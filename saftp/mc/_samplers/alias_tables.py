@@ -6,12 +6,13 @@
 __all__ = ['slots_for', 'fits_alias', 'odds_of', 'alias_table', 'Odds', 'latest_of', 'odds_for', 'take_states', 'alias_sweeps',
            'gains_from_alias', 'AliasHeatBath']
 
-# %% ../../../nbs/internals/mc/samplers/alias_tables.ipynb #83104e61
+# %% ../../../nbs/internals/mc/samplers/alias_tables.ipynb #22b155e3
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base.compiling import inlined, kernel, sampler_kernel
+from ..._base.processor import aligned
 from ..._base.types import Array
 from saftp.mc._samplers.heat_bath import (
     KIND_MASK,
@@ -26,7 +27,6 @@ from .metropolis import Hamiltonian
 from saftp.mc._samplers.simd import (
     ALL_QUARTERS,
     LANES,
-    aligned,
     as_bytes,
     as_words,
     load,

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Expected', 'Tally', 'weighed_expectations']
 
-# %% ../../../nbs/internals/mc/samplers/expectations.ipynb #423bca05
+# %% ../../../nbs/internals/mc/samplers/expectations.ipynb #1f6564f7
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base.compiling import inlined, sampler_kernel
+from ..._base.processor import aligned
 from ..._base.types import Array
 from .alias_tables import Odds
 from .heat_bath import KIND_MASK, generators, random_words
@@ -23,7 +24,7 @@ from saftp.mc._samplers.ladder_kernels import (
     table_sweeps,
     weigh,
 )
-from .simd import LANES, aligned, load, load_shifted, spread, store, where
+from .simd import LANES, load, load_shifted, spread, store, where
 
 # %% ../../../nbs/internals/mc/samplers/expectations.ipynb #8a10e864
 class Expected(NamedTuple):

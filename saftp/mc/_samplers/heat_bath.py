@@ -7,19 +7,19 @@ __all__ = ['STATE_SHIFT', 'KIND_MASK', 'Tables', 'words_of', 'fits_tables', 'tab
            'Scratch', 'faces_around', 'weight_of', 'mark_on', 'exact_pick', 'exact_picks', 'record', 'heat_bath',
            'advance_block']
 
-# %% ../../../nbs/internals/mc/samplers/heat_bath.ipynb #656a8e5c
+# %% ../../../nbs/internals/mc/samplers/heat_bath.ipynb #466ca6fc
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import config
 
 from ..._base.compiling import inlined, sampler_kernel
+from ..._base.processor import aligned
 from ..._base.types import Array
 from .metropolis import Hamiltonian
 from saftp.mc._samplers.simd import (
     LANES,
     ROW,
-    aligned,
     as_bytes,
     as_real,
     as_words,

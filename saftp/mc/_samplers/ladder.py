@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Record', 'check_ladder', 'Ladder']
 
-# %% ../../../nbs/internals/mc/samplers/ladder.ipynb #72939fc7
+# %% ../../../nbs/internals/mc/samplers/ladder.ipynb #fc83f68c
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import config
 
+from ..._base.processor import aligned
 from ..._base.types import Array
 from ...errors import ModelError
 from .alias_tables import Odds, fits_alias, latest_of, odds_for, odds_of
@@ -19,7 +20,7 @@ from .expectations import Tally, weighed_expectations
 from .heat_bath import STATE_SHIFT, words_of
 from .ladder_kernels import LadderTables, Sums, table_sweeps, weighed_sweeps
 from .overrelaxation import overrelaxed
-from .simd import LANES, aligned
+from .simd import LANES
 from ...model._sites import Sites
 from ...model._symmetry import places, side_of
 

@@ -4,22 +4,20 @@
 
 # %% auto #0
 __all__ = ['LANES', 'ALL_QUARTERS', 'ROW', 'load', 'load_shifted', 'store', 'spread', 'where', 'rarely_any', 'as_real',
-           'quarters_for', 'look_up', 'gather', 'aligned', 'look_up_bytes', 'as_words', 'as_bytes', 'lacks_look_up',
+           'quarters_for', 'look_up', 'gather', 'look_up_bytes', 'as_words', 'as_bytes', 'lacks_look_up',
            'compiled_without_look_up', 'multiply_rows']
 
-# %% ../../../nbs/internals/mc/samplers/simd.ipynb #1d42a56e
+# %% ../../../nbs/internals/mc/samplers/simd.ipynb #4f6e34e0
 import operator
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from ..._base.types import Array
+from ..._base.processor import has_feature
 
 # %% ../../../nbs/internals/mc/samplers/simd.ipynb #97276a6c
 LANES = 16
@@ -93,7 +91,7 @@ _define(operator.rshift, "lshr")
 _define(operator.lt, "<")
 _define(operator.eq, "==")
 
-# %% ../../../nbs/internals/mc/samplers/simd.ipynb #fb27ce11
+# %% ../../../nbs/internals/mc/samplers/simd.ipynb #0befbae4
 def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any, row_kind: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
     rows = builder.bitcast(
@@ -177,11 +175,6 @@ def as_real(typing: Any, words: Any) -> Any:
     )
 
 
-def _features() -> list[str]:
-    "What the processor that numba compiles for can do."
-    return cpu_target.target_context.codegen().magic_tuple()[2].split(",")
-
-
 def _permute(builder: Any, instruction: str, table: Any, index: Any, entry: Any = _I32) -> Any:
     "Call an x86 instruction that looks a whole vector up in a register of such entries."
     entries = ir.VectorType(entry, index.type.count)
@@ -214,7 +207,7 @@ def _permute_in_halves(builder: Any, table: Any, index: Any, quarters: int) -> A
 
 def quarters_for(entries: int) -> tuple[int, ...]:
     "A tuple as long as the quarters of a table that are in use. numba compiles for each length."
-    has_one_step = "+avx512f" in _features() or lacks_look_up()
+    has_one_step = has_feature("avx512f") or lacks_look_up()
     return (0,) * (4 if has_one_step or entries > 8 else 2 if entries > 4 else 1)
 
 
@@ -223,10 +216,10 @@ def look_up(typing: Any, table: Any, index: Any, quarters: Any) -> Any:
     "For each lane, the entry of a sixteen-entry table that the low four bits of `index` name."
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        if "+avx512f" in _features():
+        if has_feature("avx512f"):
             return _permute(builder, "llvm.x86.avx512.permvar.si.512", *args[:2])
         low = builder.and_(args[1], ir.Constant(args[1].type, [LANES - 1] * LANES))
-        if "+avx2" in _features():
+        if has_feature("avx2"):
             return _permute_in_halves(builder, args[0], low, len(quarters))
         places = [builder.extract_element(low, _I32(lane)) for lane in range(LANES)]
         return _build(builder, [builder.extract_element(args[0], place) for place in places])
@@ -245,23 +238,14 @@ def gather(typing: Any, array: Any, index: Any) -> Any:
 
     return _Lanes(array.dtype)(array, index), emit
 
-
-def aligned(values: Array, dtype: type) -> Array:
-    "A copy that starts on a cache line, so that no row straddles two."
-    spare: Array = np.empty(values.size + 64, dtype)
-    first = -spare.ctypes.data % 64 // spare.itemsize
-    copy = spare[first : first + values.size].reshape(values.shape)
-    copy[...] = values
-    return copy
-
-# %% ../../../nbs/internals/mc/samplers/simd.ipynb #299d5c1d
+# %% ../../../nbs/internals/mc/samplers/simd.ipynb #e22780b7
 @intrinsic
 def look_up_bytes(typing: Any, table: Any, index: Any) -> Any:
     "The same for bytes. An index from 128 on gives 0."
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         entries, kind = args[0], args[0].type
-        if "+ssse3" in _features():
+        if has_feature("ssse3"):
             shape, name = ir.FunctionType(kind, [kind, kind]), "llvm.x86.ssse3.pshuf.b.128"
             return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), args)
         low = builder.and_(args[1], ir.Constant(kind, [LANES - 1] * LANES))
@@ -287,13 +271,13 @@ def as_bytes(typing: Any, words: Any) -> Any:
         args[0], context.get_value_type(_BYTE)
     )
 
-# %% ../../../nbs/internals/mc/samplers/simd.ipynb #02f02ec5
+# %% ../../../nbs/internals/mc/samplers/simd.ipynb #6160c9db
 ROW = 4  # the numbers in 128 bits
 
 
 def lacks_look_up() -> bool:
     "Whether `look_up` is slow on this processor."
-    return "+avx2" not in _features()
+    return not has_feature("avx2")
 
 
 @intrinsic
