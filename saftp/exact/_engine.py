@@ -204,7 +204,7 @@ class _Following(_Searching):
         flags = (flag for phase in _own(tie.phases) for flag in shortfall(phase, self.accuracy))
         return tie._replace(flags=tuple(dict.fromkeys(flags)))
 
-# %% ../../nbs/internals/exact/engine.ipynb #08d86abe
+# %% ../../nbs/internals/exact/engine.ipynb #4e277c9d
 _VAGUE_MU = 0.01  # kT: a larger error in a flash's μ is flagged, unless the tolerance is as loose
 _POLISHING = (
     2,
@@ -246,9 +246,8 @@ class CornerEngine(_Following):
         fewer, more = sorted(group.copies for group in tie.groups)
         is_critical, share = tie.groups[0] == tie.groups[1], goal / scale.distance(inside, 1)
         exponent = ISING_EXPONENT if is_critical else 1 / 2 if more == 3 * fewer else 1 / 4
-        engine = replace(
-            self, tolerance=min(max(self.tolerance, share), 3e-4 if is_critical else 1.5e-3)
-        )
+        tolerance = min(max(self.tolerance, share), 3e-4 if is_critical else 1.5e-3)
+        engine = replace(self, tolerance=tolerance)
         first = Sample(inside, tie.width, tie.error, tie)
         return extrapolated_closing(engine, scale, first, outside, exponent, goal)
 

@@ -39,7 +39,7 @@ def _bracket(task: Task) -> tuple[Row, float]:
         raise NoCriticalPoint(f"{seen} for {scale.name} from {low:.4g} to {high:.4g}")
     return row, min(weaker, key=lambda at: abs(at - row.position)) - CLOSEST_SLOW * scale.stronger
 
-# %% ../../../nbs/internals/equilibrium/diagram/critical_search.ipynb #e0f698ba
+# %% ../../../nbs/internals/equilibrium/diagram/critical_search.ipynb #ea7e46d7
 _RESTARTS = 4  # each follows a change of symmetry, and a binodal has few
 _LOST = 0.1  # with a larger error in position, the tie line was lost rather than closed
 
@@ -48,7 +48,8 @@ def _closed(task: Task, position: float, tie: Tie, outside: float) -> Event | No
     engine = follower_of(task.engine, tie.phases, np.inf)[0]
     for _ in range(_RESTARTS):
         kind = "critical" if len({*tie.groups}) == 1 else "tricritical"
-        goal = task.scale.distance(position, goal_of(task.goals, task.engine.method, engine, kind))
+        share = goal_of(task.goals, task.engine.method, engine, kind)
+        goal = min(task.scale.distance(at, share) for at in (position, outside))
         log.info(
             "following the tie line from %s = %.6g", task.scale.name, task.scale.value(position)
         )

@@ -325,7 +325,7 @@ def _joined_at(
     orders = tuple(group.name for group in (*ties[0].groups, ties[1].groups[1]))
     return Event(search.step.kind, place, error, x, mu, x_error, orders, nodes)
 
-# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #3dfc4558
+# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #dd8e3c46
 _SEARCHES = {
     "critical": _critical,
     "tricritical": _critical,
@@ -351,7 +351,7 @@ def located(
     phases += [row.densest.phase for row in (low, high) if step.kind == "edge"]
     event = None
     for each in follower_of(engine, phases, _EVENT_WORK):
-        goal = scale.distance(low.position, goal_of(each, step.kind))
+        goal = min(scale.distance(row.position, goal_of(each, step.kind)) for row in (low, high))
         with suppress(OutOfWork):
             with suppress(SymmetryChanged):
                 event = each.own_event(scale, step, (more.position, fewer.position), goal)
