@@ -16,7 +16,7 @@ from .links import Link, Patch
 from .rows import Row
 from .._transitions import USEFUL_ERROR, PhaseChange
 
-# %% ../../../nbs/internals/equilibrium/diagram/chart.ipynb #cf1048a4
+# %% ../../../nbs/internals/equilibrium/diagram/chart.ipynb #1976d6dc
 class Chart:
     "The rows of a diagram and the links between them."
 
@@ -64,6 +64,8 @@ class Chart:
             link.skipped = len(between)
             if all(map(link.accounts_for, between)):
                 links.append(link)
+                for row in between:
+                    link.allow_for(row)
             else:
                 links += [self._link(*pair) for pair in pairwise(self.rows[i : j + 1])]
         return links

@@ -57,7 +57,7 @@ def _alike(one: Step, other: Step) -> bool:
     is_near = all(a.groups == b.groups and np.abs(a.x - b.x).mean() < reach for a, b in pairs)
     return (one.kind, one.upwards) == (other.kind, other.upwards) and is_near
 
-# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #6c87fc22
+# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #3d23dac0
 class Link:
     "Two neighbouring rows, the steps from one to the other, and the events that are located."
 
@@ -92,6 +92,18 @@ class Link:
         )
         is_confirmed = self.is_explained and None not in self.events.values()
         return is_confirmed and is_beside and self.width < NEAR_ROWS and not row.failure
+
+    def allow_for(self, row: Row) -> None:
+        "Widen a closing point's error, if a row that is stepped over has a tie line beyond it."
+        for place, event in self.events.items():
+            step = self.steps[place]
+            if (
+                event
+                and "critical" in step.kind
+                and step.more[0].groups in (t.groups for t in row.jumps)
+            ):
+                beyond = (row.position - event.position) * (1 if step.upwards else -1)
+                self.events[place] = event._replace(error=max(event.error, 2 * beyond))
 
     def inherit(self, other: "Link") -> None:
         "Take over the events of another link that lie well within this one."
@@ -140,7 +152,7 @@ class Link:
         ]
         move = max((_move(s.more[0], s.fewer[0]) for s in same), default=0)
         is_steep = not self.events and move > _SMOOTH_MOVE and self.width > CLOSEST_SLOW
-        return "a line is steep" if is_steep and not self.skipped else None
+        return "a line is steep" if is_steep else None
 
     def patches(self) -> Iterator[Patch]:
         low, high = self.rows

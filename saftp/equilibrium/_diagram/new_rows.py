@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['whole_row', 'traced_row']
 
-# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #fc2b3950
+# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #4eca26b4
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
@@ -20,6 +20,7 @@ from .rows import Row, expected_shifts
 from .._engine import Engine, follower_of
 from .._extrapolation import polynomial
 from .._isotherms import ROW_WORK, isotherm
+from .._phases import Phase
 from .._sweep import CLOSE
 from .._tracing import traced
 from .._transitions import PhaseChange, jump_of
@@ -38,7 +39,7 @@ def _traced_jump(
         return None
     return None if third_phase(engine.at(scale.mixture_at(position)), tie) else jump_of(line, tie)
 
-# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #2c96f0e8
+# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #19a2a95d
 def _reached(
     engine: Engine, scale: Scale, position: float, lost: PhaseChange, beside: Sequence[Row]
 ) -> PhaseChange:
@@ -52,6 +53,12 @@ def _reached(
     return lost
 
 
+def _disputed(beside: Sequence[Row]) -> list[Phase]:
+    "The more ordered phase of the full lattice, if two rows differ in it."
+    phases = {row.full.group: row.full.start for row in beside if row.full}
+    return [phases[max(phases, key=lambda group: group.order)]] if len(phases) > 1 else []
+
+
 def whole_row(
     engine: Engine, scale: Scale, job: tuple[float, Sequence[Row]], jumps_only: bool = False
 ) -> Row:
@@ -60,7 +67,7 @@ def whole_row(
     log.info("isotherm at %s = %.6g", scale.name, scale.value(position))
     try:
         there, hints = engine.at(scale.mixture_at(position)), expected_shifts(position, beside)
-        found = isotherm(there, hints=hints, jumps_only=jumps_only)
+        found = isotherm(there, None, hints, _disputed(beside), jumps_only)
     except ModelError as error:  # its energies are past the limit
         log.info("isotherm left out: %s", error)
         return Row(position, [], None, str(error))
@@ -68,7 +75,7 @@ def whole_row(
     changes = [_reached(engine, scale, position, change, beside) for change in found.changes]
     return Row.of(position, changes, found.points)
 
-# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #e40e9ac2
+# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #4d5a2bde
 _MARGIN = 0.1  # kT, and so much more for each kT by which the line moves between the two rows
 
 
@@ -78,8 +85,9 @@ def _traced_change(
     places, changes = zip(*known, strict=True)
     nearest = changes[int(np.abs(np.subtract(places, position)).argmin())]
     engine = follower_of(engine, nearest.phases, ROW_WORK)[0]
-    if nearest.tie:
-        return _traced_jump(engine, scale, position, known)
+    jump = _traced_jump(engine, scale, position, known) if any(c.tie for c in changes) else None
+    if jump or nearest.tie:
+        return jump
     shifts = [change.shift for change in changes]
     shift, reach = float(np.interp(position, places, shifts)), _MARGIN * (1 + np.ptp(shifts))
     reach += max(change.error for change in changes)

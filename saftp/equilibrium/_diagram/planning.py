@@ -6,8 +6,8 @@
 __all__ = ['RULES', 'Task', 'Plan', 'look_again', 'fill', 'locate', 'halve', 'close', 'extend', 'polish', 'advance',
            'choose_range']
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #827ce0b2
-from collections.abc import Callable, Sequence
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #7516f689
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -62,7 +62,7 @@ def _polished(task: Task, job: tuple[float, PhaseChange]) -> PhaseChange:
     engine = follower_of(task.engine.at(task.scale.mixture_at(position)), change.phases, np.inf)[0]
     return jump_of(task.line, polished(engine, change.tie, task.line.direction[None]))
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #c0288fb6
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #1ef99cb3
 class Plan:
     "A chart, and the jobs that are under way for it."
 
@@ -71,6 +71,7 @@ class Plan:
         self.wanted: set[float] = set()  # the positions that would fill the range
         self.coming: dict[float, Job] = {}  # the rows that are being solved
         self.blind: set[float] = set()  # those that were solved without their neighbours' hints
+        self.spare: list[Row] = []  # beyond the weak end of the range, the nearest first
         self.locating: set[tuple[Link, int]] = set()
 
     def start(self, position: float) -> Job:
@@ -110,10 +111,18 @@ class Plan:
         is_locating = any(other is link for other, _ in self.locating)
         return not is_locating and not any(first <= at <= last for at in self.coming)
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #f3165c03
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #eb93058f
+def _doubted(link: Link) -> Iterator[Row]:
+    "The rows that lack something which a blind sweep can miss."
+    for step in link.steps:
+        if step.kind in TIPS or (step.kind == "edge" and step.more[0].tie):
+            yield link.rows[step.upwards]
+        elif step.kind == "same" and bool(step.more[0].tie) != bool(step.fewer[0].tie):
+            yield link.rows[bool(step.more[0].tie)]
+
+
 def look_again(plan: Plan, link: Link) -> bool:
-    lacking = {link.rows[step.upwards].position for step in link.steps if step.kind in TIPS}
-    for position in (missed := sorted(lacking & plan.blind)):
+    for position in (missed := sorted({row.position for row in _doubted(link)} & plan.blind)):
         plan.within(position, whole_row, link.rows)
     return bool(missed)
 
@@ -172,9 +181,9 @@ def locate(plan: Plan, link: Link) -> bool:
         plan.queue.add(job, partial(_take_event, plan, link, place))
     return bool(places)
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #a08f7696
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #9a7e5dbe
 def halve(plan: Plan, link: Link) -> bool:
-    if why := link.why_halve():
+    if why := not link.skipped and link.why_halve():
         scale, solve = plan.task.scale, traced_row if _is_plain(link) else whole_row
         span = (scale.value(row.position) for row in link.rows)
         log.info("halving %s from %.6g to %.6g: %s", scale.name, *span, why)
@@ -188,7 +197,7 @@ def close(plan: Plan, link: Link) -> bool:
 
 RULES = (look_again, close, fill, locate, halve)
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #59aa2763
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #b05197fc
 def _take_outer(plan: Plan, row: Row) -> None:
     del plan.coming[row.position]
     if not row.is_frozen:
@@ -196,6 +205,11 @@ def _take_outer(plan: Plan, row: Row) -> None:
 
 
 def extend(plan: Plan) -> None:
+    scale = plan.task.scale
+    if plan.spare and has_change(
+        plan.chart.rows[0 if scale.stronger > 0 else -1], not scale.is_temperature
+    ):
+        plan.chart.add(plan.spare.pop(0))
     known = [*(row.position for row in plan.chart.rows), *plan.coming]
     for end in (min, max):
         if (position := end([*known, *plan.wanted])) not in known:
@@ -233,7 +247,7 @@ def advance(plan: Plan) -> None:
     if not plan.wanted and not plan.blind & plan.coming.keys():
         polish(plan)
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #f133bdc5
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #4d5550bf
 def _walked(plan: Plan) -> list[Row]:
     scale, rows = plan.task.scale, []
     for row in walk(
@@ -268,6 +282,10 @@ def choose_range(plan: Plan, points: int) -> None:
     if scale.is_temperature and has_weaker_attraction(scale) and not any(row.jumps for row in rows):
         ends = ends[0], _cold_end(plan, ends[1])
     low, high = min(ends) - CLOSEST_SLOW, max(ends) + CLOSEST_SLOW
+    beyond = (
+        row for row in chart.rows if (row.position - ends[0]) * scale.stronger < -CLOSEST_SLOW
+    )
+    plan.spare = sorted(beyond, key=lambda row: -row.position * scale.stronger)
     chart.rows = [row for row in chart.rows if low <= row.position <= high]
     for position, job in [*plan.coming.items()]:
         if low <= position <= high:

@@ -325,7 +325,7 @@ def _joined_at(
     orders = tuple(group.name for group in (*ties[0].groups, ties[1].groups[1]))
     return Event(search.step.kind, place, error, x, mu, x_error, orders, nodes)
 
-# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #dd8e3c46
+# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #91141f08
 _SEARCHES = {
     "critical": _critical,
     "tricritical": _critical,
@@ -335,7 +335,7 @@ _SEARCHES = {
     "congruent point": _tip,
     "turning point": _tip,
 }
-_EVENT_WORK = 16  # of an engine that has a fallback
+_EVENT_WORK = 32  # of an engine that has a fallback
 
 
 def located(
