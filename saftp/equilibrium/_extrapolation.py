@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['LEAST_EXPONENT', 'WORK_SHARE', 'Sample', 'Vanishing', 'polynomial', 'extrapolate_to_zero']
 
-# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #f6940249
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #6f5adbba
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
@@ -17,7 +18,7 @@ from scipy.optimize import brentq
 from .._base.types import Array
 from ._budget import OutOfWork
 
-# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #85b30f6e
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #088c37ce
 _State = TypeVar("_State")
 LEAST_EXPONENT = 0.04  # samples that show a smaller one are heading for a jump, not for zero
 _EXPONENTS = (0.01, 4)  # that a fit may find: far beyond those of any transition
@@ -111,11 +112,13 @@ def _best(samples: list[Sample[_State]], exponent: float) -> Vanishing[_State]:
     found = _estimate(samples, exponent)
     for count in range(len(samples) - 1, _FEWEST - 1, -1):
         # A sharp sample that raises the error shows that the earlier estimate was lucky.
-        if not 5 * _noise(samples[count], found.position, exponent) > found.error:
+        before, last = samples[count - 1 : count + 1]
+        is_level = abs(last.size - before.size) < last.error + before.error
+        if not (is_level or 5 * _noise(last, found.position, exponent) > found.error):
             break
         other, nearest = _estimate(samples[:count], exponent), samples[-1].position
         beyond = (other.position - nearest) / (nearest - samples[0].position) > 0
-        found = other if beyond and other.error < found.error else found
+        found = other if beyond and other.error < np.nan_to_num(found.error, nan=np.inf) else found
     return found._replace(samples=samples)
 
 
@@ -127,7 +130,7 @@ def _gap(samples: list[Sample[_State]], zero: float) -> float | None:
             return zero + 2 * near
     return None
 
-# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #0d4ad6b6
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #06d4713b
 _MOST_SAMPLES = 24  # each about halves the distance, so more would be lost in noise
 WORK_SHARE = 0.25  # of what its task has left: with fewer samples the error is only larger
 _MOST_FAILURES = 3  # they are the slowest samples, and after so many the bracket is narrow
@@ -150,6 +153,85 @@ def _from_afar(
         samples = [farther, *samples]
     return samples
 
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #679166b4
+@dataclass
+class _Approach(Generic[_State]):
+    "The samples so far, and the bounds beyond them. Each move says whether it was made."
+
+    measure: _Measure[_State]
+    samples: list[Sample[_State]]
+    outside: float  # where the quantity has vanished
+    exponent: float
+    blurred: list[float] = field(default_factory=list)  # where it was too near to converge
+    failures: list[tuple[float, float]] = field(default_factory=list)  # the bound before, the step
+
+    @property
+    def room(self) -> float:
+        "From the last sample to the nearest place that is of no use."
+        return min(
+            (at - self.samples[-1].position for at in (self.outside, *self.blurred)), key=abs
+        )
+
+    def _share(self, found: Vanishing[_State]) -> float:
+        return (found.position - self.samples[-1].position) / self.room
+
+    def retry(self, found: Vanishing[_State]) -> bool:
+        "A failure short of the estimate may only have been too long a step."
+        is_bound = self.room == self.outside - self.samples[-1].position and self._share(found) > 1
+        if not (self.failures and is_bound and abs(self.room) < self.failures[-1][1] / _NEARER):
+            return False
+        (bound, _), sample = self.failures.pop(), self.measure(self.outside, self.samples)
+        if not (sample and sample.error < _SHARP * sample.size):
+            self.failures.append((bound, abs(self.room)))
+            return False
+        self.samples, self.outside = [*self.samples, sample], bound
+        return True
+
+    def is_done(self, found: Vanishing[_State], goal: float, relative: float) -> bool:
+        last = self.samples[-1]
+        scale = abs(found.position - last.position) / max(
+            last.size ** (1 / self.exponent), _LEAST_POWER
+        )
+        is_spent = len(self.blurred) > 1 or len(self.failures) > _MOST_FAILURES
+        return found.error < max(goal, relative * scale) or abs(self.room) < goal or is_spent
+
+    def even_out(self, found: Vanishing[_State]) -> bool:
+        gap = _gap(self.samples, found.position) if 0 < self._share(found) < _OVERSHOOT else None
+        farther = [
+            s for s in self.samples if gap is not None and (s.position - gap) * self.room < 0
+        ]
+        if gap is None or not (sample := self.measure(gap, farther)):
+            return False
+        self.samples.insert(len(farther), sample)
+        return True
+
+    def go_nearer(self, found: Vanishing[_State]) -> bool:
+        "Most of the way to the estimate, or else halfway to the bound, while nearer is better."
+        if found.error < np.nan_to_num(_estimate(self.samples, self.exponent).error, nan=np.inf):
+            return False
+        share = self._share(found)
+        step = self.room * (_APPROACH * min(share, 1) if 0 < share < _OVERSHOOT else 0.5)
+        sample = self.measure(at := self.samples[-1].position + step, self.samples)
+        if sample is None:
+            self.failures.append((self.outside, abs(step)))
+            self.outside = at
+        elif sample.error < _SHARP * sample.size:
+            self.samples.append(sample)
+        else:
+            self.blurred.append(at)
+        return True
+
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #a05417fa
+def _within(found: Vanishing[_State], outside: float, exponent: float) -> Vanishing[_State]:
+    last = found.samples[-1].position
+    room, share = outside - last, (found.position - last) / (outside - last)
+    if found.error < abs(room) and 0 < share < 1 + found.error / abs(room):
+        return found
+    if share > 1 and found.exponent > exponent / 2:  # it was lost on its way to zero
+        return found._replace(error=np.fmax(found.error, abs(share * room)))
+    share = share if 0 < share < 1 else 0.5
+    return found._replace(position=last + share * room, error=abs(room) * max(share, 1 - share))
+
 
 def extrapolate_to_zero(
     measure: _Measure[_State],
@@ -164,60 +246,14 @@ def extrapolate_to_zero(
     `measure` gets the samples so far, and returns None where the quantity has vanished. It ends at
     an error of `goal`, or of `relative` times the distance over which the quantity grows to 1.
     """
-    samples, limit, blurred = list(samples), outside, 0
-    failures: list[tuple[float, float]] = []  # the bound before each, and from how far it was tried
+    approach = _Approach(measure, list(samples), outside, exponent)
     with suppress(OutOfWork):
-        samples = _from_afar(measure, samples, outside, exponent)
+        approach.samples = _from_afar(measure, approach.samples, outside, exponent)
         for _ in range(_MOST_SAMPLES):
-            found, last = _best(samples, exponent), samples[-1]
-            distance, room = found.position - last.position, limit - last.position
-            scale = abs(distance) / max(last.size ** (1 / exponent), _LEAST_POWER)
-            if (
-                failures
-                and limit == outside
-                and distance / room > 1
-                and abs(room) < failures[-1][1] / _NEARER
-            ):
-                # It should not have vanished there. The step may only have been too long.
-                bound, _ = failures.pop()
-                if (sample := measure(outside, samples)) and sample.error < _SHARP * sample.size:
-                    samples, outside, limit = [*samples, sample], bound, bound
-                    continue
-                failures.append((bound, abs(room)))
-            if (
-                found.error < max(goal, relative * scale)
-                or abs(room) < goal
-                or blurred > 1
-                or len(failures) > _MOST_FAILURES
+            found = _best(approach.samples, exponent)
+            if not approach.retry(found) and (
+                approach.is_done(found, goal, relative)
+                or not (approach.even_out(found) or approach.go_nearer(found))
             ):
                 break
-            if (
-                0 < distance / room < _OVERSHOOT
-                and (gap := _gap(samples, found.position)) is not None
-            ):
-                farther = [s for s in samples if (s.position - gap) * room < 0]
-                if sample := measure(gap, farther):
-                    samples = [*farther, sample, *samples[len(farther) :]]
-                    continue
-            if found.error < _estimate(samples, exponent).error:  # nearer is no longer better
-                break
-            share = _APPROACH * min(distance / room, 1) if 0 < distance / room < _OVERSHOOT else 0.5
-            sample = measure(last.position + room * share, samples)
-            if sample is None:
-                failures.append((outside, abs(room * share)))
-                outside = limit = last.position + room * share
-            elif sample.error < _SHARP * sample.size:
-                samples = [*samples, sample]
-            else:  # too near to converge, but on which side?
-                limit, blurred = sample.position, blurred + 1
-    found, last = _best(samples, exponent), samples[-1]
-    room = outside - last.position
-    share = (found.position - last.position) / room
-    if found.error < abs(room) and 0 < share < 1 + found.error / abs(room):
-        return found
-    if share > 1 and found.exponent > exponent / 2:  # it was lost on its way to zero
-        return found._replace(error=np.fmax(found.error, abs(share * room)))
-    share = share if 0 < share < 1 else 0.5
-    return found._replace(
-        position=last.position + share * room, error=abs(room) * max(share, 1 - share)
-    )
+    return _within(_best(approach.samples, exponent), approach.outside, exponent)
