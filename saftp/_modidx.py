@@ -954,6 +954,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                   'saftp/exact/_stable_phases/plateaus.py'),
                                                      'saftp.exact._stable_phases.plateaus._newcomer': ( 'internals/exact/stable_phases/plateaus.html#_newcomer',
                                                                                                         'saftp/exact/_stable_phases/plateaus.py'),
+                                                     'saftp.exact._stable_phases.plateaus._nudged': ( 'internals/exact/stable_phases/plateaus.html#_nudged',
+                                                                                                      'saftp/exact/_stable_phases/plateaus.py'),
                                                      'saftp.exact._stable_phases.plateaus._refined': ( 'internals/exact/stable_phases/plateaus.html#_refined',
                                                                                                        'saftp/exact/_stable_phases/plateaus.py'),
                                                      'saftp.exact._stable_phases.plateaus._solved': ( 'internals/exact/stable_phases/plateaus.html#_solved',

@@ -141,3 +141,13 @@ def test_corners_go_on_where_strips_find_nothing(layout, contact, kind, value):
 def test_strips_that_were_asked_for_do_not_hand_over(asked):
     with pytest.raises(NoCriticalPoint, match='method="corners"'):
         exact.critical_point(Mixture({"a": "AAA."}, {"A-A": 1}), **asked)
+
+
+@slow
+def test_a_flash_just_above_the_critical_point():
+    """Half a per cent above it, φ rises by 0.1 within 2e-5 kT."""
+    mixture = Mixture({"b": "BA.."}, {"B-B": 5, "A-B": -2}, 1.5)
+    found = saftp.flash(mixture, 0.5)
+    assert found.orders == ("fluid",) and found.error < 1e-5 and not found.flags
+    below, above = (exact.state(mixture, found.mu + step, 1e-3) for step in (-2e-5, 2e-5))
+    assert below.phi[0] + 0.02 < 0.5 < above.phi[0] - 0.02

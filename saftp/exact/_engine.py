@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['first_guess', 'CornerEngine']
 
-# %% ../../nbs/internals/exact/engine.ipynb #03d4846c
+# %% ../../nbs/internals/exact/engine.ipynb #e970ed61
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -32,6 +32,7 @@ from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,
     ISING_EXPONENT,
     SURVEY,
+    TIGHT,
     Accuracy,
     Candidate,
     Conditions,
@@ -81,7 +82,7 @@ def first_guess(model: TensorModel, x: Array) -> Array:
     guess = np.log(x) - np.log(np.exp(felt - felt.max()) @ model.counts + TINY)
     return guess[:-1] - guess[-1]
 
-# %% ../../nbs/internals/exact/engine.ipynb #945886a2
+# %% ../../nbs/internals/exact/engine.ipynb #84e6d207
 _RIVALS = 1e-4  # kT: phases this close in pressure may share a composition, and are refined too
 _ENCLOSED = 0.15  # in composition
 
@@ -94,7 +95,7 @@ class _Searching(Engine):
     effort: float = 1.0  # about the seconds that one χ may take
     composition_only: bool = False  # whether errors leave out the energy and the entropy
     is_survey: bool = False
-    is_strict: bool = False  # whether an onset's composition has to meet the tolerance too
+    is_strict: bool = False  # whether the user has given the tolerance, so that all must meet it
     cell: tuple[int, int] | None = None  # a further one to try
     present: tuple[bool, ...] | None = None  # of the components; by default all
     referee: Engine | None = None
@@ -204,7 +205,7 @@ class _Following(_Searching):
         flags = (flag for phase in _own(tie.phases) for flag in shortfall(phase, self.accuracy))
         return tie._replace(flags=tuple(dict.fromkeys(flags)))
 
-# %% ../../nbs/internals/exact/engine.ipynb #4e277c9d
+# %% ../../nbs/internals/exact/engine.ipynb #a46e6c94
 _VAGUE_MU = 0.01  # kT: a larger error in a flash's μ is flagged, unless the tolerance is as loose
 _POLISHING = (
     2,
@@ -262,8 +263,10 @@ class CornerEngine(_Following):
             phases, shares, mu_error, x_error = found
             distance = float(np.abs(shares @ [phase.x for phase in phases] - feed).max())
         error = max(phase.error for phase in phases) + max(distance, x_error)
-        doubts = [flag for phase in phases for flag in shortfall(phase, self.accuracy)]
-        if distance > self.tolerance and not doubts:
+        flagged = self.tolerance if self.is_strict else max(self.tolerance, TIGHT)
+        accuracy = self.accuracy._replace(tolerance=flagged)
+        doubts = [flag for phase in phases for flag in shortfall(phase, accuracy)]
+        if distance > flagged and not doubts:
             doubts = [f"not converged: the phases make up the composition only to {error:.1g}"]
         if not mu_error < max(_VAGUE_MU, RARE * self.tolerance) and not doubts:
             doubts = [

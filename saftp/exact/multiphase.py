@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Flash', 'flash']
 
-# %% ../../nbs/internals/exact/multiphase.ipynb #0920c675
-from dataclasses import dataclass, field
+# %% ../../nbs/internals/exact/multiphase.ipynb #b3573d24
+from dataclasses import dataclass, field, replace
 from typing import cast
 
 import numpy as np
 
 from .. import results
+from .._base.checks import UsualPower
 from .._base.flags import Flags
 from .._base.jobs import shows_progress
 from .._base.types import Array, PerType
@@ -27,7 +28,7 @@ from ..model.mixture import Mixture
 from ..results._answer import derived
 from ..results._base import Row
 
-# %% ../../nbs/internals/exact/multiphase.ipynb #e2b0e3aa
+# %% ../../nbs/internals/exact/multiphase.ipynb #9bfc2549
 @dataclass(frozen=True, eq=False, repr=False)
 class Flash(results.Flash):
     """The stable phases at one composition, from the most dilute to the densest.
@@ -82,7 +83,7 @@ _STEP_EFFORT = 1 / 3  # a flash solves several states, so each gets less
 def flash(
     mixture: Mixture,
     phi: PerType,
-    tolerance: float = 1e-6,
+    tolerance: float = UsualPower(1e-6),
     cell: int | tuple[int, int] | None = None,
     max_chi: int | None = None,
     progress: bool | None = None,
@@ -97,7 +98,7 @@ def flash(
     phi
         The overall fraction of each type, in their order or by name. The rest is solvent.
     tolerance, cell, max_chi
-        As for `state`.
+        As for `state`. The default tolerance is only aimed at, and an error is flagged from 1e-4.
     progress
         As for `isotherm`.
     time_limit
@@ -123,7 +124,11 @@ def flash(
     x = composition(phi, check_mixture(mixture).names)
     accuracy = checked_accuracy(tolerance, max_chi, _STEP_EFFORT)
     with in_time():
-        return _flash(engine_of(mixture, accuracy, cell, time_limit, x > 0), x)
+        engine, is_usual = (
+            engine_of(mixture, accuracy, cell, time_limit, x > 0),
+            isinstance(tolerance, UsualPower),
+        )
+        return _flash(replace(engine, is_strict=not is_usual or max_chi is not None), x)
 
 
 def _flash(engine: CornerEngine, x: Array) -> Flash:

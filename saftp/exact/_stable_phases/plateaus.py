@@ -29,7 +29,7 @@ from saftp.exact._stable_phases.candidates import (
 from .ground_states import GroundStates
 from .search import NO_CELL, stable_phase
 
-# %% ../../../nbs/internals/exact/stable_phases/plateaus.ipynb #349c9c41
+# %% ../../../nbs/internals/exact/stable_phases/plateaus.ipynb #2a232e66
 _MU_STEP, _STEP_TOLERANCE = 1e-3, 1e-8  # of a finite difference, whose function is nearly linear
 _ROUNDING = 1e-14  # keeps a scale off zero
 
@@ -41,22 +41,49 @@ def _at(mu: Array, phases: Sequence[Candidate], accuracy: Accuracy) -> list[Cand
     return [converge(at, phase.start, phase.chi, fine) for phase in phases]
 
 
+_LINEAR = 0.01  # in composition: near a critical point, a usual step in μ moves a phase further
+
+
+def _nudged(
+    phases: Sequence[Candidate], accuracy: Accuracy, step: float
+) -> tuple[float, list[list[Candidate]]]:
+    "A step that is short enough for a derivative, and the phases after it for each type."
+    mu = phases[0].mu
+    while True:
+        moved = [_at(mu + h, phases, accuracy) for h in step * np.eye(len(mu))]
+        move = max(
+            new.distance(old.x) for each in moved for new, old in zip(each, phases, strict=True)
+        )
+        if not move > _LINEAR or step < _MU_STEP**2:
+            return step, moved
+        step *= _LINEAR / move / 10
+
+
 class _Newton:
     "The equations at one μ, and their derivatives."
 
-    def __init__(self, phases: list[Candidate], shares: Array, x: Array, accuracy: Accuracy):
+    def __init__(
+        self,
+        phases: list[Candidate],
+        shares: Array,
+        x: Array,
+        accuracy: Accuracy,
+        nudge: float = _MU_STEP,
+    ):
         self.shares, self.balances, self.mu = shares, balances(phases, shares, x), phases[0].at.mu
         sides, types = self.balances.sides(phases), len(self.mu)
         self.residual, totals = self._residual(phases), (sides @ shares)[..., None]
         self.rarest = float(totals.min())
-        moved = [_at(self.mu + h, phases, accuracy) for h in _MU_STEP * np.eye(types)]
+        self.nudge, moved = _nudged(phases, accuracy, nudge)
         growth = np.log(np.stack([self.balances.sides(m) @ shares for m in moved], 2) / totals)
         by_mu, net = np.subtract(*growth), np.subtract(*(growth * totals / totals.sum(axis=0)))
         # Far from a balance, its lesser side may be only part of the other side's larger defects.
-        by_mu = np.where(((by_mu - net / 2) * net).sum(axis=1)[:, None] < 0, net, by_mu) / _MU_STEP
+        by_mu = (
+            np.where(((by_mu - net / 2) * net).sum(axis=1)[:, None] < 0, net, by_mu) / self.nudge
+        )
         slopes = np.array([phase.x[:-1] for phase in phases])
         rises = np.array([[phase.x[:-1] for phase in each] for each in moved]) - slopes
-        self.susceptibility = float(np.abs(rises).sum(axis=0).max() / _MU_STEP)
+        self.susceptibility = float(np.abs(rises).sum(axis=0).max() / self.nudge)
         by_share = np.subtract(*(sides / totals))
         others = len(phases) - 1
         self.jacobian = np.block(
@@ -81,7 +108,7 @@ class _Newton:
             step = np.full(len(residual), np.nan)
         return step[: len(self.mu)], step[len(self.mu) :]
 
-# %% ../../../nbs/internals/exact/stable_phases/plateaus.ipynb #ccf2ae22
+# %% ../../../nbs/internals/exact/stable_phases/plateaus.ipynb #4daa8c59
 _MOST_STEPS = 80  # enough to cross a plateau of hard particles
 _LONGEST_STEP = 10.0  # kT: a boundary follows that far in one go
 _LOOK_AROUND = 1e-3  # kT: after a longer move, another phase may have become the stable one
@@ -141,12 +168,13 @@ def _solved(
 ) -> Settled | None:
     "Newton's method, with each phase at its χ."
     searched = mu = phases[0].at.mu
+    nudge = _MU_STEP
     reach, before, last, stalled = _LONGEST_STEP, 0 * mu, np.inf, 0
     for _ in range(_MOST_STEPS):
         if not all(phase.is_resolved for phase in phases):
             break
-        newton = _Newton(phases, shares, x, accuracy)
-        step, more = newton.step()
+        newton = _Newton(phases, shares, x, accuracy, nudge)
+        (step, more), nudge = newton.step(), newton.nudge
         size = float(np.abs(step).max())
         log.debug("flash: at mu = %s with shares %s, the defects ask for %s", mu, shares, step)
         if not np.isfinite(size + more.sum()):
@@ -206,20 +234,13 @@ def settle(
         found = better
     return found
 
-# %% ../../../nbs/internals/exact/stable_phases/plateaus.ipynb #63cc6a2f
-_JUMPED = 0.1  # a phase whose composition moves further in one such step has become another
-
-
+# %% ../../../nbs/internals/exact/stable_phases/plateaus.ipynb #c8121d64
 def susceptibility_of(phase: Candidate, accuracy: Accuracy) -> Array:
     "∂φ/∂μ, by differences. Of two symmetric entries, the rarer type's has more digits."
-    at, x, rows = phase.at, phase.x[:-1], []
-    ideal = np.diag(x) - np.outer(x, x)
-    if not phase.is_resolved:
-        return ideal
-    fine = accuracy._replace(tolerance=_STEP_TOLERANCE * 10)
-    for step in _MU_STEP / 10 * np.eye(len(x)):
-        moved = converge(Conditions(at.model, at.mu + step), phase.start, phase.chi, fine)
-        if not moved.is_resolved or moved.distance(phase.x) > _JUMPED:
-            return ideal
-        rows.append((moved.x[:-1] - x) / step.max())
-    return positive(np.where(x[:, None] > x, rows, np.transpose(rows)), x)
+    x = phase.x[:-1]
+    if phase.is_resolved:
+        step, moved = _nudged([phase], accuracy, _MU_STEP / 10)
+        if all(new.is_resolved and new.distance(phase.x) <= _LINEAR for (new,) in moved):
+            rows = np.array([(new.x[:-1] - x) / step for (new,) in moved])
+            return positive(np.where(x[:, None] > x, rows, rows.T), x)
+    return np.diag(x) - np.outer(x, x)
