@@ -143,7 +143,7 @@ def test_strips_that_were_asked_for_do_not_hand_over(asked):
         exact.critical_point(Mixture({"a": "AAA."}, {"A-A": 1}), **asked)
 
 
-@slow
+@pytest.mark.slow
 def test_a_flash_just_above_the_critical_point():
     """Half a per cent above it, φ rises by 0.1 within 2e-5 kT."""
     mixture = Mixture({"b": "BA.."}, {"B-B": 5, "A-B": -2}, 1.5)

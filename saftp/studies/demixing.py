@@ -61,7 +61,7 @@ def isomer_binodal(
         saft.name: phase_diagram(saft, values=np.linspace(0.33, 0.6, 4), solvent=0.5)
     }
     for theory in plaquette_theories:
-        top = critical_point(theory, "temperature", solvent=0.5)
+        top = critical_point(theory, "temperature", solvent=0.5, bounds=(0.45, 0.65))
         temperatures = top.value - 1e-3 - (top.value - 0.33) * depth
         diagram = phase_diagram(theory, values=temperatures, solvent=0.5)
         results[theory.name] = replace(diagram, critical_points=(top,))

@@ -31,6 +31,7 @@ from ..theory.structure import Populations
 
 # %% ../../nbs/internals/studies/lines.ipynb #b5524bf4
 _BONDS = tuple(np.arange(35) / 10)
+_DRAWN = UsualPower(3e-3)  # the relative error of a true point: about the width of its line
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,7 +143,7 @@ def critical_lines(
         lines["transfer matrix"] = _StripLine(along, *found, mixture)
     if corners is not None:
         values = numbers(corners, "corners")
-        found = _exact_points(mixture, along, values, method="corners", tolerance=UsualPower(1e-3))
+        found = _exact_points(mixture, along, values, method="corners", tolerance=_DRAWN)
         lines["exact"] = _TrueLine(along, *found, mixture)
     return Overlay(lines, mixture)
 
