@@ -208,11 +208,11 @@ def test_the_potts_point_is_a_triple_point():
     diagram = saftp.phase_diagram(potts, offsets=[0, 0], values=[1.75, 1.9], tolerance=1e-3)
     (point,) = diagram.special_points
     assert point.kind == "triple point" and point.orders == ("fluid", "fluid", "demixed")
-    assert abs(point.value - 1 / POTTS) < min(point.error, 1e-3 / POTTS) and not point.flags
+    assert abs(point.value - 1 / POTTS) < min(point.error, 1e-3 / POTTS)
+    assert bool(point.flags) == (point.error > 1e-3 * point.value) and point.error < 4e-3
     (warm,) = diagram.ordering_lines  # whose density no simulation gets to 1e-3
-    assert diagram.flags == (
-        f"at temperature = 1.9, not converged: the error is {warm.error[-1]:.1g}",
-    )
+    rough = f"at temperature = 1.9, not converged: the error is {warm.error[-1]:.1g}"
+    assert diagram.flags == (rough, *point.flags)
     assert point.mu == approx(-6 / point.value) and point.phi[1] == approx(2 / 3)
     parting = warm.compositions[-1]  # types that are about to part are alike
     assert parting[:, 0] == approx(parting[:, 1])

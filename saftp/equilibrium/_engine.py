@@ -36,7 +36,7 @@ class Resolution(NamedTuple):
     reach: float = np.inf  # in a wider interval, rivals are a poor guide to a jump
     understated: float = 1.0  # a tie line that misses the tolerance may be off by so many errors
 
-# %% ../../nbs/internals/equilibrium/engine.ipynb #66ca71b5
+# %% ../../nbs/internals/equilibrium/engine.ipynb #052274c3
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EngineBase(ABC):
     "The fields of every engine, and the questions that each must answer."
@@ -49,7 +49,7 @@ class EngineBase(ABC):
 
     @abstractmethod
     def landmarks(self) -> list[float]:
-        "The two ends of its line, beyond which nothing changes, and the shifts worth a look."
+        "Shifts on its line: two beyond which nothing changes, and any between worth a look."
 
     @abstractmethod
     def stable(self, mu: Array, near: Sequence[Phase]) -> Survivors:
@@ -75,7 +75,7 @@ class EngineBase(ABC):
     ) -> Closing | None:
         "Where a tie line closes between two positions of a coupling."
 
-# %% ../../nbs/internals/equilibrium/engine.ipynb #f9c98aaa
+# %% ../../nbs/internals/equilibrium/engine.ipynb #7154ac72
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Engine(EngineBase):
     "What finds and follows the phases of one mixture."
@@ -145,15 +145,15 @@ class Engine(EngineBase):
     def within(self, work: float) -> Self:
         return replace(self, budget=self.budget.part(work))
 
-    def ladder(self, work: float) -> "list[Engine]":
+    def with_fallbacks(self, work: float) -> "list[Engine]":
         "The engines to try in turn. One that has a fallback gets only so much work."
         if not self.fallback:
             return [self]
         second = replace(self.fallback.at(self.mixture), line=self.line, budget=self.budget.clock)
-        return [self.within(work), *second.ladder(work)]
+        return [self.within(work), *second.with_fallbacks(work)]
 
-# %% ../../nbs/internals/equilibrium/engine.ipynb #6d533937
+# %% ../../nbs/internals/equilibrium/engine.ipynb #7595799c
 def follower_of(engine: Engine, phases: Iterable[Phase], work: float) -> list[Engine]:
-    "The part of an engine's ladder that can follow some phases: from the last that found one."
-    engines, methods = engine.ladder(work), {phase.method for phase in phases}
+    "Those of an engine and its fallbacks that can follow some phases: from the last finder on."
+    engines, methods = engine.with_fallbacks(work), {phase.method for phase in phases}
     return engines[max((k for k, e in enumerate(engines) if e.method in methods), default=0) :]

@@ -18,7 +18,7 @@ from scipy.optimize import brentq
 from .._base.types import Array
 from ._budget import OutOfWork
 
-# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #088c37ce
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #5457c54d
 _State = TypeVar("_State")
 LEAST_EXPONENT = 0.04  # samples that show a smaller one are heading for a jump, not for zero
 _EXPONENTS = (0.01, 4)  # that a fit may find: far beyond those of any transition
@@ -55,7 +55,7 @@ def polynomial(x: Array, y: Array, at: float) -> Array:
     weights = [np.prod([(at - b) / (a - b) for b in np.delete(x, i)]) for i, a in enumerate(x)]
     return np.array(weights) @ y
 
-
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #c526949d
 def _power_law(x: Array, y: Array) -> tuple[float, float]:
     "The zero and the exponent of the power law through three points."
 
@@ -88,7 +88,7 @@ def _guess(samples: list[Sample[_State]], exponent: float) -> _Guess:
     mild = abs(curve - line) < _MILD_CURVE * abs(line - x[-1])
     return _Guess(curve if mild else line, *_power_law(x, y))
 
-
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #676ef34f
 def _noise(sample: Sample[_State], zero: float, exponent: float) -> float:
     "How far a sample's own error can move the zero."
     return 3 * abs(zero - sample.position) * sample.error / (sample.size * exponent)
@@ -153,7 +153,7 @@ def _from_afar(
         samples = [farther, *samples]
     return samples
 
-# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #679166b4
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #e21446f5
 @dataclass
 class _Approach(Generic[_State]):
     "The samples so far, and the bounds beyond them. Each move says whether it was made."
@@ -206,7 +206,7 @@ class _Approach(Generic[_State]):
         return True
 
     def go_nearer(self, found: Vanishing[_State]) -> bool:
-        "Most of the way to the estimate, or else halfway to the bound, while nearer is better."
+        "Towards the estimate, or else halfway to the bound, while nearer is better."
         if found.error < np.nan_to_num(_estimate(self.samples, self.exponent).error, nan=np.inf):
             return False
         share = self._share(found)
@@ -221,14 +221,15 @@ class _Approach(Generic[_State]):
             self.blurred.append(at)
         return True
 
-# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #a05417fa
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #4b4fe1b3
 def _within(found: Vanishing[_State], outside: float, exponent: float) -> Vanishing[_State]:
     last = found.samples[-1].position
     room, share = outside - last, (found.position - last) / (outside - last)
     if found.error < abs(room) and 0 < share < 1 + found.error / abs(room):
         return found
     if share > 1 and found.exponent > exponent / 2:  # it was lost on its way to zero
-        return found._replace(error=np.fmax(found.error, abs(share * room)))
+        is_steady = abs(np.log(found.exponent / exponent)) < _SAME_EXPONENT and found.error >= 0
+        return found if is_steady else found._replace(error=np.fmax(found.error, abs(share * room)))
     share = share if 0 < share < 1 else 0.5
     return found._replace(position=last + share * room, error=abs(room) * max(share, 1 - share))
 

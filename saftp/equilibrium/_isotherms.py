@@ -99,7 +99,7 @@ def _completed(
                 points |= {point.shift: point for point in inner.points}
     return Isotherm(found.line, [points[at] for at in sorted(points)], changes)
 
-# %% ../../nbs/internals/equilibrium/isotherms.ipynb #7c8ad1b1
+# %% ../../nbs/internals/equilibrium/isotherms.ipynb #27f58984
 ROW_WORK = 8  # of an engine that has a fallback
 
 
@@ -111,9 +111,9 @@ def isotherm(
     jumps_only: bool = False,  # a continuous transition then has only to be told from a jump
 ) -> Isotherm:
     "Every transition on an engine's line, or between two shifts on it."
-    first, *others = engine.ladder(ROW_WORK)
+    first, *others = engine.with_fallbacks(ROW_WORK)
     marks = first.landmarks()
-    low, high = ends or (marks[0], marks[-1])
+    low, high = ends or (min(marks), max(marks))
     shifts = [low, *sorted(at for at in (*marks, *hints) if low < at < high), high]
     try:
         found = _swept(first, (), shifts, near, jumps_only)

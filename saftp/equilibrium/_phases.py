@@ -15,15 +15,15 @@ import numpy as np
 from .._base.types import Array
 from ..model.mixture import Mixture
 
-# %% ../../nbs/internals/equilibrium/phases.ipynb #41d9a399
+# %% ../../nbs/internals/equilibrium/phases.ipynb #da3252ae
 class Group(NamedTuple):
     "The symmetry of a phase, as far as its turned and shifted copies share it."
 
-    copies: int
-    demixed: bool
+    copies: int  # that the lattice's rotations and shifts make of it
+    demixed: bool  # whether types that could be swapped have parted
     name: str
-    turns: int
-    period: int
+    turns: int  # the rotations that leave it unchanged
+    period: int  # in unit cells
 
     @property
     def order(self) -> tuple[int, bool]:

@@ -60,6 +60,8 @@ def equal_pressures(engine: Engine, contact: float, mu: float) -> TieLine:
     step = np.inf
     while abs(step) > 1e-7:
         vapour, liquid = engine(contact, mu, False), engine(contact, mu, True)
+        if liquid.phi - vapour.phi < 1e-3:
+            raise ValueError(f"only one phase survives at μ = {mu}")
         mu += (step := (vapour.pressure - liquid.pressure) / (liquid.phi - vapour.phi))
     return TieLine(contact, mu, vapour, liquid)
 
@@ -73,7 +75,7 @@ def next_tie_line(engine: Engine, tie: TieLine, contact: float) -> TieLine:
 
 # %% ../../nbs/16_finding_diagrams.ipynb #e3805145
 def trace(
-    engine: Engine, contact: float, beta: float, steps: int = 6
+    engine: Engine, contact: float, beta: float, steps: int = 5
 ) -> tuple[list[TieLine], float]:
     "An `engine`'s tie lines in `steps` from a `contact`, and where they close with power `beta`."
     mu = find_jump(engine, contact)

@@ -57,7 +57,7 @@ def _alike(one: Step, other: Step) -> bool:
     is_near = all(a.groups == b.groups and np.abs(a.x - b.x).mean() < reach for a, b in pairs)
     return (one.kind, one.upwards) == (other.kind, other.upwards) and is_near
 
-# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #3d23dac0
+# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #a5cc4454
 class Link:
     "Two neighbouring rows, the steps from one to the other, and the events that are located."
 
@@ -143,9 +143,9 @@ class Link:
             area = sum(patch.right - patch.left for patch in self.patches()) * self.width
             is_speck = area < _LEAST_AREA and not self.is_explained
             return None if self.is_final or is_speck else "a difference is not explained"
-        if not self.is_final and any(
-            e and e.error > self.width / 6 for e in self.events.values() if e and e.kind != "edge"
-        ):
+        errors = [event.error for event in self.events.values() if event and event.kind != "edge"]
+        is_noisy = any(row.is_simulated for row in self.rows)  # nearer rows are then less help
+        if not self.is_final and max(errors, default=0) > self.width / (3 if is_noisy else 6):
             return "a special point is hardly better placed than by the rows"
         same = [
             step for step in self.steps if step.kind == "same" and step.more[0].kind != "unresolved"

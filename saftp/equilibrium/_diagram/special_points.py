@@ -62,7 +62,7 @@ class Search(NamedTuple):
         where = (found.place, found.error, found.x[None], mu, found.x_error)
         return Event(self.step.kind, *where, orders, [[*nodes, end] for nodes in leading])
 
-# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #6a4fb470
+# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #6251556d
 _BEYOND = 0.2  # of the rows' distance: how far past the second a point may lie
 
 
@@ -71,6 +71,9 @@ def _critical(search: Search) -> Event | None:
     assert jump.tie
     beyond = outside + _BEYOND * (outside - inside)
     if not (found := search.engine.closing(search.scale, inside, jump.tie, beyond, search.goal)):
+        return None
+    share, doubt = np.divide([found.point.place - inside, found.point.error], outside - inside)
+    if share > 1 and abs(doubt) > 1 / 2:  # the rows themselves know better
         return None
     leading = [search.nodes(found.ties), *[[]] * len(search.step.fewer)]
     return search.event(found.point, found.mu, leading)

@@ -75,7 +75,7 @@ class _Order:
         mean = np.mean([mean, *(mean[:, swap] for swap in self.swaps)], axis=0)
         return _Moments(square.mean(axis=0), (square**2).mean(axis=0), mean)
 
-# %% ../../../nbs/internals/mc/engine/size_scaling.ipynb #7c71d8ed
+# %% ../../../nbs/internals/mc/engine/size_scaling.ipynb #118b6c69
 _CRITICAL_DECAY = {2: 0.255, 3: 1.036}  # d − 2 + η
 _ENERGY_DECAY = {2: 1.0, 3: 1.41}  # a cell's density misses the lattice's by this power of its side
 _SIZES = {2: (10, 20, 40), 3: (6, 10, 18)}
