@@ -393,6 +393,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'saftp/equilibrium/_diagram/links.py')},
             'saftp.equilibrium._diagram.new_rows': { 'saftp.equilibrium._diagram.new_rows._disputed': ( 'internals/equilibrium/diagram/new_rows.html#_disputed',
                                                                                                         'saftp/equilibrium/_diagram/new_rows.py'),
+                                                     'saftp.equilibrium._diagram.new_rows._fits': ( 'internals/equilibrium/diagram/new_rows.html#_fits',
+                                                                                                    'saftp/equilibrium/_diagram/new_rows.py'),
                                                      'saftp.equilibrium._diagram.new_rows._reached': ( 'internals/equilibrium/diagram/new_rows.html#_reached',
                                                                                                        'saftp/equilibrium/_diagram/new_rows.py'),
                                                      'saftp.equilibrium._diagram.new_rows._traced_change': ( 'internals/equilibrium/diagram/new_rows.html#_traced_change',

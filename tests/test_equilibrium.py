@@ -12,11 +12,19 @@ from saftp import Mixture
 from saftp.equilibrium._binodals import ties_on_line
 from saftp.equilibrium._budget import Budget
 from saftp.equilibrium._coexistence import coexistence
+from saftp.equilibrium._diagram.chart import Chart
 from saftp.equilibrium._diagram.charting import charted
 from saftp.equilibrium._diagram.critical_search import critical_point_of
 from saftp.equilibrium._diagram.goals import Goals
+from saftp.equilibrium._diagram.job_queue import JobQueue
+from saftp.equilibrium._diagram.links import Link
+from saftp.equilibrium._diagram.new_rows import whole_row
+from saftp.equilibrium._diagram.planning import Plan, halve
+from saftp.equilibrium._engine import Resolution
 from saftp.equilibrium._flash import split
+from saftp.equilibrium._intervals import Sweep
 from saftp.equilibrium._isotherms import isotherm
+from saftp.equilibrium._sweep import is_saturated
 from saftp.equilibrium._tie_families import triangle_of
 from saftp.equilibrium._toy import ToyEngine, lattice_gas, toy, toy_task, two_spins
 
@@ -170,3 +178,28 @@ def test_a_fallback_solves_the_stretch_that_an_engine_cannot():
 def test_a_sweep_that_runs_out_of_work_still_covers_its_line():
     (lost,) = isotherm(toy(lattice_gas(0.8), budget=Budget(work=0.007))).changes
     assert lost.kind == "unresolved" and lost.flags and lost.x[:, 0] == approx([0, 1], abs=1e-4)
+
+
+def test_a_link_that_steps_over_a_row_is_not_halved_again():
+    task = toy_task(lattice_gas(0.9))
+    rows = (whole_row(task.engine, task.scale, (task.scale.position(T), ())) for T in (0.9, 1.1))
+    link = Link(*rows)
+    with ThreadPoolExecutor(1) as pool:
+        for skipped, count in ((1, 0), (0, 1)):
+            link.skipped = skipped
+            halve(plan := Plan(task, Chart(), JobQueue(pool)), link)
+            assert len(plan.coming) == count
+
+
+class Blurred(ToyEngine):
+    resolution = Resolution(blur=0.1)
+
+
+@pytest.mark.parametrize("shift, is_kept", [(6, True), (-1, False)])
+def test_an_order_does_not_melt_as_the_last_holes_are_filled(shift, is_kept):
+    engine = Blurred(mixture=two_spins(0.7), line=toy(two_spins(0.7)).line)
+    sweep = Sweep(engine, engine)
+    vapour, ordered, full = sweep.add([-20, shift, 20], ())
+    sweep.found[20] = full._replace(phase=replace(full.phase, group=vapour.group))
+    assert ordered.group.demixed and is_saturated(sweep, sweep.intervals[-1]) == is_kept
+    assert sweep.found[20].group.demixed == is_kept

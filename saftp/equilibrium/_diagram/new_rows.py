@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['whole_row', 'traced_row']
 
-# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #4eca26b4
+# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #969c7e13
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
@@ -21,7 +21,7 @@ from .._engine import Engine, follower_of
 from .._extrapolation import polynomial
 from .._isotherms import ROW_WORK, isotherm
 from .._phases import Phase
-from .._sweep import CLOSE
+from .._sweep import CLOSE, WIDE_JUMP
 from .._tracing import traced
 from .._transitions import PhaseChange, jump_of
 from ...errors import ModelError
@@ -39,7 +39,14 @@ def _traced_jump(
         return None
     return None if third_phase(engine.at(scale.mixture_at(position)), tie) else jump_of(line, tie)
 
-# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #19a2a95d
+# %% ../../../nbs/internals/equilibrium/diagram/new_rows.ipynb #3a20b5dc
+def _fits(jump: PhaseChange, lost: PhaseChange) -> bool:
+    "Whether a jump lies within a bracket, in μ and in density."
+    beyond = max(jump.x[0, -1] - lost.x[0, -1], lost.x[1, -1] - jump.x[1, -1])
+    is_near = abs(jump.shift - lost.shift) < lost.error + jump.error + CLOSE
+    return bool(is_near and beyond < lost.x_error + WIDE_JUMP / 2)
+
+
 def _reached(
     engine: Engine, scale: Scale, position: float, lost: PhaseChange, beside: Sequence[Row]
 ) -> PhaseChange:
@@ -48,7 +55,7 @@ def _reached(
             follower = follower_of(engine, other.phases, ROW_WORK)[0]
             with suppress(OutOfWork):
                 jump = _traced_jump(follower, scale, position, [(row.position, other)])
-                if jump and abs(jump.shift - lost.shift) < lost.error + jump.error + CLOSE:
+                if jump and _fits(jump, lost):
                     return jump
     return lost
 
