@@ -195,7 +195,7 @@ class Blurred(ToyEngine):
     resolution = Resolution(blur=0.1)
 
 
-@pytest.mark.parametrize("shift, is_kept", [(6, True), (-1, False)])
+@pytest.mark.parametrize("shift, is_kept", [(6, True), (0.5, False)])
 def test_an_order_does_not_melt_as_the_last_holes_are_filled(shift, is_kept):
     engine = Blurred(mixture=two_spins(0.7), line=toy(two_spins(0.7)).line)
     sweep = Sweep(engine, engine)

@@ -25,12 +25,12 @@ from ..model._scales import scale_of
 from ..model.mixture import Mixture
 from ..results._true_diagram import Boundary, PhaseDiagram, SpecialPoint
 
-# %% ../../nbs/internals/exact/diagram.ipynb #322be9d2
+# %% ../../nbs/internals/exact/diagram.ipynb #8c1594c6
 _all_ = [SpecialPoint, Boundary, PhaseDiagram]
 
 
 _TOLERANCE = UsualPower(1e-4)
-_USUAL = Goals(tie_line=1e-3, point=5e-4, hard_point=8e-4)
+_USUAL = Goals(tie_line=1e-3, point=9e-4, hard_point=9e-4)
 
 
 def _task(

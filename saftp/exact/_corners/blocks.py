@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['TINY', 'lean', 'plan_of', 'contract', 'blend', 'transpose', 'clear', 'add_scaled', 'dot', 'trace', 'orthonormalise']
 
-# %% ../../../nbs/internals/exact/corners/blocks.ipynb #d49206a7
+# %% ../../../nbs/internals/exact/corners/blocks.ipynb #27069312
 from collections.abc import Callable
+from itertools import product
 from typing import Any, TypeVar
 
 import numpy as np
@@ -36,31 +37,33 @@ def plan_of(outputs: Array, left: Array, right: Array, count: int = 0) -> Array:
     plan[np.arange(sizes.max()) < sizes[:, None]] = np.c_[left, right][order]
     return plan
 
-# %% ../../../nbs/internals/exact/corners/blocks.ipynb #7315c773
+# %% ../../../nbs/internals/exact/corners/blocks.ipynb #1dbd8ef1
 _INDEX = ir.IntType(64)
 
 
-def _emit_tile(builder: Any, vector: Any, rows: int, sums: Any, a: Any, b: Any, sides: Any) -> None:
-    "Add to a tile's `sums` the product of the rows that start at `a` and the columns at `b`."
+def _emit_tile(builder: Any, sums: dict[tuple[int, int], Any], a: Any, b: Any, sides: Any) -> None:
+    "Add to the vectors `sums[row, column]` the product of the rows at `a` and the columns at `b`."
     inner, length = sides
-    with cgutils.for_range(builder, inner) as loop:
-        place = builder.gep(b, [builder.mul(loop.index, length)])
-        right = builder.load(builder.bitcast(place, vector.as_pointer()), align=8)
-        for row in range(rows):
-            place = builder.gep(a, [builder.add(builder.mul(_INDEX(row), inner), loop.index)])
+    with cgutils.for_range(builder, inner) as (k, _):
+        for (row, column), total in sums.items():
+            vector = total.type.pointee
+            place = builder.gep(b, [builder.add(builder.mul(k, length), _INDEX(column))])
+            right = builder.load(builder.bitcast(place, total.type), align=8)
+            place = builder.gep(a, [builder.add(builder.mul(_INDEX(row), inner), k)])
             left = builder.insert_element(vector(None), builder.load(place), _INDEX(0))
             everywhere = ir.VectorType(ir.IntType(32), vector.count)(None)
             left = builder.shuffle_vector(left, left, everywhere)
-            product = builder.fmul(left, right, flags=["contract"])
-            total = builder.fadd(builder.load(sums[row]), product, flags=["contract"])
-            builder.store(total, sums[row])
+            term = builder.fmul(left, right, flags=["contract"])
+            builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
 
 
 def _emit_sums(builder: Any, rows: int, width: int, data: Any, plan: Any, sides: Any) -> None:
     "The loops over a plan's outputs, their tiles and their products."
     (out, a, b), (inner, length), add, mul = data, sides, builder.add, builder.mul
-    vector, (outputs, products, _) = ir.VectorType(ir.DoubleType(), width), plan[1]
-    sums = [cgutils.alloca_once(builder, vector) for _ in range(rows)]
+    (outputs, products, _), sums = plan[1], {}
+    for place in product(range(rows), range(0, width, 8)):
+        vector = ir.VectorType(ir.DoubleType(), min(width - place[1], 8))
+        sums[place] = cgutils.alloca_once(builder, vector)
 
     def at(array: Any, block: Any, row: Any, stride: Any, column: Any) -> Any:
         return builder.gep(array, [add(mul(add(mul(block, inner), row), stride), column)])
@@ -70,8 +73,8 @@ def _emit_sums(builder: Any, rows: int, width: int, data: Any, plan: Any, sides:
         cgutils.for_range_slice(builder, _INDEX(0), inner, _INDEX(rows)) as (row, _),
         cgutils.for_range_slice(builder, _INDEX(0), length, _INDEX(width)) as (column, _),
     ):
-        for total in sums:
-            builder.store(vector(None), total)
+        for total in sums.values():
+            builder.store(total.type.pointee(None), total)
         with cgutils.for_range(builder, products) as (j, _):
             pair = builder.gep(plan[0], [mul(add(mul(o, products), j), _INDEX(2))])
             left, right = builder.load(pair), builder.load(builder.gep(pair, [_INDEX(1)]))
@@ -80,12 +83,12 @@ def _emit_sums(builder: Any, rows: int, width: int, data: Any, plan: Any, sides:
                     at(a, left, row, inner, _INDEX(0)),
                     at(b, right, _INDEX(0), length, column),
                 )
-                _emit_tile(builder, vector, rows, sums, first, second, sides)
-        for k, total in enumerate(sums):
-            place = at(out, o, add(row, _INDEX(k)), length, column)
-            builder.store(builder.load(total), builder.bitcast(place, vector.as_pointer()), align=8)
+                _emit_tile(builder, sums, first, second, sides)
+        for (down, across), total in sums.items():
+            place = at(out, o, add(row, _INDEX(down)), length, add(column, _INDEX(across)))
+            builder.store(builder.load(total), builder.bitcast(place, total.type), align=8)
 
-# %% ../../../nbs/internals/exact/corners/blocks.ipynb #8263146d
+# %% ../../../nbs/internals/exact/corners/blocks.ipynb #26578c43
 def _in_python(out: Array, a: Array, b: Array, plan: Array, inner: int, length: int) -> None:
     left, right = a.reshape(-1, inner, inner), b.reshape(-1, inner, length)
     for block, pairs in zip(out.reshape(-1, inner, length), plan, strict=False):
@@ -100,7 +103,8 @@ def _tiled(rows: int, width: int) -> Any:
             context.make_array(kind)(context, builder, value)
             for kind, value in zip(signature.args[:4], args, strict=False)
         )
-        held = rows if has_feature("avx512f") else min(rows, 32 // width)  # in eight registers
+        fits = has_feature("avx512f") or rows * width <= 48  # others have twelve registers of four
+        held = rows if fits else rows // 2
         listed = plan.data, cgutils.unpack_tuple(builder, plan.shape)
         _emit_sums(builder, held, width, [each.data for each in blocks], listed, args[4:])
 
@@ -110,7 +114,7 @@ def _tiled(rows: int, width: int) -> Any:
     return _in_python if config.DISABLE_JIT else intrinsic(tiled)
 
 
-_by_4, _by_8, _by_12 = _tiled(4, 4), _tiled(8, 8), _tiled(6, 4)
+_by_4, _by_8, _by_12 = _tiled(4, 4), _tiled(8, 8), _tiled(4, 12)
 _flat_16, _flat_32 = _tiled(1, 16), _tiled(1, 32)
 
 # %% ../../../nbs/internals/exact/corners/blocks.ipynb #1a8f29fe
