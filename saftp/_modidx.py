@@ -401,6 +401,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                              'saftp/equilibrium/_diagram/new_rows.py'),
                                                      'saftp.equilibrium._diagram.new_rows._traced_jump': ( 'internals/equilibrium/diagram/new_rows.html#_traced_jump',
                                                                                                            'saftp/equilibrium/_diagram/new_rows.py'),
+                                                     'saftp.equilibrium._diagram.new_rows.reached_row': ( 'internals/equilibrium/diagram/new_rows.html#reached_row',
+                                                                                                          'saftp/equilibrium/_diagram/new_rows.py'),
                                                      'saftp.equilibrium._diagram.new_rows.traced_row': ( 'internals/equilibrium/diagram/new_rows.html#traced_row',
                                                                                                          'saftp/equilibrium/_diagram/new_rows.py'),
                                                      'saftp.equilibrium._diagram.new_rows.whole_row': ( 'internals/equilibrium/diagram/new_rows.html#whole_row',

@@ -57,7 +57,7 @@ def _alike(one: Step, other: Step) -> bool:
     is_near = all(a.groups == b.groups and np.abs(a.x - b.x).mean() < reach for a, b in pairs)
     return (one.kind, one.upwards) == (other.kind, other.upwards) and is_near
 
-# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #a5cc4454
+# %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #f8eb503a
 class Link:
     "Two neighbouring rows, the steps from one to the other, and the events that are located."
 
@@ -148,7 +148,9 @@ class Link:
         if not self.is_final and max(errors, default=0) > self.width / (3 if is_noisy else 6):
             return "a special point is hardly better placed than by the rows"
         same = [
-            step for step in self.steps if step.kind == "same" and step.more[0].kind != "unresolved"
+            s
+            for s in self.steps
+            if s.kind == "same" and s.more[0].kind == s.fewer[0].kind != "unresolved"
         ]
         move = max((_move(s.more[0], s.fewer[0]) for s in same), default=0)
         is_steep = not self.events and move > _SMOOTH_MOVE and self.width > CLOSEST_SLOW

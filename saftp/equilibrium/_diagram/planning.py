@@ -6,7 +6,7 @@
 __all__ = ['RULES', 'Task', 'Plan', 'look_again', 'fill', 'locate', 'halve', 'close', 'extend', 'polish', 'advance',
            'choose_range']
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #7516f689
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #b555a5eb
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -20,7 +20,7 @@ from .events import Event, bracket
 from .goals import Goals, goal_of, stated
 from .job_queue import Job, JobQueue
 from .links import CLOSEST_SLOW, NEAR_ROWS, TIPS, Link
-from .new_rows import traced_row, whole_row
+from .new_rows import reached_row, traced_row, whole_row
 from saftp.equilibrium._diagram.ranges import (
     coldest,
     default_range,
@@ -111,19 +111,20 @@ class Plan:
         is_locating = any(other is link for other, _ in self.locating)
         return not is_locating and not any(first <= at <= last for at in self.coming)
 
-# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #eb93058f
-def _doubted(link: Link) -> Iterator[Row]:
-    "The rows that lack something which a blind sweep can miss."
+# %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #7083b0b8
+def _doubted(link: Link) -> Iterator[tuple[Row, Callable[..., Row]]]:
+    "The rows that lack something which a blind sweep can miss, and how to look for it."
     for step in link.steps:
         if step.kind in TIPS or (step.kind == "edge" and step.more[0].tie):
-            yield link.rows[step.upwards]
+            yield link.rows[step.upwards], whole_row
         elif step.kind == "same" and bool(step.more[0].tie) != bool(step.fewer[0].tie):
-            yield link.rows[bool(step.more[0].tie)]
+            yield link.rows[bool(step.more[0].tie)], reached_row
 
 
 def look_again(plan: Plan, link: Link) -> bool:
-    for position in (missed := sorted({row.position for row in _doubted(link)} & plan.blind)):
-        plan.within(position, whole_row, link.rows)
+    missed = {row.position: solve for row, solve in _doubted(link) if row.position in plan.blind}
+    for position, solve in missed.items():
+        plan.within(position, solve, link.rows)
     return bool(missed)
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #56d78521
