@@ -22,6 +22,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         TimeLimitError,
     )
     from .model.mixture import Mixture, stick, bent, isomers
+    from .model.crystals import Crystal
     from .storage import load
     from .theory.base import Theory, State
     from .theory.batch import States
@@ -60,6 +61,7 @@ _HOMES = {
     " TimeLimitError"
     " NoGelPoint FileFormatError ModelWarning SamplingWarning",
     "model.mixture": "Mixture stick bent isomers",
+    "model.crystals": "Crystal",
     "storage": "load",
     "theory.base": "Theory State",
     "theory.batch": "States",

@@ -20,6 +20,7 @@ from ._base.types import Array
 from ._schema import check_fields
 from .errors import FileFormatError, ModelError
 from .model._sites import Sites
+from .model.crystals import Crystal
 from .model.mixture import Mixture
 
 # %% ../nbs/internals/format.ipynb #b27ed933
@@ -134,9 +135,9 @@ def encode(value: Any, arrays: dict[str, Array]) -> Any:
         arrays[name := f"array{len(arrays)}"] = value
         return {"array": name}
     if isinstance(value, Mixture):
-        return {
-            "mixture": dict(zip(signature(Mixture).parameters, value.__reduce__()[1], strict=True))
-        }
+        plain = dict(zip(signature(Mixture).parameters, value.__reduce__()[1], strict=True))
+        crystals = [encode(crystal._arguments(), arrays) for crystal in plain.pop("crystals")]
+        return {"mixture": plain} | ({"crystals": crystals} if crystals else {})
     if isinstance(value, dict):
         return {"items": [[encode(k, arrays), encode(v, arrays)] for k, v in value.items()]}
     if isinstance(value, list):
@@ -155,7 +156,9 @@ def decode(value: Any, arrays: Any, version: int) -> Any:
         case {"array": name}:
             return arrays[name]
         case {"mixture": arguments}:
-            return Mixture(**arguments)
+            return Mixture(
+                **arguments, crystals=[Crystal(*c) for c in inner(value.get("crystals", []))]
+            )
         case {"kind": kind, "fields": content}:
             given = {name: inner(item) for name, item in content.items()}
             return _built(kind, version, given, value.get("flags", []))

@@ -133,7 +133,7 @@ def _misshapen(kind: str, fields: Mapping[str, Any]) -> str | None:
 
 # %% ../nbs/internals/schema.ipynb #3d2b043d
 _MOST_TYPES = 100  # that a simulation takes, which is more than corner matrices do
-_LONGEST_CELL = 24  # twice the side of any cell that corner matrices try
+_LONGEST_CELL = 40  # the longest period of any crystal that is tried
 _LARGEST_AGGREGATE = 30  # particles, whose places are in thirds of a step
 
 

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['log', 'progress_bar', 'shows_progress', 'time_limited', 'check_clock', 'track', 'report', 'notify', 'tick',
-           'check_executor', 'workers', 'results_of', 'run_jobs']
+           'check_executor', 'processors', 'workers', 'results_of', 'run_jobs']
 
 # %% ../../nbs/internals/base/jobs.ipynb #d40c2c07
 import inspect
@@ -16,9 +16,10 @@ import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import wraps
+from pathlib import Path
 from threading import Event, Thread
 from typing import Any, ParamSpec, TypeVar
 
@@ -30,7 +31,7 @@ from ..errors import ModelError, TimeLimitError
 # %% ../../nbs/internals/base/jobs.ipynb #1bb3a9ab
 log = logging.getLogger("saftp")
 _PATIENCE = 2.0  # seconds: a call that ends sooner shows no bar by default
-_REDRAW = 0.2  # seconds between two drawings of the bar
+_REDRAW = {True: 0.2, False: 60}  # seconds between two drawings: on a screen, and into a file
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _Arguments = ParamSpec("_Arguments")
@@ -54,7 +55,7 @@ class _Bar:
             total, spent = self.total if self.loops else 0, time.monotonic() - self.start
             inner = "".join(self.loops[1:][-1:])
             write(tqdm.format_meter(self.done, total, spent, width, self.label, postfix=inner))
-            if self.finished.wait(_REDRAW):
+            if self.finished.wait(_REDRAW[_is_watched()]):
                 break
         write("")
         print(end="\r", file=sys.stderr, flush=True)
@@ -178,11 +179,29 @@ def check_executor(executor: Any) -> Executor:
     return executor
 
 
+_QUOTA = Path(
+    "/sys/fs/cgroup/cpu.max"
+)  # a container's processor time, and the period that it is for
+
+
+def processors() -> int:
+    "How many this process may use. A cluster's job or a container has only a share of them."
+    counts = [os.cpu_count() or 1]
+    with suppress(AttributeError):  # only Linux has it
+        counts.append(len(os.sched_getaffinity(0)))
+    with suppress(KeyError, ValueError):
+        counts.append(int(os.environ["SLURM_CPUS_PER_TASK"]))
+    with suppress(OSError, ValueError):
+        allowed, period = map(int, _QUOTA.read_text().split())
+        counts.append(-(-allowed // period))
+    return max(min(counts), 1)
+
+
 @contextmanager
 def workers(executor: Executor | None, most: int = 1024) -> Iterator[Executor]:
     "The user's executor, or threads on the local cores: the kernels release the GIL."
     if executor is None:
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, most)) as threads:
+        with ThreadPoolExecutor(min(processors(), most)) as threads:
             try:
                 yield threads
             finally:

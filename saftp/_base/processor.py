@@ -6,11 +6,13 @@
 __all__ = ['has_feature', 'room', 'aligned']
 
 # %% ../../nbs/internals/base/processor.ipynb #a9ce2c0e
+from contextlib import suppress
 from functools import cache
 from math import prod
 
 import numpy as np
-from numba.core.registry import cpu_target
+from llvmlite.binding import get_host_cpu_features
+from numba import config
 
 from .types import Array
 
@@ -18,8 +20,12 @@ from .types import Array
 @cache
 def has_feature(name: str) -> bool:
     "Whether the processor that numba compiles for has an extension, such as avx2."
-    features = cpu_target.target_context.codegen().magic_tuple()[2]
-    return f"+{name}" in features.split(",")
+    if config.CPU_FEATURES is not None:
+        return f"+{name}" in config.CPU_FEATURES.split(",")
+    with suppress(RuntimeError):  # LLVM cannot tell
+        is_allowed = config.ENABLE_AVX or not name.startswith("avx")
+        return bool(is_allowed and get_host_cpu_features().get(name))
+    return False
 
 
 _CACHE_LINE = 64  # bytes

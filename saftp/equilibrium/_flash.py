@@ -197,7 +197,8 @@ def split(engine: Engine, feed: Array, mu: Array) -> Split:
             if len(descent.free):
                 _descend(descent)
             mu, near = descent.mu, list(descent.active)
-        return engine.settled(descent.split(), feed)
+        rough = descent.split()
+        return rough if rough.flags else engine.settled(rough, feed)
     except OutOfTime:
         if not best:
             raise

@@ -40,12 +40,23 @@ def _is_steep(resolution: Resolution, interval: Interval) -> bool:
     return interval.rise > max(resolution.gentle, slope * interval.width)
 
 
+_LARGE_CLUSTERS, _CONDENSING, _THINNEST = 10, 3, 2e-3  # their mean size, that ratio, and a density
+
+
+def _may_condense(interval: Interval) -> bool:
+    low, high = (1 - point.phase.x[-1] for point in interval[:2])
+    pressure, error = interval.high.phase.pressure, interval.high.phase.pressure_error
+    is_clustered = error < pressure < high / _LARGE_CLUSTERS
+    return bool(is_clustered and high > max(_CONDENSING * low, _THINNEST))
+
+
 def is_smooth(sweep: Sweep, interval: Interval) -> bool:
     (low, high, rise, holes), resolution = interval, sweep.resolution
     blur = min(low.phase.error + high.phase.error, resolution.gentle)
     is_even = (low.shift, high.shift) in sweep.even and not holes
     allowed = _EVEN_RISE if is_even else min(resolution.least_jump + blur, _EVEN_RISE)
     is_plain = interval.is_alike and rise < allowed and not _is_steep(resolution, interval)
+    is_plain &= not _may_condense(interval)
     is_end = low.is_solved != high.is_solved and rise < _SATURATED
     return (is_plain or is_end) and _decide(sweep, interval, None)
 

@@ -103,9 +103,13 @@ def extrapolated_closing(
         return None
     if least < found.exponent < most:
         return _closed_at(found)
-    closing = _closed_at(
-        found._replace(error=max(found.error, abs(found.position - last.position)))
+    # The width that is left takes about so far to close, if its amplitude is 1.
+    middle = last.state.x.mean(axis=0).max()
+    left = min(last.size / (4 * middle * (1 - middle)), _NEARLY_CLOSED ** (2 * exponent)) ** (
+        1 / exponent
     )
+    error = max(found.error, abs(found.position - last.position), left)
+    closing = _closed_at(found._replace(error=error))
     doubt = f"the tie lines shrink with the power {found.exponent:.2g}"
     return closing._replace(flags=(f"{doubt}. Another special point may lie close by",))
 
@@ -117,13 +121,28 @@ _VAGUE_PLACE, _VAGUE_X = 0.05, 0.005  # an onset with larger errors in both may 
 _Phase = TypeVar("_Phase", bound=Phase)
 
 
+_ARRIVALS = np.linspace(1 / 3, 1, 21)  # the powers that are tried
+
+
+def _as_power(distances: Array, x: Array) -> Array:
+    "The composition at no distance, by the power that joins three samples best."
+    steps, rises = np.diff(distances ** _ARRIVALS[:, None]), np.diff(x, axis=0)
+    first, second = rises[:, np.abs(rises[1]).argmax()]
+    best = np.abs(first / steps[:, 0] * steps[:, 1] - second).argmin()
+    return polynomial(distances[1:] ** _ARRIVALS[best], x[1:], 0)
+
+
 def onset_of(found: Vanishing[_Phase], x: Array, plain: Phase) -> Onset | None:
     "The onset at which an order vanishes, from the (samples, components) compositions on the way."
     places, last = np.array([sample.position for sample in found.samples[-3:]]), found.samples[-1]
     if not found.exponent > LEAST_EXPONENT and last.size > _STILL_ORDERED:
         return None
-    middle = np.clip(polynomial(places, x[-3:], found.position), *np.sort([x[-1], plain.x], axis=0))
-    error = np.abs(middle - x[-1]).max() * (0.3 + found.error / abs(found.position - places[-1]))
+    bounds, beyond = np.sort([x[-1], plain.x], axis=0), abs(found.position - places[-1])
+    middle = np.clip(polynomial(places, x[-3:], found.position), *bounds)
+    error = np.abs(middle - x[-1]).max() * (0.3 + found.error / beyond)
+    if len(x) > 2:
+        steep = np.clip(_as_power(np.abs(places - found.position), x[-3:]), *bounds)
+        middle, error = steep, max(error, np.abs(steep - middle).max())
     error = min(error, gap := np.abs(x[-1] - plain.x).max())
     if len(x) < 2:  # it was bracketed more closely than asked
         middle, error = (x[-1] + plain.x) / 2, gap / 2

@@ -9,7 +9,7 @@ __all__ = ['first_guess', 'CornerEngine']
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Self
 
 import numpy as np
@@ -20,7 +20,7 @@ from .._base.types import Array
 from ..equilibrium._engine import Engine, Resolution
 from ..equilibrium._extrapolation import Sample
 from ..equilibrium._flash import RARE
-from ..equilibrium._ground_states import crossings
+from ..equilibrium._ground_states import NO_CELL, crossings
 from ..equilibrium._phases import Effort, Line, Phase, Split, Survivors, Tie
 from ..equilibrium._sweep import CLOSE
 from ..equilibrium._tracing import extrapolated_closing
@@ -31,6 +31,7 @@ from ._corners.site_tensor import TensorModel, tensor_model
 from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,
     ISING_EXPONENT,
+    NOISE_MARGIN,
     SURVEY,
     TIGHT,
     Accuracy,
@@ -44,7 +45,7 @@ from ._stable_phases.ground_states import GroundStates
 from ._stable_phases.onsets import extrapolated_onset
 from ._stable_phases.plateaus import settle, susceptibility_of
 from ._stable_phases.referee import refereed
-from ._stable_phases.search import NO_CELL, StablePhase, shortfall, stable_phase
+from ._stable_phases.search import StablePhase, shortfall, stable_phase
 from ..model._scales import Scale
 
 # %% ../../nbs/internals/exact/engine.ipynb #6d25d640
@@ -68,7 +69,7 @@ def _along(
 ) -> GroundStates:
     "The ground states of a line with this origin and direction."
     line = Line(*map(np.array, parts))
-    return GroundStates(model, cell, line.kept(model.type_swaps)).along(line, *_ends(model, line))
+    return GroundStates(model, cell, line.kept(model.type_swaps)).along(line)
 
 
 def _own(phases: Iterable[Phase]) -> list[Candidate]:
@@ -130,7 +131,7 @@ class _Searching(Engine):
     def landmarks(self) -> list[float]:
         assert self.line
         low, high = _ends(self.model, self.line)
-        edges = pairwise(crossings(self.line, self.ground_states.ground))
+        edges = pairwise(crossings(self.line, (p.plane for p in self.ground_states.ground)))
         return [low, *sorted((a + b) / 2 for a, b in edges if low < a < b < high), high]
 
     def stable(self, mu: Array, near: Sequence[Phase]) -> Survivors:
@@ -147,7 +148,9 @@ class _Searching(Engine):
             found = self.search(mu, accuracy, near, fresh)
             if NO_CELL not in found.flags and found.winner.is_resolved:
                 return Survivors(tuple(found.phases))
-        if self.referee and width > CLOSE and not (self.present or self.ground_states.swaps):
+        patterns = self.ground_states
+        is_beyond = self.present or patterns.swaps or patterns.doubts(mu, found.winner.pressure)
+        if self.referee and width > CLOSE and not is_beyond:
             simulation = replace(self.referee.at(self.mixture), budget=self.budget.clock)
             if winner := refereed(simulation, found, accuracy):
                 return Survivors(
@@ -199,10 +202,12 @@ class _Following(_Searching):
         return (chi,) if all(accuracy.allows(self.model, p.start.cell, chi) for p in own) else None
 
     def finished(self, tie: Tie, was_lost: bool) -> Tie | None:
-        if tie.width < (_WELL_RESOLVED if was_lost else _RESOLVED) * tie.error:
+        flags = [flag for phase in _own(tie.phases) for flag in shortfall(phase, self.accuracy)]
+        # A small χ makes a jump of any order with three copies, as mean-field theory does.
+        is_suspect = was_lost or (flags and tie.groups[0] != tie.groups[1])
+        if tie.width < (_WELL_RESOLVED if is_suspect else _RESOLVED) * tie.error:
             log.debug("no coexistence near mu = %s: the phases are not told apart", tie.mu)
             return None
-        flags = (flag for phase in _own(tie.phases) for flag in shortfall(phase, self.accuracy))
         return tie._replace(flags=tuple(dict.fromkeys(flags)))
 
 # %% ../../nbs/internals/exact/engine.ipynb #a46e6c94
@@ -254,18 +259,21 @@ class CornerEngine(_Following):
 
     def settled(self, rough: Split, feed: Array) -> Split:
         "On a plateau, the defects fix μ."
-        if rough.flags:
-            return rough
         phases, shares, mu_error = _own(rough.phases), rough.shares, np.inf if len(rough.mu) else 0
         distance, x_error = rough.error - max(phase.error for phase in phases), 0.0
         job = (self.ground_states, feed, rough.mu, phases, shares, self.accuracy)
         if len(rough.mu) and (found := settle(*job)):
             phases, shares, mu_error, x_error = found
             distance = float(np.abs(shares @ [phase.x for phase in phases] - feed).max())
-        error = max(phase.error for phase in phases) + max(distance, x_error)
         flagged = self.tolerance if self.is_strict else max(self.tolerance, TIGHT)
-        accuracy = self.accuracy._replace(tolerance=flagged)
-        doubts = [flag for phase in phases for flag in shortfall(phase, accuracy)]
+        # Unless a tolerance was given, it is enough that the compositions are known.
+        own = [min(p.error, np.inf if self.is_strict else NOISE_MARGIN * p.x_error) for p in phases]
+        error, accuracy = (
+            max(own) + max(distance, x_error),
+            self.accuracy._replace(tolerance=flagged),
+        )
+        judged = phases if self.is_strict else compress(phases, np.greater(own, flagged))
+        doubts = [flag for phase in judged for flag in shortfall(phase, accuracy)]
         if distance > flagged and not doubts:
             doubts = [f"not converged: the phases make up the composition only to {error:.1g}"]
         if not mu_error < max(_VAGUE_MU, RARE * self.tolerance) and not doubts:

@@ -24,7 +24,6 @@ from ..model.mixture import Mixture
 # %% ../../nbs/internals/exact/options.ipynb #47df8d78
 _MOST_TYPES = 32  # each adds terms to the tensor, and a solve to each step of a flash
 _LONGEST_SIDE, _LARGEST_TORUS = 8, 12  # finding a torus's symmetry takes time as its side⁴
-_MOST_BLOCKS = 2000  # sites × pairs of faces, to which the time of a round is proportional
 _TIGHTEST, _LOOSEST = 1e-12, 0.01  # tolerances: near rounding, and too coarse to tell phases apart
 _SIMULATED = 5e-3  # the tolerance of a simulation that helps out: about what a plot shows
 _CHOSEN_CHI_EFFORT = 10  # a χ that the user asks for may take so many times longer
@@ -39,7 +38,7 @@ def checked_model(mixture: Mixture, present: Array | None = None) -> TensorModel
     )
 
 
-def checked_cell(cell: Any, model: TensorModel) -> tuple[int, int] | None:
+def checked_cell(cell: Any) -> tuple[int, int] | None:
     "A cell's rows and columns."
     if cell is None:
         return None
@@ -48,11 +47,8 @@ def checked_cell(cell: Any, model: TensorModel) -> tuple[int, int] | None:
     if len(sides) > 2:
         raise ModelError(f"cell must be (rows, columns), or one number for both, not {cell!r}")
     rows, columns = sides[0], sides[-1]
-    torus, blocks = np.lcm(rows, columns), rows * columns * len(model.terms.pairs)
     what = "the side of the smallest square of whole cells"
-    limit(torus, _LARGEST_TORUS, what, "use a squarer cell")
-    what = "the cell's sites × the pairs of adjacent faces"
-    limit(blocks, _MOST_BLOCKS, what, "use a smaller cell")
+    limit(np.lcm(rows, columns), _LARGEST_TORUS, what, "use a squarer cell")
     return rows, columns
 
 
@@ -76,6 +72,7 @@ def engine_of(
     present: Array | None = None,
 ) -> CornerEngine:
     "The engine for a mixture, if it is within the limits."
+    checked_model(mixture, present)
     is_whole = present is None or present.all()
     return CornerEngine(
         mixture=mixture,
@@ -83,7 +80,7 @@ def engine_of(
         max_chi=accuracy.max_chi,
         effort=accuracy.effort,
         composition_only=accuracy.composition_only,
-        cell=checked_cell(cell, checked_model(mixture, present)),
+        cell=checked_cell(cell),
         present=None if present is None or is_whole else tuple(present.tolist()),
         budget=budget_of(time_limit),
         referee=SimulationEngine(mixture=mixture, tolerance=_SIMULATED),

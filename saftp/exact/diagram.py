@@ -30,7 +30,7 @@ _all_ = [SpecialPoint, Boundary, PhaseDiagram]
 
 
 _TOLERANCE = UsualPower(1e-4)
-_USUAL = Goals(tie_line=1e-3, point=9e-4, hard_point=9e-4)
+_USUAL = Goals(tie_line=1e-3, point=6e-4, hard_point=9e-4)
 
 
 def _task(

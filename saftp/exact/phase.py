@@ -215,7 +215,8 @@ def state(
         The error to reach in the pressure, fractions, energy and entropy, from 1e-12 to 0.01.
     cell
         The (rows, columns) of a further cell to try, each up to 8. Cells up to 2×2 are always
-        tried, and larger ones where their patterns have a lower energy.
+        tried, and those of up to 20 sites where their patterns have a lower energy. For any other,
+        give the mixture a `Crystal`.
     max_chi
         The largest χ, from 4 to 128. By default up to 64, as far as a few seconds allow.
     progress
@@ -239,7 +240,7 @@ def state(
     """
     model, values = checked_model(mixture), checked_mu(mu, mixture)
     accuracy = checked_accuracy(tolerance, max_chi)
-    ground_states = GroundStates(model, checked_cell(cell, model))
+    ground_states = GroundStates(model, checked_cell(cell))
     winner, tied, _, flags = stable_phase(ground_states.around(values), values, accuracy)
     for rival in tied[:1]:
         if rival.apart(winner) > accuracy.tolerance or rival.group != winner.group:

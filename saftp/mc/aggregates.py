@@ -20,6 +20,9 @@ from ..model._sites import Sites
 from ..results._base import Table, columns
 
 # %% ../../nbs/internals/mc/aggregates.ipynb #6c7ad097
+_WORTH_A_NOTE = 0.01  # of all particles
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Aggregates(Table):
     """The most common small clusters, up to rotation, by falling yield.
@@ -35,6 +38,9 @@ class Aggregates(Table):
     shapes
         For each, a row for every particle: its state, 1 or −1 for the way that its site points,
         and its position along three axes, in thirds of a step.
+    left_out
+        The share of all particles that are in none of these: in rarer or larger clusters, or in
+        ones that join up round the box.
 
     Examples
     --------
@@ -52,6 +58,10 @@ class Aggregates(Table):
 
     def __len__(self) -> int:
         return len(self.size)
+
+    @property
+    def left_out(self) -> float:
+        return max(1 - float(self.fraction.sum()), 0)
 
     def to_frame(self) -> pd.DataFrame:
         "One row for each aggregate."
@@ -83,6 +93,9 @@ class Aggregates(Table):
             ax.set(xlim=(-room / 2, 5.5 * room), ylim=(level - 0.35 * room, room / 2))
         if not shapes:
             ax.text(0.5, 0.5, "no small clusters", ha="center", transform=ax.transAxes)
+        elif (rest := 1 - self.fraction[: len(shapes)].sum()) > _WORTH_A_NOTE:
+            note = f"{rest:.0%} of the particles are in rarer or larger clusters"
+            ax.text(0.5, 0, note, ha="center", va="top", size=9, transform=ax.transAxes)
         ax.set_axis_off()
         return mark_flags(ax, self.flags)
 

@@ -6,6 +6,7 @@
 __all__ = ['Annealing', 'anneal']
 
 # %% ../../nbs/internals/mc/annealing.ipynb #f190c5c0
+import warnings
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 
@@ -18,8 +19,9 @@ from .._base.flags import Flags, status
 from .._base.jobs import shows_progress, track, workers
 from .._base.types import Array, Axes, PerType, Seed
 from .._drawing.style import axes, flagged_style, legend
+from ..errors import SamplingWarning
 from ._analysis.run_summary import run_fields
-from ._samplers.ensemble import checked_system, with_numbers
+from ._samplers.ensemble import checked_system, scarcity, with_numbers
 from ._samplers.replicas import checked_frames, checked_replicas, first_lattices, sample
 from .simulation import Run
 from ..model._sites import check_mixture
@@ -136,4 +138,6 @@ def anneal(
             sampled = sample(there, lattices, sweeps, (seed, stage), pool, *kept)
             lattices = sampled.lattices
             runs.append(Run(**run_fields(there, sampled, sweeps, (seed, stage), pool)))
+    for warning in scarcity(system):
+        warnings.warn(warning, SamplingWarning, stacklevel=3)
     return Annealing(schedule, tuple(runs))

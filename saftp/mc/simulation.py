@@ -5,6 +5,9 @@
 # %% ../../nbs/internals/mc/simulation.ipynb #1e3e45cb
 from __future__ import annotations
 
+from .._base.checks import UsualSize
+from ._samplers.ensemble import scarcity
+
 # %% auto #0
 __all__ = ['Run', 'simulate', 'Estimate']
 
@@ -51,6 +54,9 @@ from ..results._base import Table
 _all_ = ["Estimate"]
 
 # %% ../../nbs/internals/mc/simulation.ipynb #5cec5cc1
+_USUAL_SHAPES, _MOST_SHAPES = UsualSize(8), 30
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Run(Table):
     """A finished simulation.
@@ -155,7 +161,7 @@ class Run(Table):
             return self, Flags()
         return self, Flags("no particles: the frames hold none to average over. Keep more frames")
 
-    def clusters(self, link: str = "bond", most: int = 8) -> Clusters:
+    def clusters(self, link: str = "bond", most: int = _USUAL_SHAPES) -> Clusters:
         """The clusters of linked particles.
 
         Parameters
@@ -163,7 +169,8 @@ class Run(Table):
         link
             What joins two neighbours: an attractive "bond", or any "contact".
         most
-            The largest aggregate that the gallery tells apart by shape, up to 30.
+            The largest aggregate that the gallery tells apart by shape, up to 30. Unless it is
+            given, the gallery goes on to 30.
 
         Returns
         -------
@@ -174,7 +181,8 @@ class Run(Table):
         ModelError
             If the run used a flat histogram.
         """
-        return clusters_in(*self._frames(), link, whole(most, "most", 0, 30), self._sources())
+        most = _MOST_SHAPES if most is _USUAL_SHAPES else whole(most, "most", 0, _MOST_SHAPES)
+        return clusters_in(*self._frames(), link, most, self._sources())
 
     def order(self) -> dict[str, Estimate]:
         """An order parameter, from 0 to 1, for each order that `saftp.exact` names.
@@ -332,6 +340,7 @@ def simulate(
     Returns
     -------
     A `Run`. If its averages should not be trusted it is flagged, with a `SamplingWarning`.
+    There is also a warning if `phi` gives the cell too few of a type to stand for the bulk.
 
     Raises
     ------
@@ -366,6 +375,6 @@ def simulate(
             system, lattices = flatten(system, replicas, (*key, 1), pool, sweeps)
         sampled = sample(system, lattices, sweeps, (*key, 0), pool, kept)
         run = Run(**run_fields(system, sampled, sweeps, (*key, 0), pool, start == "both"))
-    for flag in run.flags:
+    for flag in (*run.flags, *scarcity(system)):
         warnings.warn(flag, SamplingWarning, stacklevel=3)
     return run

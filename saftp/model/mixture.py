@@ -23,6 +23,7 @@ from .._base.types import Axes
 from ..errors import ModelError, ModelWarning
 from ._lattice import LATTICES, SQUARE, Lattice, lattice_named
 from ._names import coupling_name, miscased, pair_energies
+from .crystals import Crystal, _cell_of, _filling
 
 # %% ../../nbs/internals/model/mixture.ipynb #d55eef0f
 def _arguments(mixture: Mixture) -> dict[str, Any]:
@@ -49,6 +50,17 @@ def _layout(name: Any, faces: Any, lattice: Lattice) -> tuple[str, ...]:
         raise ModelError(f"each face of {name!r} must be a label or '.', without spaces: {faces!r}")
     return tuple(map(str, faces))
 
+
+def _checked_crystals(
+    given: Any, lattice: Lattice, layouts: Mapping[str, tuple[str, ...]]
+) -> tuple[Crystal, ...]:
+    crystals = tuple(given) if isinstance(given, list | tuple) else (given,)
+    for crystal in crystals:
+        if not isinstance(crystal, Crystal):
+            raise ModelError(f"crystals must be a list of saftp.Crystal, not {given!r}")
+        _filling(crystal, _cell_of(crystal, lattice), layouts)
+    return crystals
+
 # %% ../../nbs/internals/model/mixture.ipynb #37c663f2
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Mixture:
@@ -68,6 +80,8 @@ class Mixture:
         In the units of the energies, with k_B = 1.
     lattice
         "square", "triangular", "honeycomb" or "cubic".
+    crystals
+        Any `Crystal`s that the true methods should try, besides those that they find.
 
     Raises
     ------
@@ -86,6 +100,7 @@ class Mixture:
     contact: float | Mapping[str, float]
     temperature: float
     lattice: Lattice
+    crystals: tuple[Crystal, ...]
 
     def __init__(
         self,
@@ -94,6 +109,7 @@ class Mixture:
         contact: float | Mapping[Any, float] = 0.0,  # for all pairs, or by pair of names
         temperature: float = 1.0,
         lattice: str | Lattice = "square",  # or "triangular", "honeycomb" or "cubic"
+        crystals: Sequence[Crystal] | Crystal = (),
     ) -> None:
         particles, contact = as_mapping(particles), as_mapping(contact)
         if not isinstance(particles, Mapping) or not particles:
@@ -116,6 +132,7 @@ class Mixture:
         vars(self).update(
             bonds=MappingProxyType(bonds), contact=contact, temperature=temperature, lattice=lattice
         )
+        vars(self)["crystals"] = _checked_crystals(crystals, lattice, layouts)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -194,6 +211,8 @@ class Mixture:
         rest = _arguments(self)
         if rest["lattice"] == SQUARE.name:
             del rest["lattice"]
+        if not self.crystals:
+            del rest["crystals"]
         layouts = {
             n: "".join(f) if len("".join(f)) == len(f) else f
             for n, f in rest.pop("particles").items()

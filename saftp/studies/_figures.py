@@ -14,6 +14,7 @@ import signal
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -25,7 +26,7 @@ from matplotlib.figure import Figure
 
 from .. import mc, results
 from .._base.files import replacing
-from .._base.jobs import progress_bar, report, track
+from .._base.jobs import processors, progress_bar, report, track
 from ..model.mixture import bent, isomers, stick
 from ..phases.ternary import ternary_diagram
 from ..results._base import with_gaps, write_csv
@@ -124,12 +125,17 @@ def _computed(plans: list[_Plan]) -> Iterator[tuple[_Plan, dict[str, Any]]]:
     parts = list(dict.fromkeys(part for plan in plans for part in plan.parts))
     parts.insert(1, parts.pop())  # so that two workers do not both compile the first kernels
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # the workers fill the cores by themselves
-    workers = min(len(parts), os.cpu_count() or 1, 8)
-    deaf = (signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches us, and leaving the pool ends them
-    with multiprocessing.get_context("spawn").Pool(workers, signal.signal, deaf) as pool:
-        jobs = {part: pool.apply_async(_quietly, [part]) for part in parts}
-        for plan in track(plans, "figures"):
-            yield plan, plan.panels(*(jobs[part].get() for part in plan.parts))
+    workers, others = min(len(parts), processors(), 8), multiprocessing.active_children()
+    deaf = (signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches us, and we end them
+    spawning = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(workers, spawning, signal.signal, deaf) as pool:
+        try:
+            jobs = {part: pool.submit(_quietly, part) for part in parts}
+            for plan in track(plans, "figures"):
+                yield plan, plan.panels(*(jobs[part].result() for part in plan.parts))
+        finally:
+            for worker in {*multiprocessing.active_children()} - {*others}:
+                worker.terminate()
 
 
 # Scripts read these files, so each result keeps the columns that it has here, in this order.
@@ -207,6 +213,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 report(f"wrote {options.out / plan.name}.png and .csv")
     except OSError as error:
         print(f"cannot write to {options.out}: {error.strerror}", file=sys.stderr)
+        return 1
+    except BrokenExecutor:
+        lost = "a worker died, perhaps for lack of memory"
+        print(f"{lost}; the finished figures are in {options.out}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print(f"interrupted; the finished figures are in {options.out}", file=sys.stderr)

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,23 +70,28 @@ def _boundary(value: Callable[[float], float], track: Track, dimension: int) -> 
 
 
 def _reported(task: Task, chart: Chart) -> tuple[list[Track], dict[float, list[str]]]:
-    "The lines of a chart, and the flags of each row. A needless point that would be flagged goes."
-    nodes, left_out, flags = [], set(), dict[float, list[str]]()
+    "The lines of a chart, and the flags of each row. A point that is not drawn needs no flag."
+    nodes, left_out, doubted = [], set(), []
     for row, change in chart.transitions:
         best = stated(task.engine, chart.polished.get(id(change), change))
-        nodes.append((change, node_of(task.line.origin, row.position, best)))
+        nodes.append((change, node := node_of(task.line.origin, row.position, best)))
         if own := line_flags(task.goals, best):
             is_useless = best.x_error > USEFUL_ERROR and is_spare(chart, row, change)
-            if (change.tie or not change.flags) and (is_useless or is_needless(chart, row, change)):
+            is_placed = bool(change.tie or not change.flags)
+            if is_placed and (is_useless or is_needless(chart, row, change)):
                 left_out.add(id(change))
-            else:
-                flags.setdefault(row.position, []).extend(own)
+            doubted.append((node, is_placed, own))
     steps = [(s, link.events.get(k)) for link in chart.links for k, s in enumerate(link.steps)]
-    return tracks_of(nodes, steps, chart.asked, left_out), flags
+    tracks, flags = tracks_of(nodes, steps, chart.asked, left_out), dict[float, list[str]]()
+    drawn = {id(node) for track in tracks for node in track.nodes}
+    for node, is_placed, own in doubted:
+        if id(node) in drawn or not is_placed:
+            flags.setdefault(node.position, []).extend(own)
+    return tracks, flags
 
 
 def _diagram(
-    task: Task, chart: Chart, value: Callable[[float], float], stopped: str
+    task: Task, chart: Chart, value: Callable[[float], float], stopped: str, *sources: Any
 ) -> PhaseDiagram:
     "The result that users see. `value` gives the coupling at a position."
     name, mixture, solved = (
@@ -118,6 +124,7 @@ def _diagram(
             Flags(*filter(None, [stopped])),
             placed(name, map(value, doubts), [Flags(*each) for each in doubts.values()]),
             [] if stopped else [Flags(*lost), unsolved],
+            sources,
         ],
     )
 
@@ -146,13 +153,14 @@ def charted(
     given = [] if values is None else numbers(values, "values").tolist()
     asked, stopped = {scale.position(value): value for value in given}, ""
     limit(len(asked), 1000, "the number of values", "a few dozen draw a smooth diagram")
+    doubts: tuple[str, ...] = ()
     with workers(executor, _MOST_THREADS) as pool:
         plan = Plan(task, chart := Chart(asked), JobQueue(pool, checkpoint))
         try:
             for position in asked:
                 plan.queue.add(plan.start(position), plan.arrived)
             if not asked:
-                choose_range(plan, points)
+                doubts = choose_range(plan, points)
             plan.queue.run(partial(advance, plan))
         except OutOfTime:
             stopped = TIME_IS_UP
@@ -164,4 +172,6 @@ def charted(
             plan.queue.close()
     for position in asked.keys() - {row.position for row in chart.rows}:
         chart.add(Row(position, [], None, stopped))
-    return _diagram(task, chart, lambda at: asked.get(at, scale.value(at)), stopped)
+    return _diagram(
+        task, chart, lambda at: asked.get(at, scale.value(at)), stopped, checkpoint, Flags(*doubts)
+    )

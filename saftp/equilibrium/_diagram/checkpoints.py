@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.files import check_writable
+from ..._base.flags import Flagged
 from ..._base.types import FilePath
 from ..._format import register
 from .events import Event, Node, Step
@@ -62,12 +63,13 @@ def question(item: Any) -> str:
     return repr(float(item))
 
 
-class CheckpointFile:
+class CheckpointFile(Flagged):
     "A diagram's answers, which are written to a file as they come."
 
     def __init__(self, path: FilePath, job: dict[str, Any], quality: str = "") -> None:
         self.path, self.job, self.answers = path, job, dict[str, Any]()
         self.quality = quality  # marks the answers that are rougher than the job's tolerance
+        self.flags = ()
         if not Path(path).expanduser().exists():
             Checkpoint(job, {}).save(path)  # to find out now if the path cannot be written
             return
@@ -91,4 +93,8 @@ class CheckpointFile:
 
     def keep(self, asked: str, answer: Any) -> None:
         self.answers[self.quality + asked] = answer
-        Checkpoint(self.job, self.answers).save(self.path)
+        try:
+            Checkpoint(self.job, self.answers).save(self.path)
+            self.flags = ()
+        except OSError as error:  # the work goes on, and the next answer tries again
+            self.flags = (f"checkpoint not up to date: {error.strerror or error}",)

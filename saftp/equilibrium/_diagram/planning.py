@@ -25,8 +25,9 @@ from saftp.equilibrium._diagram.ranges import (
     coldest,
     default_range,
     filling,
+    frozen_out,
     has_change,
-    has_weaker_attraction,
+    has_several_energies,
     walk,
 )
 from .rows import Row
@@ -263,25 +264,32 @@ def _walked(plan: Plan) -> list[Row]:
     return rows
 
 
-def _cold_end(plan: Plan, end: float) -> float:
-    "The end of the range, or the coldest position if only that has a jump."
-    engine, scale, *_ = plan.task
+def _too_short(scale: Scale, position: float, verb: str) -> tuple[str, ...]:
+    where = f"temperature = {scale.value(position):.2g}"
+    return (f"range too short: phases {verb} at {where}. Give values to go there",)
+
+
+def _cold_end(plan: Plan, end: float) -> tuple[float, tuple[str, ...]]:
+    "The end of the range, or the coldest position if only that has a jump; or why not."
+    (engine, scale, *_), origin = plan.task, plan.task.line.origin
     if not (last := plan.row_at(end)).is_frozen:
         plan.chart.add(last)
-    if last.jumps or coldest(scale) > end - NEAR_ROWS:
-        return end
-    job = plan.queue.start(
-        "jumps", partial(_blind_row, engine, scale, jumps_only=True), coldest(scale)
-    )
-    return coldest(scale) if plan.queue.answer(job).jumps else end
+    if last.jumps or (position := coldest(scale, origin)) > end - NEAR_ROWS:
+        return end, ()
+    job = plan.queue.start("jumps", partial(_blind_row, engine, scale, jumps_only=True), position)
+    if (row := plan.queue.answer(job)).jumps:
+        return (position, ()) if row.is_whole else (end, _too_short(scale, position, "coexist"))
+    needed = frozen_out(scale, origin)
+    return end, _too_short(scale, needed, "may coexist") if needed < position else ()
 
 
-def choose_range(plan: Plan, points: int) -> None:
-    "Find a range that shows the transitions, and want the rows that fill it."
+def choose_range(plan: Plan, points: int) -> tuple[str, ...]:
+    "Find a range that shows the transitions, and want the rows that fill it. Return any doubt."
     scale, chart, rows = plan.task.scale, plan.chart, _walked(plan)
-    ends = default_range(scale, rows)
-    if scale.is_temperature and has_weaker_attraction(scale) and not any(row.jumps for row in rows):
-        ends = ends[0], _cold_end(plan, ends[1])
+    ends, doubts = default_range(scale, rows), tuple[str, ...]()
+    if scale.is_temperature and has_several_energies(scale) and not any(row.jumps for row in rows):
+        cold, doubts = _cold_end(plan, ends[1])
+        ends = ends[0], cold
     low, high = min(ends) - CLOSEST_SLOW, max(ends) + CLOSEST_SLOW
     beyond = (
         row for row in chart.rows if (row.position - ends[0]) * scale.stronger < -CLOSEST_SLOW
@@ -294,3 +302,4 @@ def choose_range(plan: Plan, points: int) -> None:
         else:
             plan.queue.drop(plan.coming.pop(position))
     plan.wanted = {*filling(ends, [*(row.position for row in chart.rows), *plan.coming], points)}
+    return doubts

@@ -242,14 +242,6 @@ class TensorModel:
         )
 
     @cached_property
-    def reach(self) -> float:
-        "The most that neighbours can shift one state's weight against another's, in kT."
-        gains = self.gain[self.faces]  # (states, faces, what they meet)
-        return float(np.abs([gains.max(axis=2), gains.min(axis=2)]).sum(axis=2).max()) * (
-            2 - self.present[-1]
-        )
-
-    @cached_property
     def never_orders(self) -> bool:
         "With round particles and a positive bond matrix, every phase is uniform."
         gauge = self.gain.max(axis=1) / 2

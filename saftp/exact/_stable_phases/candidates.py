@@ -116,6 +116,7 @@ class Candidate:
     "A relaxed boundary at one χ. `earlier` is the same phase at the χ before."
 
     error: float
+    x_error: float  # of the composition alone
     susceptibility = 30.0  # |∂φ/∂μ| is taken to be at least this, to turn a step into an error
     blur = 0.0  # the part of the error that comes from μ
     whole_ring = True  # whether its projectors came from all four corners
@@ -157,6 +158,7 @@ class Candidate:
         "A boundary stays at its own μ, so the whole step goes into its error."
         phase, added = copy(self), (np.abs(step).max() + blur) * self.susceptibility
         phase.blur, phase.error = self.blur + added, self.error + added
+        phase.x_error = self.x_error + added
         return phase
 
     def after(self, earlier: Phase) -> Candidate:
@@ -220,9 +222,8 @@ class Candidate:
         self.error = float(max(2 * change + self.noise * size, self.pressure_error))
         ordered = self.order_parameter > 0
         self.order_error += (2 * self.noise + _ORDER_TAIL * least * run.decay_time**2) * ordered
-        self.error = self.blur + (
-            self._composition_error(earlier) if self.composition_only else self.error
-        )
+        self.x_error = self.blur + self._composition_error(earlier)
+        self.error = self.x_error if self.composition_only else self.blur + self.error
 
     def _composition_error(self, earlier: Candidate | None) -> float:
         "Each χ lowers it to a third or less, so the last change is more than what is left."

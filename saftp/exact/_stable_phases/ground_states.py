@@ -7,20 +7,21 @@ __all__ = ['bethe_start', 'Pattern', 'GroundStates']
 
 # %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #53bdc691
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from ..._base.compiling import kernel
 from ..._base.types import Array
-from ...equilibrium._ground_states import EQUAL, hull
+from ...equilibrium._ground_states import Hull, hull_of
 from ...equilibrium._phases import Line
 from .._corners.blocks import TINY
 from .._corners.fixed_point import FixedPoint, Start, noise, start_from
 from .._corners.site_tensor import Network, TensorModel
 from .._corners.symmetry import symmetry_in, within
-from .._corners.unit_cells import Tiling, tiling
+from ...model._ground_states import Costs, GroundState, best_filling, cheapest, pattern_on
 from ...model._lattice import SQUARE, Lattice
+from ...model._supercells import Supercell, brick
 from ...model._symmetry import moves
 
 # %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #7867fd2c
@@ -77,117 +78,17 @@ def bethe_start(model: TensorModel, network: Network, occupancy: Array) -> tuple
     "A start near these (sites, states) weights in its smallest cell, and its composition."
     n, chances = model.side(len(occupancy)), occupancy / occupancy.sum(axis=1, keepdims=True)
     weight, bond = (np.exp(-cost) for cost in model.costs(network.mu))
-    _belief_propagation(
-        model.faces, weight, bond, tiling(model.lattice, n, n).around, model.opposite, chances
-    )
+    around = brick(model.lattice, n, n).around
+    _belief_propagation(model.faces, weight, bond, around, model.opposite, chances)
     return _start_near(model, chances, "random"), chances.mean(axis=0) @ model.counts
 
-# %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #d66b5f48
-_MOST_SITES, _LARGEST_TORUS = 8, 6  # the half-bonds of a larger cell would make each round too slow
-
-
-def _small_bricks(lattice: Lattice) -> list[tuple[int, int, int]]:
-    "Those that are always tried: 2×2, and with threefold symmetry also √3×√3."
-    return [(2, 2, 0)] if lattice is SQUARE else [(1, 1, 0), (2, 2, 0), (1, 3, 1)]
-
-
-@lru_cache
-def _larger_tilings(lattice: Lattice) -> list[Tiling]:
-    "One of each kind up to rotation, smallest first, without those that fit 2×2."
-    sizes = range(3, _MOST_SITES + 1)
-    bricks = [
-        (n // c, c, s) for n in sizes for c in range(1, n + 1) if n % c == 0 for s in range(c)
-    ]
-    found: dict[bytes, Tiling] = {}
-    for brick in (tiling(lattice, *brick) for brick in [*bricks, (3, 3, 0), (4, 4, 0)]):
-        home, n = brick.on_torus == 0, round((len(brick.on_torus) / len(lattice.basis)) ** 0.5)
-        if 2 < n <= _LARGEST_TORUS:
-            turns = moves(lattice, n).sites[: len(lattice.turns) * n * n : n * n]
-            found.setdefault(min(image.tobytes() for image in home[turns]), brick)
-    return list(found.values())
-
-# %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #2c139e24
-_VISITS, _VISITS_PER_STATE = 60_000, 2_000  # bound the time that a frustrated mixture takes
-
-
-@kernel
-def _cost(
-    legs: Array,
-    own: Array,
-    bond: Array,
-    around: Array,
-    opposite: Array,
-    states: Array,
-    site: int,
-    last: int,
-) -> float:
-    "Of one site's state, with its bonds to the sites up to `last`."
-    total = own[states[site]]
-    for face in range(len(opposite)):
-        other = around[site, face]
-        if other <= last:
-            share = 0.5 if other == site else 1.0
-            total += share * bond[legs[states[site], face], legs[states[other], opposite[face]]]
-    return total
-
-
-@kernel
-def _branch_and_bound(
-    legs: Array,
-    own: Array,
-    bond: Array,
-    around: Array,
-    opposite: Array,
-    bound: float,
-    found: Array,
-    costs: Array,
-) -> None:
-    "Fill `found` with the cheapest patterns below `bound` that no change of one site improves."
-    size, site, worst = len(around), 0, 0
-    states, before = np.full(size, -1), np.zeros(size)
-    costs[:] = bound
-    for _ in range(_VISITS + _VISITS_PER_STATE * len(own)):
-        states[site] += 1
-        if states[site] == len(own):
-            states[site], site = -1, site - 1
-            if site < 0:
-                return
-            continue
-        cost = before[site] + _cost(legs, own, bond, around, opposite, states, site, site)
-        if cost >= costs[worst]:
-            continue
-        if site < size - 1:
-            site += 1
-            before[site] = cost
-            continue
-        lowest = True
-        for i in range(size if len(costs) > 1 else 0):
-            state, now = states[i], _cost(legs, own, bond, around, opposite, states, i, size)
-            for other in range(len(own)):
-                states[i] = other
-                lowest &= _cost(legs, own, bond, around, opposite, states, i, size) > now - EQUAL
-            states[i] = state
-        if lowest:
-            costs[worst] = cost
-            for i in range(size):
-                found[worst, i] = states[i]
-            for i in range(len(costs)):
-                worst = i if costs[i] > costs[worst] else worst
-
-# %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #6ad3ec8e
+# %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #bff62c90
 class Pattern:
-    "A state on each site of a torus."
+    "A ground state or a runner-up, as a start."
 
-    def __init__(self, model: TensorModel, states: Array) -> None:
-        self.model, self.states = model, states
-        faces, n = model.faces[states], model.side(len(states))
-        facing = faces[tiling(model.lattice, n, n).around, model.opposite]
-        self.gain = model.gain[faces, facing].sum() / (2 * len(states))
-        self.x = model.counts[states, :-1].sum(axis=0) / len(states)
-
-    def pressure(self, mu: Array) -> float:
-        "Its ln Z per site, which no stable phase can fall below."
-        return float(self.gain + self.x @ mu)
+    def __init__(self, model: TensorModel, plane: GroundState) -> None:
+        self.model, self.plane, self.states, self.x = model, plane, plane.states, plane.x
+        self.pressure = plane.pressure
 
     @cached_property
     def start(self) -> Start:
@@ -215,15 +116,28 @@ class Pattern:
             "frozen",
         )
 
-# %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #a29a0a70
+# %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #1fad86dd
 _RUNNER_UP = 1  # kT for each site: a pattern this close to the best may win by its entropy
 _NEAR_GROUND = 2.5  # the same for a pattern that is the best at another μ, or on the user's cell
 _REMEMBERED, _TRIED = 64, 3  # runners-up: kept for each small brick, and started from at one μ
-_WORTH_A_CELL = 0.01  # kT for each site, that a larger brick must gain
+_RANDOM_BLOCKS = 2000  # sites × pairs of faces: beyond this, a cell without symmetry is too slow
 _MARK_DIGITS = 9  # of a random sum over its states, which identifies a pattern despite rounding
 _START_DIGITS = 2  # random starts whose compositions agree to so many decimals count as one
 _FREE_BIAS = 0.3  # of a free boundary between the types, so that equivalent ones can demix
 _RANDOM_SPREAD, _RANDOM_SOLVENT = 3, 0.01  # random starts are far from uniform, and nearly full
+
+
+def _marks(model: TensorModel, rows: Array) -> list[float]:
+    "For each row of states on a torus, a number that its turned and shifted copies share."
+    turns, _, sites = moves(model.lattice, model.side(rows.shape[1]))
+    images = model.sites.turned[turns[:, None], rows[:, np.argsort(sites)]]
+    return (images @ noise(rows.shape[1])).max(axis=1).round(_MARK_DIGITS).tolist()
+
+
+def _small_bricks(lattice: Lattice) -> list[Supercell]:
+    "Those that are always tried: 2×2, and with threefold symmetry also √3×√3."
+    shapes = [(2, 2, 0)] if lattice is SQUARE else [(1, 1, 0), (2, 2, 0), (1, 3, 1)]
+    return [brick(lattice, *shape) for shape in shapes]
 
 
 class GroundStates:
@@ -236,79 +150,70 @@ class GroundStates:
         self.known: dict[tuple[int, float], Pattern] = {}
         self.ground: list[Pattern] = []  # those that are the best at some μ
         self.visited: list[Array] = []  # the μ around which they were sought
-        self.given: list[Pattern] = []  # the best on the user's cell
+        self.given: list[Pattern] = []  # the user's crystals, and the best on the user's cell
+        self.hulls: list[Hull] = []
         if model.never_orders:
-            self.ground = [
-                Pattern(model, np.full(model.basis, s)) for s in range(len(model.counts))
+            site = brick(model.lattice, 1, 1)
+            self.ground = self._add(site, np.repeat(np.c_[: len(model.counts)], model.basis, 1))
+
+    def _filed(self, plane: GroundState, mark: float) -> Pattern:
+        return self.known.setdefault((len(plane.states), mark), Pattern(self.model, plane))
+
+    def _add(self, cell: Supercell, rows: Array) -> list[Pattern]:
+        "The distinct patterns among these rows of a cell's states."
+        model = self.model
+        distinct = dict(zip(_marks(model, rows[:, cell.on_torus]), rows, strict=True))
+        return [
+            self._filed(pattern_on(model.sites, cell, row), mark) for mark, row in distinct.items()
+        ]
+
+    def _runners_up(self, mu: Array) -> None:
+        model, cells = self.model, _small_bricks(self.model.lattice)
+        costs = Costs.of(model.lattice, model.faces, *model.costs(mu))
+        least = cheapest(costs, cells[0].around, np.inf)[1]
+        for cell in cells:
+            self._add(cell, cheapest(costs, cell.around, least + _RUNNER_UP, _REMEMBERED)[0])
+        if self.cell:
+            own = brick(model.lattice, *self.cell)
+            self.given += [
+                p for p in self._add(own, best_filling(costs, own)[None]) if p not in self.given
             ]
 
-    def _add(self, rows: Array) -> list[Pattern]:
-        "The distinct patterns among these rows of states."
-        turns, _, sites = moves(self.model.lattice, self.model.side(rows.shape[1]))
-        images = self.model.sites.turned[turns[:, None], rows[:, np.argsort(sites)]]
-        marks = (images @ noise(rows.shape[1])).max(axis=1).round(_MARK_DIGITS)
-        found = []
-        for mark, row in dict(zip(marks.tolist(), rows, strict=True)).items():
-            if (len(row), mark) not in self.known:
-                self.known[len(row), mark] = Pattern(self.model, row)
-            found.append(self.known[len(row), mark])
-        return found
-
-    def search(self, mu: Array) -> Pattern:
-        "The best pattern at one μ. Its runners-up are remembered too."
-        model = self.model
-        own, bond = model.costs(mu)
-        order = np.argsort(own, kind="stable")
-        legs, own = model.faces[order], own[order]
-
-        def best(brick: Tiling, bound: float, count: int = 1) -> tuple[Array, float]:
-            found, costs = np.zeros((count, len(brick.around)), dtype=int), np.empty(count)
-            total = bound * len(brick.around)
-            _branch_and_bound(legs, own, bond, brick.around, model.opposite, total, found, costs)
-            kept = np.argsort(costs)[: (costs < total).sum()]
-            return order[found[kept][:, brick.on_torus]], costs.min() / len(brick.around)
-
-        small = [tiling(model.lattice, *brick) for brick in _small_bricks(model.lattice)]
-        rows, cost = best(small[0], np.inf)
-        for brick in small:
-            self._add(best(brick, cost + _RUNNER_UP, _REMEMBERED)[0])
-        for brick in small[1:] + _larger_tilings(model.lattice) if cost > _WORTH_A_CELL else []:
-            better, lower = best(brick, cost - _WORTH_A_CELL)
-            rows, cost = (better, lower) if len(better) else (rows, cost)
-        (winner,) = self._add(rows)
-        self.ground += [] if winner in self.ground else [winner]
-        if self.cell:
-            on_cell = self._add(best(tiling(model.lattice, *self.cell), np.inf)[0])
-            self.given += [p for p in on_cell if p not in self.given]
-        return winner
-
-    def along(self, line: Line, low: float, high: float) -> "GroundStates":
+    def along(self, line: Line) -> "GroundStates":
         "Find every pattern that is the best somewhere on a line of μ."
         if not self.model.never_orders:
-            hull(self.search, line, low, high)
+            self.hulls.append(hull := hull_of(self.model.sites, line))
+            for kept, planes in ((self.ground, hull.ground), (self.given, hull.offered)):
+                found = (self._filed(p, *_marks(self.model, p.states[None])) for p in planes)
+                kept += [p for p in dict.fromkeys(found) if p not in kept]
+            for mu in hull.searched:
+                self._runners_up(mu)
         return self
+
+    def doubts(self, mu: Array, pressure: float) -> tuple[str, ...]:
+        return next(filter(None, (hull.doubts(mu, pressure) for hull in self.hulls)), ())
 
     def _free(self, network: Network) -> list[Start]:
         "A free boundary with every symmetry, and random full lattices that have settled."
         model, found = self.model, {}
         any_site = 1 + _FREE_BIAS * noise(1, model.size + 1)[:, model.sites.rank]
         free = start_from(model, model.fluid, any_site.repeat(model.basis, axis=0), "free")
-        for shape in dict.fromkeys([*_small_bricks(model.lattice), (*(self.cell or (2, 2)), 0)]):
-            brick = tiling(model.lattice, *shape).on_torus
-            for weights in np.exp(_RANDOM_SPREAD * noise(2, brick.max() + 1, len(model.counts))):
+        own = brick(model.lattice, *(self.cell or (2, 2)), 0)
+        is_quick = own.size * len(model.terms.pairs) <= _RANDOM_BLOCKS * model.basis
+        for cell in dict.fromkeys([*_small_bricks(model.lattice), *[own] * is_quick]):
+            for weights in np.exp(_RANDOM_SPREAD * noise(2, cell.size, len(model.counts))):
                 weights[:, len(model.real) :] *= _RANDOM_SOLVENT
-                start, x = bethe_start(model, network, weights[brick])
+                start, x = bethe_start(model, network, weights[cell.on_torus])
                 found[len(start.cell), *x.round(_START_DIGITS)] = start
         ordered = (s for s in found.values() if s.cell is not model.fluid or len(model.fluid) > 1)
         return [free, *ordered]
 
     def around(self, mu: Array) -> "GroundStates":
         "Find the patterns at μ, and those on the way from there to an empty or a full lattice."
-        reach, top = self.model.reach + 1, mu.max(initial=0)
         self.visited.append(mu)
         if not self.model.never_orders:
-            self.search(mu)
-        return self.along(Line.filling(mu), -top - reach, reach - mu.min(initial=0))
+            self._runners_up(mu)
+        return self.along(Line.filling(mu))
 
     def near(self, mu: Array) -> "GroundStates":
         "The same, unless μ lies near one around which they were sought."

@@ -16,6 +16,7 @@ from ..._base.types import Array
 from ...equilibrium._budget import Budget
 from ...equilibrium._coexistence import SAME_PHASE
 from ...equilibrium._flash import positive
+from ...equilibrium._ground_states import NO_CELL
 from .._corners.blocks import TINY
 from .balance import balances
 from saftp.exact._stable_phases.candidates import (
@@ -27,7 +28,7 @@ from saftp.exact._stable_phases.candidates import (
     converge,
 )
 from .ground_states import GroundStates
-from .search import NO_CELL, stable_phase
+from .search import stable_phase
 
 # %% ../../../nbs/internals/exact/stable_phases/plateaus.ipynb #2a232e66
 _MU_STEP, _STEP_TOLERANCE = 1e-3, 1e-8  # of a finite difference, whose function is nearly linear

@@ -19,7 +19,7 @@ from ..._base.types import Array
 from ...equilibrium._diagram.events import Event, Step
 from ...equilibrium._engine import Engine, Resolution
 from ...equilibrium._flash import positive
-from ...equilibrium._ground_states import crossings
+from ...equilibrium._ground_states import Hull, crossings, hull_of, unit_of
 from ...equilibrium._isotherms import isotherm
 from ...equilibrium._phases import Effort, Group, Line, Phase, Split, Survivors, Tie
 from ...equilibrium._tracing import expected_mu
@@ -51,12 +51,12 @@ from saftp.mc._phases.efforts import (
 )
 from .._phases.following import as_images, followed, least_size, trade_of
 from .._phases.integration import Simulation, models_along
-from .._phases.patterns import Pattern, ground_states, unit_of
+from .._phases.patterns import Pattern
 from .._phases.simulated_phase import CONFIDENCE, simulated
 from saftp.mc._phases.survivors import (
     SURVEY_SWEEPS,
     challenged,
-    crystals_on,
+    crystals_of,
     fluids_at,
     measured,
     start_of,
@@ -129,7 +129,7 @@ class _Searching(Engine):
         assert line
         sites, edges = (
             self.simulation.sites,
-            crossings(line, ground_states(self.mixture, line)) or [0.0],
+            crossings(line, hull_of(self.simulation.sites, line).ground) or [0.0],
         )
         origin, rate = (np.append(part, 0)[sites.component] for part in line)
         gains = sites.gain[sites.faces]
@@ -142,11 +142,20 @@ class _Searching(Engine):
         even = np.linspace(low, edges[-1] + step / 2, max(LANES - len(middles), LANES // 2) - 1)
         return sorted([*even.tolist(), *middles, float(high)])
 
-    def _crystals(self, mu: Array) -> list[Pattern]:
-        "Off a line, those of a filling line nearby: rounded, so that it is seldom new."
-        unit = unit_of(self.mixture) / 2
+    def _hull(self, mu: Array) -> Hull:
+        "Off a line, that of a filling line nearby: rounded, so that it is seldom new."
+        unit = unit_of(self.mixture) / self.mixture.temperature / 2
         near = Line.filling(unit * np.round((mu - mu.max()) / unit).clip(-40))
-        return crystals_on(self.simulation, self.line or near)
+        return hull_of(self.simulation.sites, self.line or near)
+
+    def _crystals(self, mu: Array) -> list[Pattern]:
+        return crystals_of(self.simulation, self._hull(mu))
+
+    def _doubted(self, found: Survivors) -> Survivors:
+        best = found.phases[0]
+        return found._replace(
+            flags=self._hull(best.mu).doubts(best.mu, best.pressure) or found.flags
+        )
 
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:
         simulation, crystals = self.simulation.slowed(_slowness(near)), self._crystals(mus[0])
@@ -166,7 +175,7 @@ class _Searching(Engine):
         fluids = fluids_at(simulation, np.mean(mus, axis=0))[2 * bool(own[1:]) :]
         starts = [*(start_of(simulation, phase) for phase in near), *fluids, *others]
         is_steep = width < self.resolution.reach and own[0].group == own[1].group
-        return self._relaxed(simulation, mus, starts, known, is_steep)
+        return [*map(self._doubted, self._relaxed(simulation, mus, starts, known, is_steep))]
 
     def _relaxed(
         self,
@@ -199,7 +208,7 @@ class _Searching(Engine):
         assert runs
         usual = [*fluids_at(simulation, mu), *(crystal.occupancy for crystal in self._crystals(mu))]
         starts = [*(start_of(simulation, phase) for phase in near), *usual]
-        return Survivors(tuple(measured(simulation, mu, starts, runs)))
+        return self._doubted(Survivors(tuple(measured(simulation, mu, starts, runs))))
 
     def susceptibility(self, phase: Phase) -> Array:
         "Of two symmetric entries, that of the rarer type has more digits."

@@ -46,7 +46,9 @@ class _Order:
         )
         is_isotropic = len(np.unique(copies.round(9), axis=0)) == 1
         outside = copies[(copies * inside).sum(axis=(1, 2)).argmax()]
-        orbit = images(sites, inside)[kept_motions(sites, outside)].reshape(-1, inside.size)
+        orbit = images(sites, inside, np.flatnonzero(kept_motions(sites, outside))).reshape(
+            -1, inside.size
+        )
         orbit = np.unique(orbit.round(9), axis=0)
         self.swaps = simulation.swaps if len(orbit) == 1 else []
         if len(orbit) == 1:  # only the types have parted

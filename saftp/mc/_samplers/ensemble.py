@@ -5,8 +5,10 @@
 # %% ../../../nbs/internals/mc/samplers/ensemble.ipynb #18f7fc25
 from __future__ import annotations
 
+from ..._base.flags import flag_if
+
 # %% auto #0
-__all__ = ['coupling_columns', 'System', 'checked_system', 'apportioned', 'with_numbers']
+__all__ = ['coupling_columns', 'System', 'checked_system', 'apportioned', 'with_numbers', 'scarcity']
 
 # %% ../../../nbs/internals/mc/samplers/ensemble.ipynb #7df8261c
 from collections.abc import Mapping
@@ -164,3 +166,21 @@ def with_numbers(system: System, phi: PerType) -> System:
     if not numbers[:-1].any():
         raise ModelError("phi is 0 for every type, so there is nothing to simulate")
     return replace(system, particles=int(numbers[:-1].sum()), numbers=numbers[:-1])
+
+
+_FEW_COPIES = 10  # the yield of a tile of four types is too high by about 0.3 over their number
+
+
+def scarcity(system: System) -> tuple[str, ...]:
+    "The warning for a cell that holds too few of a type to stand for the bulk."
+    counts = (
+        {}
+        if system.numbers is None
+        else dict(zip(system.mixture.names, system.numbers, strict=True))
+    )
+    few = [f"{count} of {name!r}" for name, count in counts.items() if 0 < count < _FEW_COPIES]
+    return flag_if(
+        few and system.sites.gain.any(),
+        f"few copies: the cell holds only {', '.join(few[:3])}, so its bonds and yields differ "
+        "from those in bulk. Use a larger size",
+    )
