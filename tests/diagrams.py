@@ -53,10 +53,22 @@ def cubic():
         )
 
 
+def is_left_open(point, diagram):
+    """Whether a tricritical point lies where a diagram says that it cannot tell the order."""
+    lines = (line.values for line in diagram.lines if line.kind == "undetermined")
+    return point.kind == "tricritical" and any(
+        values.min() - point.error < point.value < values.max() + point.error for values in lines
+    )
+
+
 def differences(old, new, count=60):
     """How two diagrams of one mixture differ beyond their errors: in special points, or in `at`."""
     points = [
-        sorted(d.special_points, key=lambda p: (p.kind, round(p.phi[0], 1))) for d in (old, new)
+        sorted(
+            (point for point in own.special_points if not is_left_open(point, other)),
+            key=lambda p: (p.kind, round(p.phi[0], 1)),
+        )
+        for own, other in ((old, new), (new, old))
     ]
     if [p.kind for p in points[0]] != [p.kind for p in points[1]]:
         return [[(p.kind, p.value) for p in each] for each in points]

@@ -290,3 +290,33 @@ def test_a_gel_line_keeps_to_its_own_coupling():
     for gel, reason in ((saftp.gel_line(theory, "contact"), "axes show"), ("contact", "must be")):
         with pytest.raises(ModelError, match=reason):
             diagram.plot(gel=gel)
+
+
+def tile(side, bond):
+    """An addressable square, with a type for each of its sites."""
+    particles, steps = {}, [(-1, 0), (0, 1), (1, 0), (0, -1)]
+    for row, column in np.ndindex(side, side):
+        inside = [0 <= row + down < side and 0 <= column + right < side for down, right in steps]
+        particles[f"t{row}{column}"] = [f"{row}{column}{k}" if inside[k] else "." for k in range(4)]
+    pairs = [(f"{r}{c}1", f"{r}{c + 1}3") for r, c in np.ndindex(side, side - 1)]
+    pairs += [(f"{r}{c}2", f"{r + 1}{c}0") for r, c in np.ndindex(side - 1, side)]
+    return Mixture(particles, dict.fromkeys(pairs, bond))
+
+
+def test_few_copies_of_a_type_draw_a_warning():
+    with pytest.warns(SamplingWarning, match="few copies: the cell holds only 2 of 't00'"):
+        mc.simulate(tile(2, 5.5), phi=[0.005] * 4, size=20, sweeps=400)
+    with pytest.warns(SamplingWarning, match="few copies"):
+        mc.anneal(tile(2, 5.5), [0.005] * 4, size=20, sweeps=100, stages=2)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "few copies")
+        mc.simulate(tile(2, 5.5), phi=[0.05] * 4, size=20, sweeps=100)
+
+
+def test_the_gallery_shows_a_tile_of_nine_and_says_what_it_leaves_out():
+    run = mc.simulate(tile(3, 6), phi=[0.025] * 9, size=20, sweeps=1500, replicas=16)
+    found, small = run.clusters(), run.clusters(most=8)
+    assert found.aggregates.size[0] == 9 and found.aggregates.n[0].tolist() == [1] * 9
+    assert found.aggregates.fraction[0] == approx(found.fraction[found.size == 9][0])
+    assert small.aggregates.left_out >= found.aggregates.fraction[0] > 0.3
+    assert "larger clusters" in small.gallery().texts[-1].get_text()

@@ -300,3 +300,19 @@ def test_ctrl_c_ends_a_long_diagram():
 def test_random_diagrams_finish(seed):
     coverage, is_unflagged, _ = phases.judge_diagram(seed)
     assert coverage == 1 if is_unflagged else coverage > 0.9
+
+
+def test_a_trace_type_is_solved_in_either_order():
+    layouts, feed = {"a": "CCAA", "b": "BABB"}, {"a": 0.3, "b": 1e-4}
+    one, other = (
+        saftp.flash(Mixture({name: layouts[name] for name in order}, {"A-B": 5}, 2.5), feed)
+        for order in ("ab", "ba")
+    )
+    assert one.phi == pytest.approx(other.phi[:, ::-1], rel=1e-4) and not one.flags + other.flags
+
+
+@pytest.mark.parametrize("bond", slow_after(1, [7, 9]))
+def test_a_flash_is_not_flagged_for_the_entropy_of_a_phase(bond):
+    mixture = Mixture({"a": "ACAB"}, {"A-A": 5, "B-B": bond, "C-C": bond}, 1.5)
+    found, (tie,) = saftp.flash(mixture, 0.5), saftp.binodal(mixture)
+    assert found.phi == pytest.approx(tie.phi, abs=1e-6) and not found.flags

@@ -185,3 +185,25 @@ def test_an_ordering_line_runs_straight_into_its_tricritical_point():
     straight = np.polyfit(line.values[sharp][:4], line.phi[sharp, 0][:4], 2)
     assert abs(np.polyval(straight, top.value) - top.phi[0]) < top.phi_error
     assert (np.diff(line.phi[:, 0]) > 0).all()
+
+
+def test_an_ordering_line_ends_at_its_own_composition():
+    """The states on either side have 0.245 and 0.316, and a simulation gives 0.28 ± 0.02."""
+    (line,) = saftp.phase_diagram(saftp.isomers(), offsets=[0, 0]).ordering_lines
+    assert abs(line.compositions[-1, 0].min() - 0.28) < min(line.error[-1], 0.02)
+
+
+CHAINS = Mixture({"p": "ABAB"}, {"A-A": 1, "A-B": 0.35})  # whose ends can rest on other chains
+
+
+@pytest.mark.slow
+def test_a_vapour_of_long_chains_condenses():
+    cold = CHAINS.replace(temperature=0.07)
+    (tie,), found = saftp.binodal(cold, tolerance=1e-5), saftp.flash(cold, 0.02)
+    assert tie.phi == approx(found.phi, abs=1e-5) and tie.phi[1, 0] > 10 * tie.phi[0, 0]
+
+
+@pytest.mark.slow
+def test_a_transition_below_the_range_is_found_or_named():
+    assert saftp.phase_diagram(CHAINS).flags[0].startswith("range too short: phases coexist")
+    assert 0.072 < saftp.critical_point(CHAINS).value < 0.078

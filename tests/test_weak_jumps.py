@@ -7,7 +7,8 @@ import pytest
 
 import saftp
 from saftp import Mixture
-from saftp.equilibrium._phases import Tie
+from saftp.equilibrium._phases import Line, Tie
+from saftp.mc._engine.engine import SimulationEngine
 from saftp.mc._engine.weak_jumps import weak_tie_line
 from saftp.mc._phases.integration import Simulation
 
@@ -63,3 +64,17 @@ def test_a_trace_of_ideal_client_follows_the_solvent_across_a_weak_jump():
     ratios = split.phi[:, 1] / split.solvent
     assert ratios[0] == pytest.approx(ratios[1], rel=0.01)
     assert split.fractions @ split.phi[:, 1] == pytest.approx(1e-9, rel=1e-3, abs=0)
+
+
+@pytest.mark.slow
+def test_crossed_layers_in_a_small_cell_are_no_crystal():
+    """Beside the sticks' jump, one survey in a hundred has a run that locks into them."""
+    sticks = Mixture({"p": "A.A..."}, {"A-A": 2}, temperature=0.6887, lattice="cubic")
+    mus, line = np.array([[-2.21], [-2.16], [-2.11]]), Line.filling(np.zeros(1))
+    engines = (
+        SimulationEngine(mixture=sticks, tolerance=1e-2, seed=seed, line=line)
+        for seed in range(200)
+    )
+    found = [each.phases for engine in engines for each in engine.survey([*mus], ())]
+    assert max(phase.group.period for phases in found for phase in phases[1:]) > 1
+    assert max(phases[0].group.period for phases in found) == 1

@@ -32,7 +32,8 @@ def _extensions() -> tuple[Any, Any] | None:
     return None
 
 
-_EXTENSIONS, _Function = _extensions(), TypeVar("_Function", bound=Callable[..., Any])
+_EXTENSIONS = _extensions()
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # %% ../../nbs/internals/base/compiling.ipynb #61f45813
 def _compiled(function: _Function, options: dict[str, Any], is_callee: bool) -> _Function:
@@ -82,7 +83,7 @@ class _Compiling(event.Listener):  # type: ignore[misc]
         compiled = started.data["dispatcher"]
         if self.current is None and str(compiled.py_func.__module__).startswith("saftp."):
             self.has_spoken = self.has_spoken or notify(
-                "saftp is compiling for this computer: up to 30 s, once for each method that you use"
+                "saftp is compiling for this computer: up to 30 s, once for each method"
             )
             self.current, self.was_collecting = compiled, gc.isenabled()
             gc.disable()

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import Mixture
 from .._base.flags import flag_if
 from .._base.types import Array
 from ._phases import Line
@@ -28,7 +27,9 @@ from saftp.model._ground_states import (
     pattern_on,
 )
 from ..model._sites import Sites, sites_of
+from ..model._supercells import Supercell, normal_form
 from ..model.crystals import _cell_of, _filling
+from ..model.mixture import Mixture
 
 # %% ../../nbs/internals/equilibrium/ground_states.ipynb #b94dbfa0
 def _crossing(line: Line, low: GroundState, high: GroundState) -> float | None:
@@ -71,7 +72,8 @@ def _offered(sites: Sites, costs: Costs) -> Iterator[GroundState]:
     for crystal in mixture.crystals:
         cell = _cell_of(crystal, mixture.lattice)
         if (states := _filling(crystal, cell, mixture.particles)) is None:
-            yield pattern_on(sites, cell, best_filling(costs, cell))
+            mirrored = Supercell(cell.lattice, normal_form(cell.shifts[:, ::-1]))
+            yield from (pattern_on(sites, c, best_filling(costs, c)) for c in (cell, mirrored))
         elif present[states].all():
             yield pattern_on(sites, cell, (np.cumsum(present) - 1)[states])
 
@@ -98,7 +100,7 @@ def _envelope(line: Line, patterns: list[GroundState]) -> list[GroundState]:
     "Those that are the best somewhere on a line, in order."
     kept: list[GroundState] = []
     for new in sorted(
-        patterns, key=lambda p: (round(p.x @ line.direction, 9), -p.pressure(line.origin))
+        patterns, key=lambda p: ((p.x @ line.direction).round(9), -p.pressure(line.origin))
     ):
         if not kept or _crossing(line, kept[-1], new) is not None:
             while kept[1:] and np.diff(crossings(line, [*kept[-2:], new]))[0] < EQUAL:

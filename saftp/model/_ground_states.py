@@ -8,7 +8,7 @@ __all__ = ['EQUAL', 'LONGEST_PERIOD', 'Costs', 'costs_at', 'cheapest', 'GroundSt
 
 # %% ../../nbs/internals/model/ground_states.ipynb #f89c3fb0
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -53,13 +53,14 @@ def costs_at(sites: Sites, mu: Array) -> tuple[Costs, float]:
     shown, (a, b) = kinds[sites.faces].sum(axis=1), np.triu_indices(len(kinds))
     rules = np.block([[shown, -np.ones((len(own), 1))], [-kinds[a] - kinds[b], 0 * a[:, None]]])
     rewards, caps = (np.repeat([*each], len(rules)) for each in (_PARTS.values(), _PARTS))
-    found = linprog(
-        np.r_[0 * kinds[0], _PRIORITY * rewards.sum(), -rewards],
-        sparse.hstack([sparse.coo_array(rules), *[sparse.identity(len(rules))] * len(_PARTS)]),
-        -np.append(own, sites.gain[a, b]) / _strongest(sites),
-        bounds=np.vstack([[[-np.inf, np.inf]] * (len(kinds) + 1), np.c_[0 * caps, caps]]),
+    free = [(-np.inf, np.inf)] * (len(kinds) + 1)
+    matrix: Any = sparse.hstack(
+        [sparse.coo_array(rules), *[sparse.identity(len(rules))] * len(_PARTS)]
     )
-    *h, bound = _strongest(sites) * found.x[: len(kinds) + 1]
+    objective = np.r_[0 * kinds[0], _PRIORITY * rewards.sum(), -rewards]
+    limits = -np.append(own, sites.gain[a, b]) / _strongest(sites)
+    found = linprog(objective, matrix, limits, bounds=free + [(0, cap) for cap in caps])
+    *h, bound = _strongest(sites) * np.asarray(found.x)[: len(kinds) + 1]
     costs = np.maximum(bound - own - shown @ h, 0), np.maximum(np.add.outer(h, h) - sites.gain, 0)
     return Costs.of(sites.mixture.lattice, sites.faces, *costs), bound
 
@@ -95,7 +96,8 @@ def _branch_and_bound(
     costs: Costs, around: Array, shares: Array, visits: int, found: Array, totals: Array
 ) -> None:
     "Fill `found` with the cheapest patterns that cost less than `totals`, and lower those."
-    size, site, worst = len(around), np.int64(0), 0
+    size, worst = len(around), 0
+    site = 0 * size  # not a literal, for which numba would compile `_cost` again
     states, before = np.full(size, -1), np.zeros(size)
     for _ in range(visits):
         states[site] += 1

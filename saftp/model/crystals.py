@@ -35,7 +35,7 @@ def _steps(given: Any, name: str) -> _Site:
 def _placed(site: Any, held: Any) -> _Placed:
     match (held, None) if isinstance(held, str) else held:
         case (str(name), None | str() | [*_] as faces):
-            return _steps(site, "a crystal's site"), name, faces and tuple(faces)
+            return _steps(site, "a crystal's site"), name, None if faces is None else tuple(faces)
     raise ModelError(f"a crystal's site holds a type's name, or (name, faces), not {held!r}")
 
 # %% ../../nbs/internals/model/crystals.ipynb #f419985a
@@ -51,7 +51,7 @@ class Crystal:
     particles
         For each site that is not empty: the name of its type, or (name, faces) with the layout as
         it lies there. A honeycomb's site is (row, column, 0 or 1). By default the filling of lowest
-        energy is sought.
+        energy is sought, in this cell and in its mirror image.
 
     Raises
     ------
@@ -83,8 +83,8 @@ class Crystal:
         vars(self).update(repeat=tuple(_steps(row, "repeat") for row in shifts), particles=placed)
 
     def _arguments(self) -> tuple[Any, Any]:
-        held = self.particles and {site: (name, faces) for site, name, faces in self.particles}
-        return self.repeat, None if held is None else dict(held)
+        held = {site: (name, faces) for site, name, faces in self.particles or ()}
+        return self.repeat, None if self.particles is None else held
 
     def __repr__(self) -> str:
         return "Crystal({}, {})".format(*self._arguments())

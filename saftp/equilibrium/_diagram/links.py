@@ -123,9 +123,7 @@ class Link:
         is_fluke |= step.kind == "edge" and any(
             r.densest.phase.method == SIMULATED for r in self.rows
         )
-        # Beside a tricritical point, nearer rows may not tell which side they are on.
-        is_last = self.is_final or step.kind == "tricritical"
-        return is_last and self.is_explained and not is_fluke
+        return self.is_final and self.is_explained and not is_fluke
 
     def is_open(self, place: int) -> bool:
         return self.steps[place].kind != "same" and not self.events.get(place)

@@ -86,6 +86,17 @@ SURVEY_SWEEPS = 800
 _GLASS = "transition not resolved: the runs of a simulation freeze in different states"
 
 
+def _is_fluke(phase: SimulatedPhase, rivals: Sequence[SimulatedPhase], known: set[Group]) -> bool:
+    "Whether a crystal has turned up by itself, and is only level with a simpler known order."
+    return phase.group not in known and any(
+        other.group.period < phase.group.period
+        and other.group.copies > 1
+        and other.group in known
+        and phase.pressure - other.pressure < np.hypot(phase.pressure_noise, other.pressure_noise)
+        for other in rivals
+    )
+
+
 def _ranked(simulation: Simulation, runs: Sequence[SimulatedPhase], known: set[Group]) -> Survivors:
     "The distinct phases among some runs at one μ. The heaviest run stands for each."
     d, phases = simulation.lattice.dimension, list[SimulatedPhase]()
@@ -102,7 +113,8 @@ def _ranked(simulation: Simulation, runs: Sequence[SimulatedPhase], known: set[G
     rest = [phase for phase in phases if phase not in rivals]
     if len(rivals) > 1:
         rivals = [simulation.weighed(p, SIZES[d][0], SURVEY_SWEEPS // 2, False) for p in rivals]
-    winner, is_open = stablest(rivals, d)
+    proven = [p for p in rivals if not _is_fluke(p, rivals, known)]
+    winner, is_open = stablest(proven, d)
     others = [phase for phase in rivals + rest if phase is not winner]
     is_glass = winner.is_frozen and any(other.group == winner.group for other in others)
     return Survivors((winner, *others), flag_if(is_open or is_glass, _GLASS))

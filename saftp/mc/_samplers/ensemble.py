@@ -168,7 +168,7 @@ def with_numbers(system: System, phi: PerType) -> System:
     return replace(system, particles=int(numbers[:-1].sum()), numbers=numbers[:-1])
 
 
-_FEW_COPIES = 10  # the yield of a tile of four types is too high by about 0.3 over their number
+_FEW_COPIES = 10  # of a type: with two, the yield of a small tile is 0.15 too high
 
 
 def scarcity(system: System) -> tuple[str, ...]:
