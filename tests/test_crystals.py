@@ -84,6 +84,20 @@ def test_a_larger_one_is_suspected_until_it_is_offered(shift, lattice):
     assert offered.ground[1].x.sum() == approx(1 - 1 / size) and not offered.suspected
 
 
+def test_a_sparse_net_is_suspected_until_it_is_offered():
+    """Two nodes and six linkers on 27 sites have nine bonds of 8 − 1."""
+    layouts, bonds = {"node": "A.A.A.", "linker": "B..C.."}, {"A-B": 8, "C-C": 8}
+    net = Mixture(layouts, bonds, -1, lattice="triangular")
+    offered = hull(net.replace(crystals=Crystal([(3, 3), (-3, 6)])))
+    assert hull(net).suspected and not offered.suspected
+    assert (offered.ground[1].x.sum(), offered.ground[1].gain) == approx((8 / 27, 63 / 27))
+
+
+def test_a_kagome_net_is_not_flagged_for_a_start_that_fails():
+    phase = exact.state(Mixture({"p": "AB.AB."}, {"A-B": 4}, lattice="triangular"), -7.5)
+    assert phase.phi[0] == approx(3 / 4, abs=1e-3) and not phase.flags
+
+
 def test_no_ordinary_particle_raises_a_suspicion():
     particles = dict(diagrams.ordinary()) | dict(diagrams.cubic())
     assert [name for name, mixture in particles.items() if hull(mixture).suspected] == []

@@ -140,11 +140,11 @@ def test_a_fresh_process_opens_every_sample():
 USE_KERNEL = """
 import sys
 from toy.outer import answer
-from saftp._base import compiling
+from pathlib import Path
 def full_disk(path, content):
     raise OSError(28, "no space left")
 if sys.argv[1:]:
-    compiling.Path.write_bytes = full_disk
+    Path.write_bytes = full_disk
 print(answer(), sum(answer.stats.cache_hits.values()))
 """
 

@@ -7,13 +7,21 @@ from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
 
 import saftp
-from saftp import SAFTP, Mixture
+from saftp import SAFTP, Mixture, ModelError
 
 every_theory = pytest.mark.parametrize("name", THEORIES)
-# Weak enough that Kikuchi's fluid does not order, and distinct enough for mean_energy's classes.
-mild = mixtures(types=2, energy=1.5).filter(
-    lambda case: len(case[0].names) == 1 or case[0].particles["p1"] not in case[0].states["p0"]
-)
+
+
+def has_distinct_classes(case):
+    """`mean_energy` refuses types that show the same faces, at all but special compositions."""
+    try:
+        return SAFTP(case[0], weights="mean_energy").state(case[1] * [0.999, 1][: len(case[1])])
+    except ModelError:
+        return False
+
+
+# Weak enough that Kikuchi's fluid does not order.
+mild = mixtures(types=2, energy=1.5).filter(has_distinct_classes)
 
 
 def assert_same(a, b, order=slice(None)):

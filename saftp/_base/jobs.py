@@ -31,7 +31,8 @@ from ..errors import ModelError, TimeLimitError
 # %% ../../nbs/internals/base/jobs.ipynb #1bb3a9ab
 log = logging.getLogger("saftp")
 _PATIENCE = 2.0  # seconds: a call that ends sooner shows no bar by default
-_REDRAW = {True: 0.2, False: 60}  # seconds between two drawings: on a screen, and into a file
+_REDRAW = 0.2  # seconds between two drawings of the bar
+_INTO_FILE = 2, 60  # the same in a file, where they grow further apart
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _Arguments = ParamSpec("_Arguments")
@@ -55,7 +56,8 @@ class _Bar:
             total, spent = self.total if self.loops else 0, time.monotonic() - self.start
             inner = "".join(self.loops[1:][-1:])
             write(tqdm.format_meter(self.done, total, spent, width, self.label, postfix=inner))
-            if self.finished.wait(_REDRAW[_is_watched()]):
+            slower = min(max(spent, _INTO_FILE[0]), _INTO_FILE[1])
+            if self.finished.wait(_REDRAW if _is_watched() else slower):
                 break
         write("")
         print(end="\r", file=sys.stderr, flush=True)

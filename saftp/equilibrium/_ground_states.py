@@ -7,7 +7,7 @@ __all__ = ['NO_CELL', 'crossings', 'Hull', 'unit_of', 'hull_of']
 
 # %% ../../nbs/internals/equilibrium/ground_states.ipynb #84ff23ee
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,19 +16,20 @@ import numpy as np
 from .._base.flags import flag_if
 from .._base.types import Array
 from ._phases import Line
+from ..model._fillings import cell_of_crystal, filling_of
 from saftp.model._ground_states import (
     EQUAL,
     Costs,
     GroundState,
     best_filling,
-    cheaper_patch,
+    cheaper_block,
     costs_at,
     ground_state,
+    grown_network,
     pattern_on,
 )
 from ..model._sites import Sites, sites_of
 from ..model._supercells import Supercell, normal_form
-from ..model.crystals import _cell_of, _filling
 from ..model.mixture import Mixture
 
 # %% ../../nbs/internals/equilibrium/ground_states.ipynb #b94dbfa0
@@ -45,10 +46,10 @@ def crossings(line: Line, patterns: Iterable[GroundState]) -> list[float]:
     return [at for pair in pairwise(ordered) if (at := _crossing(line, *pair)) is not None]
 
 # %% ../../nbs/internals/equilibrium/ground_states.ipynb #fa087b47
-_ENTROPY = 0.1  # k_B for each site: about the most that a crystal's defects add before it melts
+_ENTROPY = 0.1  # k_B for each particle: about the most that a crystal's defects add before it melts
 NO_CELL = (
     "no cell: the stable phase may fit none of the cells that were tried. "
-    "Offer one with Mixture(..., crystals=), or use saftp.mc"
+    "Offer one with mixture.replace(crystals=...), or use saftp.mc"
 )
 
 
@@ -62,7 +63,8 @@ class Hull(NamedTuple):
 
     def doubts(self, mu: Array, pressure: float) -> tuple[str, ...]:
         "The flag of a phase that a suspected crystal may beat."
-        return flag_if(any(p.pressure(mu) + _ENTROPY > pressure for p in self.suspected), NO_CELL)
+        most = (plane.pressure(mu) + _ENTROPY * plane.x.sum() for plane in self.suspected)
+        return flag_if(max(most, default=-np.inf) > pressure, NO_CELL)
 
 
 def _offered(sites: Sites, costs: Costs) -> Iterator[GroundState]:
@@ -70,8 +72,8 @@ def _offered(sites: Sites, costs: Costs) -> Iterator[GroundState]:
     mixture = sites.mixture
     present = np.isin(sites_of(mixture).component, sites.component)
     for crystal in mixture.crystals:
-        cell = _cell_of(crystal, mixture.lattice)
-        if (states := _filling(crystal, cell, mixture.particles)) is None:
+        cell = cell_of_crystal(crystal, mixture.lattice)
+        if (states := filling_of(crystal, cell, mixture.particles)) is None:
             mirrored = Supercell(cell.lattice, normal_form(cell.shifts[:, ::-1]))
             yield from (pattern_on(sites, c, best_filling(costs, c)) for c in (cell, mirrored))
         elif present[states].all():
@@ -89,8 +91,8 @@ def _search(sites: Sites, mu: Array, hull: Hull) -> float:
     for pattern in (ground_state(sites, costs), *hull.offered):
         if all(pattern.pressure(mu) > other.pressure(mu) + _BETTER for other in hull.ground):
             hull.ground.append(pattern)
-    if patch := cheaper_patch(sites, costs, bound - max(p.pressure(mu) for p in hull.ground)):
-        x, cost = patch
+    if block := cheaper_block(sites, costs, bound - max(p.pressure(mu) for p in hull.ground)):
+        x, cost = block
         hull.suspected.append(GroundState(np.zeros(0, int), x, bound - cost - x @ mu))
     hull.searched.append(mu)
     return bound
@@ -113,6 +115,29 @@ _MOST_SEARCHES = 24  # on one line, which bounds a long staircase of patterns
 _JUST_ABOVE = 0.05  # of the strongest energy
 
 
+def _rise_of_bound(
+    sites: Sites, line: Line, first: GroundState, shift: float
+) -> tuple[float, float]:
+    "The shift at which the bound leaves the first pattern, and its slope there, by secants."
+    excess = cache(lambda at: costs_at(sites, line.mu(at))[1] - first.pressure(line.mu(at)))
+    last, slope = shift + _JUST_ABOVE, 1.0
+    while excess(shift) > _BETTER:  # it is convex and made of straight pieces, so this ends
+        slope = (excess(last) - excess(shift)) / (last - shift)
+        last, shift = shift, shift - excess(shift) / slope
+    return shift, slope
+
+
+def _search_open_networks(sites: Sites, line: Line, hull: Hull) -> None:
+    first, shift = hull.ground[0], crossings(line, _envelope(line, hull.ground))[0]
+    rise, slope = _rise_of_bound(sites, line, first, shift)
+    if rise < shift:
+        _search(sites, line.mu(min(rise + _JUST_ABOVE / slope, (rise + shift) / 2)), hull)
+    mu, is_empty = line.mu(rise), not (first.x.any() or sites.real.all())
+    if is_empty and crossings(line, _envelope(line, hull.ground))[0] > rise + _JUST_ABOVE / 10:
+        if (x := grown_network(sites, costs_at(sites, mu)[0])) is not None:
+            hull.suspected.append(GroundState(np.zeros(0, int), x, -x @ mu))
+
+
 @lru_cache(maxsize=256)
 def _hull(mixture: Mixture, present: tuple[bool, ...], *parts: tuple[float, ...]) -> Hull:
     "For a mixture whose strongest energy is 1 kT."
@@ -122,10 +147,10 @@ def _hull(mixture: Mixture, present: tuple[bool, ...], *parts: tuple[float, ...]
     waiting, done = [-reach / rate, reach / rate], list[float]()
     while waiting and len(done) < _MOST_SEARCHES:
         done.append(waiting.pop(0))
-        excess = _search(sites, mu := line.mu(done[-1]), hull) - hull.ground[0].pressure(mu)
+        bound = _search(sites, mu := line.mu(done[-1]), hull)
+        if len(done) == 3 and bound > hull.ground[0].pressure(mu) + _BETTER:  # where the ends cross
+            _search_open_networks(sites, line, hull)
         hull.ground[:] = _envelope(line, hull.ground)
-        if len(done) == 3 and excess > _JUST_ABOVE:  # where the two ends cross
-            waiting = [done[-1] - (excess - _JUST_ABOVE) / rate]
         edges = crossings(line, hull.ground)
         waiting = waiting or [at for at in edges if not np.isclose(at, done).any()][:1]
     return hull

@@ -135,9 +135,30 @@ class _Searching(Engine):
         return [low, *sorted((a + b) / 2 for a, b in edges if low < a < b < high), high]
 
     def stable(self, mu: Array, near: Sequence[Phase]) -> Survivors:
-        found = self.search(mu, self.accuracy, near, window=_RIVALS)
+        if self.is_survey:
+            found = self.search(mu, self.accuracy, near, window=_RIVALS)
+        else:
+            found = self.confirmed(mu, near, _RIVALS)
         rivals = (phase for phase in found.phases[1:] if phase.is_resolved)
         return Survivors((found.winner, *rivals), flag_if(NO_CELL in found.flags, NO_CELL))
+
+    def _refereed(self, found: StablePhase, accuracy: Accuracy) -> Candidate | None:
+        "A simulation cannot judge absent or swapped types, or a crystal that nobody has found."
+        patterns, winner = self.ground_states, found.winner
+        if self.present or patterns.swaps or patterns.doubts(winner.mu, winner.pressure):
+            return None
+        simulation = self.referee and replace(
+            self.referee.at(self.mixture), budget=self.budget.clock
+        )
+        return simulation and refereed(simulation, found, accuracy)
+
+    def confirmed(self, mu: Array, near: Sequence[Phase] = (), window: float = 0) -> StablePhase:
+        "A search, without its doubt about other cells if a simulation finds the same phase."
+        found = self.search(mu, self.accuracy, near, window=window)
+        if NO_CELL in found.flags and found.winner.is_resolved:
+            if self._refereed(found, self.accuracy) in (found.winner, *found.tied):
+                return found._replace(flags=shortfall(found.winner, self.accuracy))
+        return found
 
     def _surveyed(self, mu: Array, near: Sequence[Phase]) -> Survivors:
         accuracy = SURVEY._replace(budget=self.budget)
@@ -148,14 +169,10 @@ class _Searching(Engine):
             found = self.search(mu, accuracy, near, fresh)
             if NO_CELL not in found.flags and found.winner.is_resolved:
                 return Survivors(tuple(found.phases))
-        patterns = self.ground_states
-        is_beyond = self.present or patterns.swaps or patterns.doubts(mu, found.winner.pressure)
-        if self.referee and width > CLOSE and not is_beyond:
-            simulation = replace(self.referee.at(self.mixture), budget=self.budget.clock)
-            if winner := refereed(simulation, found, accuracy):
-                return Survivors(
-                    (winner, *(p for p in found.phases if p is not winner and p.is_resolved))
-                )
+        if width > CLOSE and (winner := self._refereed(found, accuracy)):
+            return Survivors(
+                (winner, *(p for p in found.phases if p is not winner and p.is_resolved))
+            )
         return Survivors(tuple(found.phases), (NO_CELL,))
 
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:

@@ -23,7 +23,7 @@ from ..equilibrium._binodals import checked_mu
 from ._corners.fixed_point import restart
 from ._corners.site_tensor import FINEST_WEIGHT, tensor_model
 from ._corners.symmetry import turned_copies
-from ._options import checked_accuracy, checked_cell, checked_model
+from ._options import checked_accuracy, engine_of
 from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,
     Accuracy,
@@ -31,8 +31,6 @@ from saftp.exact._stable_phases.candidates import (
     Conditions,
     converge,
 )
-from ._stable_phases.ground_states import GroundStates
-from ._stable_phases.search import stable_phase
 from ._stable_phases.spectra import correlation_length, is_mixed
 from ..model.mixture import Mixture
 from ..results._base import Table, columns
@@ -238,10 +236,8 @@ def state(
     >>> phase.order, round(phase.pressure, 6)
     ('nematic', 1.034125)
     """
-    model, values = checked_model(mixture), checked_mu(mu, mixture)
-    accuracy = checked_accuracy(tolerance, max_chi)
-    ground_states = GroundStates(model, checked_cell(cell))
-    winner, tied, _, flags = stable_phase(ground_states.around(values), values, accuracy)
+    engine = engine_of(mixture, accuracy := checked_accuracy(tolerance, max_chi), cell)
+    winner, tied, _, flags = engine.confirmed(checked_mu(mu, mixture))
     for rival in tied[:1]:
         if rival.apart(winner) > accuracy.tolerance or rival.group != winner.group:
             phi = rival.x[:-1].round(5).tolist()

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['EQUAL', 'LONGEST_PERIOD', 'Costs', 'costs_at', 'cheapest', 'GroundState', 'pattern_on', 'best_filling',
-           'ground_state', 'cheaper_patch']
+           'ground_state', 'cheaper_block', 'grown_network']
 
 # %% ../../nbs/internals/model/ground_states.ipynb #f89c3fb0
 from functools import lru_cache
@@ -205,27 +205,55 @@ def ground_state(sites: Sites, costs: Costs) -> GroundState:
     "The best pattern that is found at the μ of some costs."
     return pattern_on(sites, *_searched(costs, sites.mixture.lattice, _strongest(sites)))
 
-# %% ../../nbs/internals/model/ground_states.ipynb #0ed744de
-_PATCH = {2: 12, 3: 6}  # its side, by dimension
+# %% ../../nbs/internals/model/ground_states.ipynb #4b1a3118
+_BLOCK = {2: 12, 3: 6}  # its side, by dimension
 _SUSPECT = 0.5  # of the best pattern's cost
 
 
 @lru_cache
-def _open_patch(lattice: Lattice) -> Array:
+def _block(lattice: Lattice) -> Array:
     "The neighbours in a cell that does not wrap round. A missing one is a site beyond the last."
-    side = _PATCH[lattice.dimension]
+    side = _BLOCK[lattice.dimension]
     around, cells = lattice.neighbours(side), lattice.coordinates(side)
     return np.where(np.abs(cells[around] - cells[:, None]).max(axis=2) > 1, len(around), around)
 
 
-def cheaper_patch(sites: Sites, costs: Costs, least: float) -> tuple[Array, float] | None:
-    "The composition and the cost of a patch that is far cheaper than `least`, if one is found."
-    most, patch = (
+def cheaper_block(sites: Sites, costs: Costs, least: float) -> tuple[Array, float] | None:
+    "The composition and the cost of a block that is far cheaper than `least`, if one is found."
+    most, block = (
         _SUSPECT * least - _WORTH_A_CELL * _strongest(sites),
-        _open_patch(sites.mixture.lattice),
+        _block(sites.mixture.lattice),
     )
     for allowed in (_PERFECT * _strongest(sites), most) if most > 0 else ():
-        found, cost = cheapest(costs, patch, allowed)
+        found, cost = cheapest(costs, block, allowed)
         if len(found):
             return _composition(sites, found[0]), cost
+    return None
+
+# %% ../../nbs/internals/model/ground_states.ipynb #0cddc05e
+_GROWTH_STEPS = 3000
+
+
+def grown_network(sites: Sites, costs: Costs) -> Array | None:
+    "The composition of a block in which some particles close all their bonds at no cost."
+    around, is_free = _block(sites.mixture.lattice), costs.bond < _PERFECT * _strongest(sites)
+    is_usable = (costs.own < _PERFECT * _strongest(sites)) & (costs.states < len(costs.own) - 1)
+    faces, wants = costs.faces[is_usable], ~is_free[:, sites.faces[-1, 0]]
+    coordinates = sites.mixture.lattice.coordinates(_BLOCK[sites.mixture.lattice.dimension])
+    centre = int(np.abs(coordinates - coordinates.mean(axis=0)).sum(axis=1).argmin())
+    branches: list[tuple[dict[int, int], list[int]]] = [({}, [centre])]  # placed, and wanted
+    for _ in range(_GROWTH_STEPS):
+        if not branches:
+            break
+        placed, wanted = branches.pop()
+        if not wanted:
+            states = costs.states[is_usable][[*placed.values()]]
+            return _composition(sites, states) * len(states) / len(around)
+        (site, *later), fits = wanted, np.ones(len(faces), bool)
+        for face, other in enumerate(around[site].tolist()):
+            if other in placed:
+                fits &= is_free[faces[:, face], faces[placed[other], costs.opposite[face]]]
+        for k in np.flatnonzero(fits).tolist():
+            new = {*around[site, wants[faces[k]]].tolist()} - {len(around), *placed, *later}
+            branches.append((placed | {site: k}, [*later, *sorted(new)]))
     return None

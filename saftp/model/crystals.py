@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Crystal']
 
-# %% ../../nbs/internals/model/crystals.ipynb #752595dc
+# %% ../../nbs/internals/model/crystals.ipynb #ff9311b6
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import starmap
@@ -13,19 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import choice, floats, limit, numbers, whole
-from .._base.types import Array
+from .._base.checks import floats, numbers, whole
 from ..errors import ModelError
-from ._lattice import Lattice
-from ._supercells import Supercell, normal_form
 
-# %% ../../nbs/internals/model/crystals.ipynb #b465026a
+# %% ../../nbs/internals/model/crystals.ipynb #34ad1609
 _Site = tuple[int, ...]
 _Placed = tuple[
     _Site, str, tuple[str, ...] | None
 ]  # a site, a type, and its faces unless as written
 _FURTHEST = 1000  # steps along an axis
-_MOST_SITES, _LONGEST_PERIOD = 64, {2: 40, 3: 20}  # of a cell; and of its pattern, by dimension
 
 
 def _steps(given: Any, name: str) -> _Site:
@@ -38,7 +34,7 @@ def _placed(site: Any, held: Any) -> _Placed:
             return _steps(site, "a crystal's site"), name, None if faces is None else tuple(faces)
     raise ModelError(f"a crystal's site holds a type's name, or (name, faces), not {held!r}")
 
-# %% ../../nbs/internals/model/crystals.ipynb #f419985a
+# %% ../../nbs/internals/model/crystals.ipynb #0ca9c81b
 @dataclass(frozen=True, init=False)
 class Crystal:
     """A periodic arrangement, to offer as a candidate in `Mixture(..., crystals=[...])`.
@@ -47,10 +43,13 @@ class Crystal:
     ----------
     repeat
         The shifts after which it repeats, one for each axis: each as (rows, columns), or on the
-        cubic lattice as (layers, rows, columns). The cell may have up to 64 sites.
+        cubic lattice as (layers, rows, columns). A column is a step east, and a row a step south,
+        or on the triangular lattice and the honeycomb south-east. The cell may have up to 64 sites,
+        and must repeat within 40 steps along an axis, or 20 on the cubic lattice.
     particles
         For each site that is not empty: the name of its type, or (name, faces) with the layout as
-        it lies there. A honeycomb's site is (row, column, 0 or 1). By default the filling of lowest
+        it lies there: clockwise from north, or on the triangular lattice from north-east. A
+        honeycomb's site is (row, column, 0 or 1). By default the filling of lowest
         energy is sought, in this cell and in its mirror image.
 
     Raises
@@ -88,43 +87,3 @@ class Crystal:
 
     def __repr__(self) -> str:
         return "Crystal({}, {})".format(*self._arguments())
-
-# %% ../../nbs/internals/model/crystals.ipynb #a8b5e9b3
-def _cell_of(crystal: Crystal, lattice: Lattice) -> Supercell:
-    if len(crystal.repeat) != lattice.dimension:
-        raise ModelError(
-            f"a crystal on the {lattice.name} lattice needs {lattice.dimension} shifts"
-        )
-    cell = Supercell(lattice, normal_form(np.array(crystal.repeat)))
-    limit(
-        cell.size, _MOST_SITES, "the number of sites in a crystal's cell", "simulate it in saftp.mc"
-    )
-    what = "the number of steps along an axis after which a crystal repeats"
-    limit(cell.period, _LONGEST_PERIOD[lattice.dimension], what, "simulate it in saftp.mc")
-    return cell
-
-
-def _filling(
-    crystal: Crystal, cell: Supercell, layouts: Mapping[str, tuple[str, ...]]
-) -> Array | None:
-    "The state on each site of its cell, numbered as in `Sites`."
-    if crystal.particles is None:
-        return None
-    lattice = cell.lattice
-    every = [(name, faces) for name in layouts for faces in lattice.rotations(layouts[name])]
-    states, basis = np.full(cell.size, len(every)), len(lattice.basis)
-    for site, name, faces in crystal.particles:
-        if (
-            held := (choice(name, "a crystal's type", layouts), faces or layouts[name])
-        ) not in every:
-            raise ModelError(f"no rotation of {name!r} has the faces {faces}")
-        *place, within = site if basis > 1 else (*site, 0)
-        if len(place) != lattice.dimension or within not in range(basis):
-            raise ModelError(f"{site} is not a site of the {lattice.name} lattice")
-        index = basis * cell.unit_cell_at(np.array(place)) + within
-        if states[index] not in (len(every), every.index(held)):
-            raise ModelError(
-                f"{site} repeats an earlier site of the crystal, with another particle"
-            )
-        states[index] = every.index(held)
-    return states

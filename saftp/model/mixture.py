@@ -5,6 +5,8 @@
 # %% ../../nbs/internals/model/mixture.ipynb #d3288e05
 from __future__ import annotations
 
+from ._fillings import cell_of_crystal, filling_of
+
 # %% auto #0
 __all__ = ['Mixture', 'stick', 'bent', 'isomers']
 
@@ -23,7 +25,7 @@ from .._base.types import Axes
 from ..errors import ModelError, ModelWarning
 from ._lattice import LATTICES, SQUARE, Lattice, lattice_named
 from ._names import coupling_name, miscased, pair_energies
-from .crystals import Crystal, _cell_of, _filling
+from .crystals import Crystal
 
 # %% ../../nbs/internals/model/mixture.ipynb #d55eef0f
 def _arguments(mixture: Mixture) -> dict[str, Any]:
@@ -54,11 +56,11 @@ def _layout(name: Any, faces: Any, lattice: Lattice) -> tuple[str, ...]:
 def _checked_crystals(
     given: Any, lattice: Lattice, layouts: Mapping[str, tuple[str, ...]]
 ) -> tuple[Crystal, ...]:
-    crystals = tuple(given) if isinstance(given, list | tuple) else (given,)
+    crystals = tuple(given or ()) if isinstance(given, list | tuple | None) else (given,)
     for crystal in crystals:
         if not isinstance(crystal, Crystal):
             raise ModelError(f"crystals must be a list of saftp.Crystal, not {given!r}")
-        _filling(crystal, _cell_of(crystal, lattice), layouts)
+        filling_of(crystal, cell_of_crystal(crystal, lattice), layouts)
     return crystals
 
 # %% ../../nbs/internals/model/mixture.ipynb #37c663f2
@@ -161,9 +163,12 @@ class Mixture:
     def replace(
         self,
         changes: Mapping[Any, float] | None = None,  # coupling name → new value
-        **named: float,  # the same, for `contact` and `temperature`
+        **named: Any,  # the same, for `contact` and `temperature`; or `crystals`
     ) -> Mixture:
         "A copy with some couplings changed: by name in the dict `changes`, or as keywords."
+        if "crystals" in named:
+            offered = Mixture(**_arguments(self) | {"crystals": named.pop("crystals")})
+            return offered.replace(changes, **named)
         changes = as_mapping(changes)
         if not isinstance(changes, Mapping | None):
             raise ModelError(

@@ -32,6 +32,7 @@ from .search import stable_phase
 
 # %% ../../../nbs/internals/exact/stable_phases/plateaus.ipynb #2a232e66
 _MU_STEP, _STEP_TOLERANCE = 1e-3, 1e-8  # of a finite difference, whose function is nearly linear
+_TRIES = 3  # values of χ: a boundary may not settle at one that parts two equal states
 _ROUNDING = 1e-14  # keeps a scale off zero
 
 
@@ -39,7 +40,14 @@ def _at(mu: Array, phases: Sequence[Candidate], accuracy: Accuracy) -> list[Cand
     "The same phases at another μ."
     at = Conditions(phases[0].at.model, mu)
     fine = accuracy._replace(tolerance=min(accuracy.tolerance, _STEP_TOLERANCE))
-    return [converge(at, phase.start, phase.chi, fine) for phase in phases]
+
+    def settled(phase: Candidate) -> Candidate:
+        for chi in CHI_VALUES[CHI_VALUES.index(phase.chi) :][:_TRIES]:
+            if (found := converge(at, phase.start, chi, fine)).is_resolved:
+                break
+        return found
+
+    return [settled(phase) if phase.is_resolved else phase for phase in phases]
 
 
 _LINEAR = 0.01  # in composition: near a critical point, a usual step in μ moves a phase further
