@@ -135,7 +135,7 @@ def _search_open_networks(sites: Sites, line: Line, hull: Hull) -> None:
     mu, is_empty = line.mu(rise), not (first.x.any() or sites.real.all())
     if is_empty and crossings(line, _envelope(line, hull.ground))[0] > rise + _JUST_ABOVE / 10:
         if (x := grown_network(sites, costs_at(sites, mu)[0])) is not None:
-            hull.suspected.append(GroundState(np.zeros(0, int), x, -x @ mu))
+            hull.suspected.append(GroundState(np.zeros(0, int), x, float(-x @ mu)))
 
 
 @lru_cache(maxsize=256)

@@ -145,12 +145,11 @@ class _Searching(Engine):
     def _refereed(self, found: StablePhase, accuracy: Accuracy) -> Candidate | None:
         "A simulation cannot judge absent or swapped types, or a crystal that nobody has found."
         patterns, winner = self.ground_states, found.winner
-        if self.present or patterns.swaps or patterns.doubts(winner.mu, winner.pressure):
+        is_beyond = self.present or patterns.swaps or patterns.doubts(winner.mu, winner.pressure)
+        if is_beyond or not self.referee:
             return None
-        simulation = self.referee and replace(
-            self.referee.at(self.mixture), budget=self.budget.clock
-        )
-        return simulation and refereed(simulation, found, accuracy)
+        simulation = replace(self.referee.at(self.mixture), budget=self.budget.clock)
+        return refereed(simulation, found, accuracy)
 
     def confirmed(self, mu: Array, near: Sequence[Phase] = (), window: float = 0) -> StablePhase:
         "A search, without its doubt about other cells if a simulation finds the same phase."
@@ -182,7 +181,8 @@ class _Searching(Engine):
         return susceptibility_of(_own([phase])[0], self.accuracy)
 
 # %% ../../nbs/internals/exact/engine.ipynb #fb65a2dd
-_RESOLVED, _WELL_RESOLVED = 3, 10  # a tie line's width in errors: to be real, and if a χ lost it
+_RESOLVED, _WELL_RESOLVED = 3, 10  # a tie line's width in errors: to be real, and if it is suspect
+_CONTINUOUS_POTTS = 3, 4  # copies
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -220,8 +220,9 @@ class _Following(_Searching):
 
     def finished(self, tie: Tie, was_lost: bool) -> Tie | None:
         flags = [flag for phase in _own(tie.phases) for flag in shortfall(phase, self.accuracy)]
-        # A small χ makes a jump of any order with three copies, as mean-field theory does.
-        is_suspect = was_lost or (flags and tie.groups[0] != tie.groups[1])
+        # As in mean-field theory, a small χ makes a jump of a Potts transition that is continuous.
+        fewer, *_, more = sorted(group.copies for group in tie.groups)
+        is_suspect = was_lost or (flags and more / fewer in _CONTINUOUS_POTTS)
         if tie.width < (_WELL_RESOLVED if is_suspect else _RESOLVED) * tie.error:
             log.debug("no coexistence near mu = %s: the phases are not told apart", tie.mu)
             return None
