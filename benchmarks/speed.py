@@ -209,8 +209,20 @@ SINCE = {  # a job, its calls, and how many times faster it should have become
 }
 
 
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+ssse3"}
+
+
+def figures(env: dict[str, str]) -> float:
+    """The processor time of all figures on a fresh clone, which includes compiling."""
+    with tempfile.TemporaryDirectory() as folder:
+        before = sum(os.times()[2:4])
+        command = [sys.executable, "-m", "saftp", "--quiet"]
+        subprocess.run(command, env=env | {"NUMBA_CACHE_DIR": folder}, cwd=folder, check=True)
+        return sum(os.times()[2:4]) - before
+
+
 def since_release() -> Iterator[Row]:
-    """The last two jobs take half an hour, and need `whole`."""
+    """All but the first two jobs need `whole`, and take half an hour."""
     with release() as earlier:
         for job, (calls, least) in list(SINCE.items())[: None if "whole" in sys.argv else 2]:
             code = (
@@ -220,6 +232,11 @@ def since_release() -> Iterator[Row]:
             )
             ours, theirs = (in_new_process(code, env)[0][0] for env in (None, earlier))
             yield ratio(job, ours, "the earlier release", theirs, least)
+        for words, numba in {"": {}, ", with AVX2": AVX2}.items() if "whole" in sys.argv else ():
+            ours, theirs = (figures(env | numba) for env in (dict(os.environ), earlier))
+            yield ratio(
+                f"processor time of make figures{words}", ours, "the earlier release", theirs, 2
+            )
 
 
 def fits() -> Iterator[Row]:
@@ -255,7 +272,7 @@ def update(
 
 
 PROCESSORS = {  # to which numba is restricted, and the ratio that is asked for
-    "with AVX2 and no AVX-512": ("haswell", "+avx,+avx2,+fma,+ssse3", 50),
+    "with AVX2 and no AVX-512": (*AVX2.values(), 50),
     "on 128-bit vectors without a look-up": ("generic", "", 20),
 }
 

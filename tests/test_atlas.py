@@ -50,7 +50,7 @@ def test_a_cubic_diagram_meets_its_tolerance(layout, contact):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("mixture", files.particles(), ids=files.name_of)
+@pytest.mark.parametrize("mixture", [*files.particles()], ids=files.name_of)
 def test_a_fresh_diagram_is_whole_and_meets_its_entry(mixture):
     stored = saftp.load(files.FOLDER / f"{files.name_of(mixture)}.saftp").truth
     fresh = saftp.phase_diagram(mixture)

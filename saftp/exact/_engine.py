@@ -17,6 +17,7 @@ import numpy as np
 from .._base.flags import flag_if
 from .._base.jobs import log
 from .._base.types import Array
+from ..equilibrium._coexistence import SAME_PHASE, WELL_RESOLVED
 from ..equilibrium._engine import Engine, Resolution
 from ..equilibrium._extrapolation import Sample
 from ..equilibrium._flash import RARE
@@ -154,7 +155,7 @@ class _Searching(Engine):
     def confirmed(self, mu: Array, near: Sequence[Phase] = (), window: float = 0) -> StablePhase:
         "A search, without its doubt about other cells if a simulation finds the same phase."
         found = self.search(mu, self.accuracy, near, window=window)
-        if NO_CELL in found.flags and found.winner.is_resolved:
+        if NO_CELL in found.flags and found.winner.error < SAME_PHASE:  # or it cannot be compared
             if self._refereed(found, self.accuracy) in (found.winner, *found.tied):
                 return found._replace(flags=shortfall(found.winner, self.accuracy))
         return found
@@ -181,8 +182,7 @@ class _Searching(Engine):
         return susceptibility_of(_own([phase])[0], self.accuracy)
 
 # %% ../../nbs/internals/exact/engine.ipynb #fb65a2dd
-_RESOLVED, _WELL_RESOLVED = 3, 10  # a tie line's width in errors: to be real, and if it is suspect
-_CONTINUOUS_POTTS = 3, 4  # copies
+_RESOLVED = 3  # errors: a narrower tie line is not real
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -213,17 +213,14 @@ class _Following(_Searching):
         if not tie and effort[0] < needed:
             return (chi,)
         before = Tie(tuple(own), 0, effort)
-        is_lost = not tie and (effort[0] == needed or before.width < _WELL_RESOLVED * before.error)
+        is_lost = not tie and (effort[0] == needed or before.width < WELL_RESOLVED * before.error)
         if is_lost or not chi or (tie and all(phase.meets(accuracy) for phase in own)):
             return None
         return (chi,) if all(accuracy.allows(self.model, p.start.cell, chi) for p in own) else None
 
     def finished(self, tie: Tie, was_lost: bool) -> Tie | None:
         flags = [flag for phase in _own(tie.phases) for flag in shortfall(phase, self.accuracy)]
-        # As in mean-field theory, a small χ makes a jump of a Potts transition that is continuous.
-        fewer, *_, more = sorted(group.copies for group in tie.groups)
-        is_suspect = was_lost or (flags and more / fewer in _CONTINUOUS_POTTS)
-        if tie.width < (_WELL_RESOLVED if is_suspect else _RESOLVED) * tie.error:
+        if tie.width < (WELL_RESOLVED if was_lost else _RESOLVED) * tie.error:
             log.debug("no coexistence near mu = %s: the phases are not told apart", tie.mu)
             return None
         return tie._replace(flags=tuple(dict.fromkeys(flags)))

@@ -350,7 +350,8 @@ def located(
     "Where a step between a lower and a higher row happens. None if it is not what it seemed."
     step, low, high = job
     more, fewer = (low, high) if step.upwards else (high, low)
-    phases = [p for c in step.more + step.fewer * (step.kind != "tricritical") for p in c.phases]
+    changes = step.more + step.fewer  # if there are tie lines, a search follows only those
+    phases = [p for c in [c for c in changes if c.tie] or changes for p in c.phases]
     phases += [row.densest.phase for row in (low, high) if step.kind == "edge"]
     event = None
     for each in follower_of(engine, phases, _EVENT_WORK):

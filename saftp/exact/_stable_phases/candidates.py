@@ -30,6 +30,7 @@ from saftp.exact._corners.fixed_point import (
 from .._corners.site_tensor import LEAST_ORDER, TensorModel, tensor_model
 from .._corners.symmetry import changes, within
 from .._corners.unit_cells import Cell
+from ...model._lattice import SQUARE
 from ...model.mixture import Mixture
 
 # %% auto #0
@@ -101,7 +102,7 @@ RESOLVED = (
 )
 NOISE_MARGIN = 10  # two runs to one fixed point may differ by so many times their noise
 MISMATCH_BIAS = 3  # a pressure may be off by so many times the mismatch
-ISING_EXPONENT, _POTTS_EXPONENT = 1 / 8, 1 / 9  # β of an order with two copies, and with three
+ISING_EXPONENT, _POTTS_EXPONENTS = 1 / 8, {3: 1 / 9, 4: 1 / 12}  # β of an order, by its copies
 _LEAST_NOISE, _ROUNDING = 1e-13, 2e-15  # what rounding leaves in a chance, and in a logarithm
 _FIRST_CHANGE, _FIRST_PRESSURE, _ORDER_TAIL = 50, 10, 5  # errors for each unit of the last weight
 _SHORT_DECAY = 4  # rounds: beyond this, the truncation's error grows as the decay time squared
@@ -268,8 +269,9 @@ class Candidate:
         return float(moved[moved > self.at.model.least_order].min(initial=1))
 
     def exponent_to(self, other: Group) -> float:
-        "The power with which that should vanish: Ising's, or for three copies Potts's."
-        return _POTTS_EXPONENT if self.group.copies == 3 * other.copies else ISING_EXPONENT
+        "The power with which that should vanish: Potts's needs the threefold rotations."
+        exponents = {} if self.at.model.lattice is SQUARE else _POTTS_EXPONENTS
+        return exponents.get(self.group.copies // other.copies, ISING_EXPONENT)
 
     def distance(self, x: Array) -> float:
         "The largest difference from these fractions of the components."

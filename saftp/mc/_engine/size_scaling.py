@@ -218,7 +218,8 @@ def onset(
         # Lanes that keep their starts may differ in density as well.
         apart = np.abs(x[::2] - x[1::2]).max()
         x_error = max(np.ptp(sides, axis=0).max() * 0.7, apart / 2)
-        error = np.ptp(at[inside]) / 2 + abs(step)
+        is_bracketed = 0 <= first and last < LANES  # or else it may lie beyond the ladder
+        error = np.ptp(at[inside]) / 2 + abs(step) if is_bracketed else np.ptp(at)
         return Onset(at[inside].mean(), error, sides.mean(axis=0), x_error, False)
     rough, doubt = _crossing(at, decay, critical)
     half = min(abs(at[-1] - at[0]) / 4 + 2 * doubt, abs(at[-1] - at[0]) / 2)
