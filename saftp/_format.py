@@ -24,13 +24,14 @@ from .model.crystals import Crystal
 from .model.mixture import Mixture
 
 # %% ../nbs/internals/format.ipynb #b27ed933
-VERSION = 3
+VERSION = 4
 KINDS: dict[str, Callable[..., Any]] = {"model.Sites": Sites}  # what rebuilds each from its fields
 # Files hold these names, so they never change: a class that moves takes its kind along.
 _PINNED = {
     "equilibrium._diagram.checkpoints": "mapping.Checkpoint",
     "equilibrium._diagram.events": "mapping.Node mapping.Event",
     "equilibrium._diagram.rows": "mapping.Row",
+    "equilibrium._ratio.blends": "mapping.Blend",
     "equilibrium._phases": "mapping.Group mapping.Tie",
     "equilibrium._transitions": "mapping.Point mapping.PhaseChange",
     "mc._engine.answers": "simulated.Phase simulated.TieLine simulated.Binodal simulated.Flash",
@@ -69,6 +70,8 @@ _PINNED = {
     "phases.multiphase": "phases.Flash",
     "phases.ternary": "phases.TernaryDiagram",
     "results._bonding": "theory.Bonding",
+    "results._isopleth": "results.Isopleth results.PointAtRatio",
+    "results._wetting": "results.Wetting",
     "results.diagram": "results.Equilibrium",
     "results.gels": "model.GelPoint model.GelLine",
     "studies._overlay": "studies.Overlay",
@@ -137,6 +140,7 @@ def encode(value: Any, arrays: dict[str, Array]) -> Any:
     if isinstance(value, Mixture):
         plain = dict(zip(signature(Mixture).parameters, value.__reduce__()[1], strict=True))
         crystals = [encode(crystal._arguments(), arrays) for crystal in plain.pop("crystals")]
+        plain = {name: each for name, each in plain.items() if each or name != "forms"}
         return {"mixture": plain} | ({"crystals": crystals} if crystals else {})
     if isinstance(value, dict):
         return {"items": [[encode(k, arrays), encode(v, arrays)] for k, v in value.items()]}

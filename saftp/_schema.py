@@ -47,7 +47,8 @@ def _hints(cls: Any) -> dict[str, Any]:
 # %% ../nbs/internals/schema.ipynb #93cfa7d4
 _TIE = "phi:2,T mu:T"
 _SHAPES = {
-    "exact.Boundary": "orders:2 values:n phi:n,2 mu:n,T error:n compositions:n,2,T methods:n",
+    "exact.Boundary": "orders:2 values:n phi:n,2 mu:n,T error:n compositions:n,2,T methods:n "
+    "names:2 shadow:n,T",
     "exact.CriticalPoint": "phi:T mu:T widths:n crossings:n gaps:n",
     "exact.Flash": "phi:n,T fractions:n orders:n mu:T phases:n",
     "exact.Isotherm": "mu:n,T phi:n,T pressure:n order:n order_parameter:n error:n phases:n",
@@ -90,7 +91,11 @@ _SHAPES = {
     "phases.Spinodal": "phi:n,T _segments:m,2,T",
     "phases.TernaryDiagram": "triangles:n,3,T plait_points:m,T",
     "phases.TieLine": f"{_TIE} solvent:2 _f:2",
-    "results.Equilibrium": "phi:n,m fractions:n orders:n",
+    "results.Isopleth": "values:n _full:n patches:m,4 ratio:T",
+    "results.PointAtRatio": "phi:T mu:T",
+    "results.Wetting": "names:n tension:n,n error:n,n angles:n angle_error:n",
+    "mapping.Blend": "x:c",
+    "results.Equilibrium": "phi:n,m fractions:n orders:n names:n",
     "runs.Balance": "phases:2 drift:2,c",
     "runs.Phase": "x:c errors:c occupancy:p,s contacts:k,k response:c,c",
     "runs.SimulatedPhase": "mu:T x:c noise:c blur:c drift:c occupancy:p,s contacts:k,k "

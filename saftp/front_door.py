@@ -5,11 +5,12 @@
 # %% ../nbs/internals/front_door.ipynb #440f716d
 from __future__ import annotations
 
-from typing import cast
-
 from ._base.jobs import time_limited
 from .equilibrium._budget import in_time
 from .equilibrium._diagram.critical_search import first_critical
+from .equilibrium._ratio.isopleths import checked_ratio
+from .phases._engine import isopleth
+from .results._isopleth import Isopleth, PointAtRatio
 
 # %% auto #0
 __all__ = ['phase_diagram', 'binodal', 'critical_point', 'flash', 'ternary_diagram', 'gel_point', 'gel_line']
@@ -88,22 +89,24 @@ def phase_diagram(
     seed: Seed = None,
     method: str | None = None,
     checkpoint: FilePath | None = None,
+    ratio: PerType | None = None,
 ) -> results.PhaseDiagram:
     """The phase diagram against one coupling: a theory's, or for a mixture the true one.
 
     Parameters
     ----------
     theory
-        A theory or a `Mixture`, of one particle type. Several need `solvent` or `offsets`.
+        A theory or a `Mixture`, of any number of types.
     vary
-        The coupling on the vertical axis: "temperature", "contact", a bond or a pair's contact.
+        The coupling on the vertical axis: "temperature", "contact", a bond, a pair's contact or a
+        form's energy.
     values
         Its values, in the mixture's units. By default a range that shows every transition's top.
     solvent
         For a theory of two types: stay on the cut with this fraction of solvent.
     points
-        How many values the default range has: 30 for a theory. The truth starts from 12, or 8
-        by simulation, and adds more where the diagram changes.
+        How many values the default range has: 30 for a theory, or 16 at a ratio. The truth starts
+        from 12, or 8 by simulation, and adds more where the diagram changes.
     progress
         Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
     offsets
@@ -124,12 +127,17 @@ def phase_diagram(
         For the truth: "corners", the default in the plane, or "simulation" on any lattice.
     checkpoint
         For a simulated truth: a file that keeps each isotherm. The same call resumes from it.
+    ratio
+        For several types: the relative amount of each, in their order or by name, or for two
+        types φ₁/φ₂. The horizontal axis is their total φ. Without `ratio`, `offsets` or `solvent`,
+        the amounts are equal.
 
     Returns
     -------
     A `PhaseDiagram`, with `.plot()`, `.to_frame()` and its `.special_points`. `.at(phi, value)`
     says what is at one point. `.coverage` is the share that is solved, and `.flags` say what is in
-    doubt. A value that could not be solved is in `.missing`, with the reason.
+    doubt. A value that could not be solved is in `.missing`, with the reason. At a ratio it
+    has `.cloud_curves`, and `.plot(shadows=True)` adds the phases that appear at them.
 
     Raises
     ------
@@ -148,19 +156,26 @@ def phase_diagram(
     options |= _given(seed=seed, checkpoint=checkpoint)
     if values is None and np.asarray(vary).dtype.kind in "if":
         raise ModelError(f"vary names a coupling. To give its values, write values={vary!r}")
+    if solvent is not None and ratio is not None:
+        raise ModelError(
+            "give ratio or solvent, not both: on a cut at fixed solvent the ratio varies"
+        )
     if not isinstance(theory, Mixture):
-        with time_limited(time_limit):
-            return diagram.phase_diagram(
-                _as_theory(theory, **options, method=method), vary, values, solvent, points
+        theory = _as_theory(theory, **options, method=method)
+        if solvent is None and (shares := checked_ratio(theory.mixture, ratio, None)) is not None:
+            return isopleth(
+                theory, vary, values, shares, **_given(points=points, time_limit=time_limit)
             )
+        with time_limited(time_limit):
+            return diagram.phase_diagram(theory, vary, values, solvent, points)
     if solvent is not None:
         raise ModelError(
-            "true phases do not stay at one fraction of solvent. Use offsets= for a diagram, or "
+            "true phases do not stay at one fraction of solvent. Use ratio= for a diagram, or "
             "binodal(mixture, solvent=...) for the tie lines that cross that cut"
         )
     solver = simulated if _simulates(theory, method, options) else exact
     return solver.phase_diagram(
-        theory, vary, values, **options, **_given(points=points), time_limit=time_limit
+        theory, vary, values, **options, **_given(points=points, ratio=ratio), time_limit=time_limit
     )
 
 # %% ../nbs/internals/front_door.ipynb #792dbf83
@@ -220,13 +235,18 @@ def binodal(
         return coexistence.binodal(_as_theory(theory, **options, method=method), solvent)
 
 # %% ../nbs/internals/front_door.ipynb #60268ce8
-def _critical_within(
-    mixture: Mixture, vary: str, bounds: ArrayLike, **options: Any
+_FEW_ROWS = 5
+
+
+def _critical_in_diagram(
+    model: Theory | Mixture, vary: str, bounds: ArrayLike | None, **options: Any
 ) -> results.CriticalPoint:
-    "The first true critical or tricritical point between two values."
-    found = phase_diagram(mixture, vary, np.linspace(*interval(bounds, "bounds"), 5), **options)
+    "The first critical or tricritical point of a diagram with few rows."
+    values = None if bounds is None else np.linspace(*interval(bounds, "bounds"), _FEW_ROWS)
+    found: Any = phase_diagram(model, vary, values, points=_FEW_ROWS, **options)
     with in_time():
-        return first_critical(cast(Any, found), prefers_critical=False)
+        point = first_critical(found, prefers_critical=bounds is None)
+    return PointAtRatio._of(point, found.ratio) if isinstance(found, Isopleth) else point
 
 
 @shows_progress
@@ -247,7 +267,7 @@ def critical_point(
     Parameters
     ----------
     theory
-        A theory or a `Mixture`, of one particle type. A theory of two needs `solvent` or `ratio`.
+        A theory or a `Mixture`, of any number of types.
     vary
         The coupling to tune: "temperature", "contact", a bond such as "A-B", or one pair's
         contact such as "contact:a-b".
@@ -257,13 +277,14 @@ def critical_point(
         (low, high) in the coupling's units, to choose among several critical points. By default
         the search reaches energies of 60 kT.
     ratio
-        For a theory of two types with the solvent free: the point at which φ₁/φ₂ has this value.
-        Or give the amount of each, in their order or by name.
+        For several types with the solvent free: the point at which they have these relative
+        amounts, as for `phase_diagram`. By default equal.
     progress, seed, method, time_limit
         As for `phase_diagram`.
     tolerance
         For the truth: the error relative to the value, or to ½ kT, which is then met or flagged.
-        By default corner matrices aim at 1e-4, and a simulation at 1e-3.
+        By default corner matrices aim at 1e-4, and a simulation at 1e-3. At a ratio they aim as
+        for `phase_diagram`.
 
     Returns
     -------
@@ -275,7 +296,7 @@ def critical_point(
     NoCriticalPoint
         If there is none in range. The message says what was searched.
     ModelError
-        If the coupling is unknown, or the number of types does not fit.
+        If the coupling is unknown, or `solvent` or `ratio` does not fit the types.
 
     Examples
     --------
@@ -287,16 +308,18 @@ def critical_point(
     options = _given(tolerance=tolerance, seed=seed)
     if not isinstance(theory, Mixture):
         theory = _as_theory(theory, **options, method=method)
+        shares = checked_ratio(theory.mixture, ratio, None) if solvent is None else None
+        if shares is not None and not (len(shares) == 2 and shares.all()):
+            return _critical_in_diagram(theory, vary, bounds, ratio=shares, time_limit=time_limit)
         with time_limited(time_limit):
-            return critical.critical_point(theory, vary, solvent, bounds, ratio)
+            return critical.critical_point(
+                theory, vary, solvent, bounds, ratio if shares is None else shares
+            )
     mixture, options = theory, options | _given(time_limit=time_limit)
-    if len(mixture.names) > 1 or solvent is not None or ratio is not None:
-        raise ModelError(
-            "the true critical point needs one particle type, without solvent or ratio. For "
-            "several, use phase_diagram(mixture, offsets=...).critical, or ternary_diagram"
-        )
-    if bounds is not None:
-        return _critical_within(mixture, vary, bounds, **options, method=method)
+    if solvent is not None:
+        raise ModelError("true phases do not stay at one fraction of solvent: give a ratio")
+    if checked_ratio(mixture, ratio, None) is not None or bounds is not None:
+        return _critical_in_diagram(mixture, vary, bounds, **options, ratio=ratio, method=method)
     if _simulates(mixture, method, options):
         return simulated.critical_point(mixture, vary, **options)
     return exact.critical_point(mixture, vary, method="corners", **options)

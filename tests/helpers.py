@@ -13,6 +13,8 @@ import saftp
 from saftp import SAFT, SAFTP, Kikuchi, Mixture
 
 DATA = Path(__file__).parent / "data"
+# Of each kind. Version 4 has only added to version 3.
+NEWEST_SAMPLES = {path.stem: path for path in sorted(DATA.glob("format-[3-9]/*.saftp"))}
 THEORIES = {
     "saft": SAFT,
     "saftp": SAFTP,

@@ -6,17 +6,15 @@ import zipfile
 
 import numpy as np
 import pytest
-from helpers import DATA
+from helpers import NEWEST_SAMPLES
 
 import saftp
 from saftp import FileFormatError, _format, _schema
 
-NEWEST = DATA / f"format-{_format.VERSION}"
-
 
 def rewritten(name, path, change):
     """A sample, after `change(fields, arrays)` of its outermost result."""
-    with np.load(NEWEST / f"{name}.saftp") as file:
+    with np.load(NEWEST_SAMPLES[name]) as file:
         arrays = dict(file)
     header = json.loads(arrays.pop("header").item())
     change(header["result"]["fields"], arrays)
@@ -59,7 +57,7 @@ def test_a_field_that_does_not_fit_is_named(sample, field, value, tmp_path):
         saftp.load(rewritten(sample, tmp_path / "file.npz", setting(field, value)))
 
 
-@pytest.mark.parametrize("path", sorted(NEWEST.glob("*.saftp")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NEWEST_SAMPLES.values(), ids=lambda path: path.stem)
 def test_every_array_has_its_shape_checked(path, tmp_path):
     with np.load(path) as file:
         names = [name for name in file if name != "header"]
@@ -82,7 +80,7 @@ def test_a_small_file_cannot_ask_for_terabytes(shape, tmp_path):
         claim, {"descr": "<f8", "fortran_order": False, "shape": shape}
     )
     with (
-        zipfile.ZipFile(NEWEST / "strip.saftp") as sound,
+        zipfile.ZipFile(NEWEST_SAMPLES["strip"]) as sound,
         zipfile.ZipFile(tmp_path / "file", "w") as damaged,
     ):
         damaged.writestr("header.npy", sound.read("header.npy"))

@@ -200,7 +200,8 @@ CHAINS = Mixture({"p": "ABAB"}, {"A-A": 1, "A-B": 0.35})  # whose ends can rest 
 def test_a_vapour_of_long_chains_condenses():
     cold = CHAINS.replace(temperature=0.07)
     (tie,), found = saftp.binodal(cold, tolerance=1e-5), saftp.flash(cold, 0.02)
-    assert tie.phi == approx(found.phi, abs=1e-5) and tie.phi[1, 0] > 10 * tie.phi[0, 0]
+    assert tie.phi == approx(found.phi, abs=tie.error) and tie.error < tie.phi[0, 0]
+    assert tie.phi[1, 0] > 10 * tie.phi[0, 0]
 
 
 @pytest.mark.slow

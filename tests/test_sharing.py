@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass
 
 import numpy as np
 import pytest
-from helpers import DATA
+from helpers import DATA, NEWEST_SAMPLES
 
 import saftp
 
@@ -28,7 +28,7 @@ def test_every_array_of_every_result_is_read_only():
     with pytest.raises(ValueError, match="read-only"):
         aggregates.sites.faces[0] = 0
     shared = [aggregates.sites.acting, saftp.bent().lattice.matrices]
-    for result in (aggregates, *shared, *map(saftp.load, DATA.glob("format-3/*.saftp"))):
+    for result in (aggregates, *shared, *map(saftp.load, NEWEST_SAMPLES.values())):
         assert not any(array.flags.writeable for array in arrays_in(result)), result
 
 

@@ -13,7 +13,7 @@ from importlib import import_module
 import numpy as np
 import public_api
 import pytest
-from helpers import CHIRAL, DATA
+from helpers import CHIRAL, DATA, NEWEST_SAMPLES
 
 import saftp
 from saftp import FileFormatError, _format, mc
@@ -47,11 +47,10 @@ def header_of(path):
 
 
 def test_every_kind_has_a_sample():
-    newest = DATA.glob(f"format-{_format.VERSION}/*.saftp")
     list(map(import_module, public_api.public_modules()))
-    held = {
-        kind for path in newest for kind in re.findall(r'"kind": "(\w+\.\w+)"', header_of(path))
-    }
+    headers = " ".join(map(header_of, NEWEST_SAMPLES.values()))
+    held = {*re.findall(r'"kind": "(\w+\.\w+)"', headers)}
+    assert f'"version": {_format.VERSION}' in headers
     assert set(_format.HOMES) == held
     concrete = [k for k, cls in _format.KINDS.items() if "__dataclass_fields__" in vars(cls)]
     assert {kind for kind in concrete if kind.startswith("saftp.")} == {

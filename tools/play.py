@@ -168,6 +168,13 @@ def reweighting() -> Json:
     return table(controls, lambda c, shift, s: drawn(widget, contact=c, shift=shift, s=s))
 
 
+def ligand() -> Json:
+    widget = saftp.widgets.ligand()
+    controls = [control("ligands for each scaffold", [0.25, 1, 2, 4, 6], 1)]
+    fixed = {"fixed": "Their bond is fixed at 4 kT."}
+    return table(controls, lambda amount: drawn(widget, amount=amount)) | fixed
+
+
 def mixture(particle: str, bond: float) -> saftp.Mixture:
     return saftp.Mixture({particle: _LAYOUTS[particle]}, {"A-A": bond}, 1.3)
 
@@ -203,7 +210,9 @@ def simulation() -> Json:
     }
 
 
-WIDGETS = {f.__name__: f for f in (truth, designer, tangent, reweighting, simulation, gallery)}
+WIDGETS = {
+    f.__name__: f for f in (truth, designer, ligand, tangent, reweighting, simulation, gallery)
+}
 
 
 def script(name: str) -> str:

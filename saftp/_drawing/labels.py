@@ -133,7 +133,7 @@ def name_regions(ax: Axes, strips: Sequence[Strip]) -> None:
     taken, pieces = _taken(ax), sorted(_pieces(ax, strips), key=lambda pair: -pair[1].sum())
     _place_legend(ax, taken, [piece for _, piece in pieces])
     if engine := ax.figure.get_layout_engine():
-        engine.execute(ax.figure)  # type: ignore[arg-type]
+        engine.execute(ax.figure.figure)  # the whole figure, if this is a part of one
     for name, piece in pieces:
         words, size, fits = _fitted(ax, name, taken | ~piece)
         room = ndimage.distance_transform_edt(np.pad(piece & ~taken, 1))[1:-1, 1:-1]

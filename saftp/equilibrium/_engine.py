@@ -7,18 +7,28 @@ __all__ = ['Resolution', 'EngineBase', 'Engine', 'follower_of']
 
 # %% ../../nbs/internals/equilibrium/engine.ipynb #8f2345e3
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
+from .._base.exponents import BETA
 from .._base.flags import flag_if
 from .._base.types import Array
 from ._budget import Budget
 from ._diagram.events import Event, Step
-from ._phases import Effort, Group, Line, Phase, Split, Survivors, Tie
-from ._transitions import Closing, Onset, Pair, Path, Point, Side
+from saftp.equilibrium._phases import (
+    Constraint,
+    Effort,
+    Group,
+    Line,
+    Phase,
+    Split,
+    Survivors,
+    Tie,
+)
+from ._transitions import Closing, Onset, Pair, Path, PhaseChange, Point, Side
 from ..model._scales import Scale
 from ..model.mixture import Mixture
 
@@ -35,6 +45,8 @@ class Resolution(NamedTuple):
     blur: float = 0.0  # so near a transition, a survey may pick the wrong phase
     reach: float = np.inf  # in a wider interval, rivals are a poor guide to a jump
     understated: float = 1.0  # a tie line that misses the tolerance may be off by so many errors
+    rounding: float = 0.0  # in position: so near a critical point, a survey may take the wrong side
+    follows_cheaply: bool = True  # whether following a phase costs far less than a survey
 
 # %% ../../nbs/internals/equilibrium/engine.ipynb #052274c3
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,10 +93,21 @@ class Engine(EngineBase):
     "What finds and follows the phases of one mixture."
 
     fallback: "Engine | None" = None
+    constraint: Constraint | None = None  # on coexisting phases, if it has no line
+
+    @property
+    def free(self) -> Array:
+        "The directions in which μ may move."
+        return self.line.direction[None] if self.line else np.eye(len(self.mixture.names))
 
     @property
     def resolution(self) -> Resolution:
         return Resolution()
+
+    @property
+    def exponents(self) -> Mapping[str, float]:
+        "With which a tie line closes, at each kind of point."
+        return BETA[self.mixture.lattice.dimension]
 
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:
         "As `stable`, but only to tell which phase it is."
@@ -114,6 +137,10 @@ class Engine(EngineBase):
     def hidden_jump(self, low: Point, high: Point) -> Pair | Literal["smooth"] | None:
         "A closer look between two points, for a jump that a survey rounds off."
         return None
+
+    def clouds(self, one: Phase, other: Phase) -> Iterator[PhaseChange]:
+        "At a fixed ratio: where a phase appears, somewhere between two blends or near them."
+        return iter(())
 
     def own_tie(self, rough: Tie) -> Tie | None:
         "A tie line that its ladder leaves rough, by another method."

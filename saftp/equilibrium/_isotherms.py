@@ -44,7 +44,7 @@ class Isotherm(NamedTuple):
 def _joined(engine: Engine, line: Line, low: PhaseChange, high: PhaseChange) -> list[PhaseChange]:
     "What two neighbouring transitions really are."
     blur, outer = low.error + high.error, (low.phases[0], high.phases[1])
-    if "unresolved" in (low.kind, high.kind) or high.shift - low.shift > 3 * blur + 1e-7:
+    if {"unresolved", "cloud"} & {low.kind, high.kind} or high.shift - low.shift > 3 * blur + 1e-7:
         return [low, high]
     if low.tie or high.tie:
         is_sharp = blur < engine.resolution.narrow / 3 and not engine.resolution.blur

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['WIDE_JUMP', 'CLOSE', 'RULES', 'is_smooth', 'is_misjudged', 'is_saturated', 'rivals_coexist', 'ends_coexist',
-           'is_nearly_critical', 'is_weak_jump', 'orders', 'is_spent', 'is_divided', 'decide_all']
+           'phase_appears', 'is_nearly_critical', 'is_weak_jump', 'orders', 'is_spent', 'is_divided', 'decide_all']
 
 # %% ../../nbs/internals/equilibrium/sweep.ipynb #ebbcb75a
 from collections.abc import Iterator
@@ -56,7 +56,7 @@ def is_smooth(sweep: Sweep, interval: Interval) -> bool:
     is_even = (low.shift, high.shift) in sweep.even and not holes
     allowed = _EVEN_RISE if is_even else min(resolution.least_jump + blur, _EVEN_RISE)
     is_plain = interval.is_alike and rise < allowed and not _is_steep(resolution, interval)
-    is_plain &= not _may_condense(interval)
+    is_plain &= not _may_condense(interval) and low.phase.apart(high.phase) < 2 * _EVEN_RISE
     is_end = low.is_solved != high.is_solved and rise < _SATURATED
     return (is_plain or is_end) and _decide(sweep, interval, None)
 
@@ -190,6 +190,35 @@ def ends_coexist(sweep: Sweep, interval: Interval) -> bool:
     phases, shift = (interval.low.start, interval.high.start), _tangents_cross(sweep, interval)
     return _try_jump(sweep, interval, _pair(sweep, interval, phases, shift))
 
+# %% ../../nbs/internals/equilibrium/sweep.ipynb #9105306f
+def phase_appears(sweep: Sweep, interval: Interval) -> bool:
+    low, high, rise, _ = interval
+    if not (interval.is_solved and _is_worth_trying(sweep, "cloud", interval, rise**2)):
+        return False
+    for cloud in sweep.engine.clouds(low.start, high.start):
+        first = max(at for at in sweep.fixed if at <= low.shift)
+        last = min(at for at in sweep.fixed if at >= high.shift)
+        off = max(high.phase.x[-1] - cloud.x[0, -1], cloud.x[0, -1] - low.phase.x[-1])
+        is_outwards = (cloud.shift > low.shift) == (cloud.groups[0].phases > cloud.groups[1].phases)
+        is_known = any(
+            c.groups == cloud.groups and abs(c.shift - cloud.shift) < CLOSE for c in sweep.changes
+        )
+        is_facing = cloud.groups[0] == low.group or cloud.groups[1] == high.group
+        if (
+            is_facing
+            and off < cloud.x_error + (_EVEN_RISE if is_outwards else 2 * _SATURATED)
+            and not is_known
+        ):
+            margin = min(interval.width / 1000, CLOSE)
+            shift = float(np.clip(cloud.shift, first + margin, last - margin))
+            for at in [
+                at for at in sweep.found if shift < at <= low.shift or high.shift <= at < shift
+            ]:
+                del sweep.found[at]
+            sweep.part(cloud._replace(shift=shift), interval)
+            return True
+    return False
+
 # %% ../../nbs/internals/equilibrium/sweep.ipynb #9f076f49
 def _looked_at(sweep: Sweep, interval: Interval) -> list[float]:
     "The shifts at which the engine has taken a closer look at this change of symmetry."
@@ -254,7 +283,7 @@ def _change_of(interval: Interval, found: Onset) -> PhaseChange:
     flags = flag_if(is_lost, f"transition not resolved: its mu is known to {found.error:.1g}")
     where = (found.place, found.error, np.array([found.x, found.x]), found.x_error)
     phases = interval.low.start, interval.high.start
-    return PhaseChange(kind, *where, interval.groups, phases, None, flags)
+    return PhaseChange(kind, *where, interval.groups, phases, None, flags, found.mu)
 
 
 def _is_onset_due(sweep: Sweep, interval: Interval) -> bool:
@@ -263,7 +292,8 @@ def _is_onset_due(sweep: Sweep, interval: Interval) -> bool:
     tries = sweep.earlier("onset", interval)
     is_gentle = interval.rise < resolution.gentle or interval.width < resolution.narrow
     is_new = len(tries) < _MOST_ONSETS and all(each.distance > interval.width for each in tries)
-    may_order = interval.is_solved and low.order != high.order and interval.rise < WIDE_JUMP
+    is_near = interval.low.start.apart(interval.high.start) < WIDE_JUMP
+    may_order = interval.is_solved and low.order != high.order and is_near
     return may_order and is_new and (is_gentle or _is_spent(sweep, interval))
 
 
@@ -366,6 +396,7 @@ RULES = (
     is_misjudged,
     is_saturated,
     is_smooth,
+    phase_appears,
     rivals_coexist,
     is_nearly_critical,
     is_weak_jump,

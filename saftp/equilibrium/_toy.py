@@ -20,9 +20,9 @@ from ._coexistence import is_like
 from ._diagram.goals import Goals
 from ._diagram.planning import Task
 from ._engine import Engine
-from ._extrapolation import Sample, extrapolate_to_zero
+from ._extrapolation import Sample
 from ._phases import Effort, Group, Line, Phase, Survivors, Tie
-from ._tracing import extrapolated_closing, onset_of
+from ._tracing import extrapolated_closing, mean_field_onset
 from ._transitions import Closing, Onset, Path, Point
 from ..model._scales import Scale
 from ..model._sites import sites_of
@@ -200,14 +200,10 @@ class ToyEngine(Engine):
                 Sample(at, phase.order, phase.error / 10, phase) if phase and is_ordered else None
             )
 
-        if not (first := measure(ordered[-1].shift)):
-            return None
-        found = extrapolate_to_zero(
-            measure, [first], plain.shift, 1 / 2, goal or 10 * self.tolerance
-        )
-        x = np.array([sample.state.x for sample in found.samples])
         swaps = self.line.kept(type_swaps(sites_of(self.mixture))) if self.line else []
-        return onset_of(found, np.mean([x, *(x[:, swap] for swap in swaps)], axis=0), plain.phase)
+        return mean_field_onset(
+            measure, ordered[-1].shift, plain, goal or 10 * self.tolerance, swaps
+        )
 
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float

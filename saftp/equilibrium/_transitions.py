@@ -45,15 +45,21 @@ FROZEN = "transition not resolved: the bonds are too slow to break in a simulati
 class PhaseChange(NamedTuple):
     "A transition, from the phase below it on the line to the one above."
 
-    kind: str  # "first order", "continuous", "undetermined" or "unresolved"
+    kind: str  # "first order", "cloud", "continuous", "undetermined" or "unresolved"
     shift: float
     error: float  # of the shift
     x: Array  # (2, components)
     x_error: float
     groups: tuple[Group, Group]
     phases: tuple[Phase, ...]  # the nearest that were solved
-    tie: Tie | None = None
+    tie: Tie | None = None  # at a cloud point, the phase that appears comes last
     flags: tuple[str, ...] = ()
+    mu: Array | None = None  # if it is not that of the line
+
+    @property
+    def is_cloud(self) -> bool:
+        "Whether it changes the number of phases."
+        return self.groups[0].phases != self.groups[1].phases
 
     @property
     def method(self) -> str:
@@ -92,6 +98,7 @@ class Onset(NamedTuple):
     x: Array
     x_error: float
     is_continuous: bool  # rather than possibly a small jump
+    mu: Array | None = None  # if it is not that of the path
 
 
 Side = Literal["ordered", "disordered"]  # what all of a path is, if it has no onset

@@ -44,10 +44,11 @@ from saftp.exact._stable_phases.candidates import (
 )
 from ._stable_phases.ground_states import GroundStates
 from ._stable_phases.onsets import extrapolated_onset
-from ._stable_phases.plateaus import settle, susceptibility_of
+from ._stable_phases.plateaus import rough_susceptibility, settle, susceptibility_of
 from ._stable_phases.referee import refereed
 from ._stable_phases.search import StablePhase, shortfall, stable_phase
 from ..model._scales import Scale
+from ..model._sites import OVERPACKED
 
 # %% ../../nbs/internals/exact/engine.ipynb #6d25d640
 _SATURATED = 14  # kT beyond the reach of the neighbours
@@ -126,7 +127,11 @@ class _Searching(Engine):
         fresh: bool = True,
         window: float = 0,
     ) -> StablePhase:
-        ground_states = self.ground_states if self.line else self.ground_states.near(mu)
+        ground_states = self.ground_states
+        if not self.line:
+            ground_states = (
+                ground_states.roughly_near if self.composition_only else ground_states.near
+            )(mu)
         return stable_phase(ground_states, mu, accuracy, _own(near), fresh, window)
 
     def landmarks(self) -> list[float]:
@@ -141,7 +146,7 @@ class _Searching(Engine):
         else:
             found = self.confirmed(mu, near, _RIVALS)
         rivals = (phase for phase in found.phases[1:] if phase.is_resolved)
-        return Survivors((found.winner, *rivals), flag_if(NO_CELL in found.flags, NO_CELL))
+        return Survivors((found.winner, *rivals), tuple({NO_CELL, OVERPACKED} & {*found.flags}))
 
     def _refereed(self, found: StablePhase, accuracy: Accuracy) -> Candidate | None:
         "A simulation cannot judge absent or swapped types, or a crystal that nobody has found."
@@ -168,7 +173,9 @@ class _Searching(Engine):
         for fresh in (False, True) if is_enclosed else (True,):
             found = self.search(mu, accuracy, near, fresh)
             if NO_CELL not in found.flags and found.winner.is_resolved:
-                return Survivors(tuple(found.phases))
+                return Survivors(
+                    tuple(found.phases), flag_if(OVERPACKED in found.flags, OVERPACKED)
+                )
         if width > CLOSE and (winner := self._refereed(found, accuracy)):
             return Survivors(
                 (winner, *(p for p in found.phases if p is not winner and p.is_resolved))
@@ -179,7 +186,8 @@ class _Searching(Engine):
         return [self._surveyed(mu, near) for mu in mus]
 
     def susceptibility(self, phase: Phase) -> Array:
-        return susceptibility_of(_own([phase])[0], self.accuracy)
+        measure = rough_susceptibility if self.composition_only else susceptibility_of
+        return measure(_own([phase])[0], self.accuracy)
 
 # %% ../../nbs/internals/exact/engine.ipynb #fb65a2dd
 _RESOLVED = 3  # errors: a narrower tie line is not real
@@ -239,7 +247,7 @@ class CornerEngine(_Following):
 
     @property
     def resolution(self) -> Resolution:
-        return Resolution(holes=2 if self.fallback else 6, understated=3)
+        return Resolution(holes=2 if self.fallback else 6, understated=3, rounding=0.01)
 
     def rough(self) -> Self:
         return replace(

@@ -12,13 +12,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._base.checks import UsualPower
+from .._base.checks import UsualPower, UsualSize
 from .._base.jobs import shows_progress
 from .._base.types import PerType
 from ..equilibrium._binodals import line_of
-from ..equilibrium._diagram.charting import charted, check_one_line
+from ..equilibrium._diagram.charting import charted
 from ..equilibrium._diagram.goals import Goals
 from ..equilibrium._diagram.planning import Task
+from ..equilibrium._ratio.isopleths import as_isopleth, checked_ratio, present_in, task_at
 from ._options import checked_accuracy, engine_of
 from ._stable_phases.candidates import Accuracy
 from ..model._scales import scale_of
@@ -29,7 +30,9 @@ from ..results._true_diagram import Boundary, PhaseDiagram, SpecialPoint
 _all_ = [SpecialPoint, Boundary, PhaseDiagram]
 
 
-_TOLERANCE = UsualPower(1e-4)
+_TOLERANCE, _AT_A_RATIO = UsualPower(1e-4), UsualPower(2e-3)
+_ROWS, _FEWER_ROWS = UsualSize(12), 8
+_CLOUD = 5e-3  # in φ: a rougher cloud point is polished
 _USUAL = Goals(tie_line=1e-3, point=6e-4, hard_point=9e-4)
 
 
@@ -44,7 +47,6 @@ def _task(
 ) -> Task:
     "A simulation stands by, unless it would mix types or cells that corner matrices keep apart."
     scale = scale_of(mixture, vary)
-    check_one_line(mixture, offsets)
     engine = engine_of(scale.mixture, accuracy, cell, time_limit).on(
         line := line_of(mixture, offsets)
     )
@@ -63,7 +65,7 @@ def phase_diagram(
     mixture: Mixture,
     vary: str = "temperature",
     values: ArrayLike | None = None,
-    points: int = 12,
+    points: int = _ROWS,
     offsets: PerType | None = None,
     tolerance: float = _TOLERANCE,
     cell: int | tuple[int, int] | None = None,
@@ -71,13 +73,14 @@ def phase_diagram(
     executor: Executor | None = None,
     progress: bool | None = None,
     time_limit: float | None = None,
+    ratio: PerType | None = None,
 ) -> PhaseDiagram:
     """The true binodals, ordering lines and special points against one coupling.
 
     Parameters
     ----------
     mixture
-        One particle type, or several with `offsets`.
+        Any number of particle types.
     vary
         The coupling on the vertical axis: "temperature", "contact", a bond or a pair's contact.
     values
@@ -97,6 +100,8 @@ def phase_diagram(
         Whether to show a progress bar. By default a long call shows one in a terminal or notebook.
     time_limit
         The seconds after which to return what is done, with a flag. Ctrl-C does the same.
+    ratio
+        For several types without `offsets`: the relative amount of each. By default equal.
 
     Returns
     -------
@@ -107,7 +112,7 @@ def phase_diagram(
     Raises
     ------
     ModelError
-        If the coupling is unknown, there are several types without `offsets`, or a size is past
+        If the coupling is unknown, both `ratio` and `offsets` are given, or a size is past
         its limit.
 
     Examples
@@ -116,7 +121,11 @@ def phase_diagram(
     >>> round(saftp.exact.phase_diagram(gas, "contact", [1.7, 1.9]).critical.value, 3)
     1.763
     """
+    shares, usual = checked_ratio(mixture, ratio, offsets), _USUAL
+    if shares is not None and isinstance(tolerance, UsualPower):
+        tolerance, usual = _AT_A_RATIO, _USUAL._replace(tie_line=_CLOUD)
     accuracy = checked_accuracy(tolerance, max_chi, 0.3)._replace(composition_only=True)
-    goals = Goals.aiming(tolerance if max_chi is None else accuracy.tolerance, _USUAL)
-    task = _task(mixture, vary, offsets, cell, accuracy, goals, time_limit)
-    return charted(task, values, points, executor)
+    points = _FEWER_ROWS if shares is not None and isinstance(points, UsualSize) else points
+    goals = Goals.aiming(tolerance if max_chi is None else accuracy.tolerance, usual)
+    task = _task(present_in(mixture, shares), vary, offsets, cell, accuracy, goals, time_limit)
+    return as_isopleth(charted(task_at(task, shares), values, points, executor), mixture, shares)

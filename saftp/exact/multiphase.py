@@ -6,6 +6,7 @@
 __all__ = ['Flash', 'flash']
 
 # %% ../../nbs/internals/exact/multiphase.ipynb #b3573d24
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import cast
 
@@ -21,6 +22,7 @@ from ..equilibrium._flash import split
 from ._engine import CornerEngine, first_guess
 from ._options import checked_accuracy, engine_of
 from ._stable_phases.candidates import Candidate
+from ._stable_phases.interfaces import tension
 from .phase import Phase, _density_first, _phase
 from ..model._compositions import composition
 from ..model._sites import check_mixture
@@ -29,6 +31,9 @@ from ..results._answer import derived
 from ..results._base import Row
 
 # %% ../../nbs/internals/exact/multiphase.ipynb #9bfc2549
+_LEAST_CHI = 8  # an interface needs more states than either bulk
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Flash(results.Flash):
     """The stable phases at one composition, from the most dilute to the densest.
@@ -71,6 +76,15 @@ class Flash(results.Flash):
     def solvent(self) -> Array:
         "The solvent fraction of each phase, with all its digits."
         return np.broadcast_to([phase.solvent for phase in self.phases], len(self))
+
+    def _tensions(self) -> Callable[[int, int], tuple[float, float]]:
+        at, chi = self.phases[0]._conditions(), max(_LEAST_CHI, *(p.chi for p in self.phases))
+        solved = [phase._solved(at, chi) for phase in self.phases]
+        for new, old in zip(solved, self.phases, strict=True):
+            new.error = (
+                old.error + np.abs(new.x[: at.model.types] - old.phi[at.model.present[:-1]]).max()
+            )
+        return lambda i, j: tension(solved[i], solved[j])
 
     def _rows(self) -> list[Row]:
         return [row | {"order": o} for row, o in zip(super()._rows(), self.orders, strict=True)]

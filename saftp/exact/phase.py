@@ -32,8 +32,9 @@ from saftp.exact._stable_phases.candidates import (
     converge,
 )
 from ._stable_phases.spectra import correlation_length, is_mixed
+from ..model._sites import form_shares
 from ..model.mixture import Mixture
-from ..results._base import Table, columns
+from ..results._base import Table, columns, share_columns
 from ..results._bonding import Bonding, bonding_of
 
 # %% ../../nbs/internals/exact/phase.ipynb #50345ed1
@@ -99,6 +100,12 @@ class Phase(Table):
         "The fraction of solvent, with all its digits."
         return float(self.occupancy[..., -1].mean()) if self._present[-1] else 0.0
 
+    @property
+    def forms(self) -> dict[str, float]:
+        "Each form's share of its species."
+        by_state = self.occupancy.reshape(-1, self.occupancy.shape[-1]).mean(axis=0)
+        return form_shares(self.mixture, by_state, np.array(self._present))
+
     def _tiled(self, side: int) -> Array:
         "(sites, states) on a square of sites."
         row, column = np.divmod(np.arange(side * side), side)
@@ -106,14 +113,22 @@ class Phase(Table):
             -1, self.occupancy.shape[-1]
         )
 
+    def _conditions(self) -> Conditions:
+        model = tensor_model(self.mixture, self._present)
+        return Conditions(model, np.append(self.mu, 0)[model.present][:-1])
+
+    def _solved(self, at: Conditions, chi: int) -> Candidate:
+        "Its boundary, which a result does not keep."
+        start = restart(at.model, self._tiled(int(np.lcm(*self.cell))), "a result")
+        return converge(at, start, chi, _LENGTH_ACCURACY)
+
     @cached_property
     def correlation_length(self) -> float:
         """The longest along an axis, in unit cells, to a few per cent. NaN if it is not found.
 
         It is 0 for independent sites. Below 0.04, rounding can make it 0 too.
         """
-        model = tensor_model(self.mixture, self._present)
-        at = Conditions(model, np.append(self.mu, 0)[model.present][:-1])
+        model = (at := self._conditions()).model
         at.network = at.network._replace(least_weight=FINEST_WEIGHT)  # each state adds levels
         copies = turned_copies(model, self._tiled(int(np.lcm(*self.cell))))
         return float(np.max([self._length(at, occupancy) for occupancy in copies]))
@@ -133,6 +148,7 @@ class Phase(Table):
         names = self.mixture.names
         row = columns("mu", names, self.mu) | columns("phi", names, self.phi)
         row |= {name: getattr(self, name) for name in ("pressure", "energy", "entropy", "order")}
+        row |= share_columns(self.forms)
         cell = "{}×{}".format(*self.cell)
         return row | {"order_parameter": self.order_parameter, "cell": cell, "error": self.error}
 

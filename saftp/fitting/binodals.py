@@ -6,7 +6,6 @@
 __all__ = ['fit', 'fit_layouts']
 
 # %% ../../nbs/internals/fitting/binodals.ipynb #51b12832
-import copy
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -220,14 +219,13 @@ def fit(
 def _with_layout(model: Model, layout: Any) -> Model:
     "The same energies on another layout, less the bonds of patches that it lacks."
     old = mixture_of(model)
+    if old.forms:
+        raise ModelError("a species with forms has several layouts: fit each mixture by itself")
     plain = Mixture({old.names[0]: layout}, lattice=old.lattice)
     pairs = {f"{a}-{b}" for a in plain.patches for b in plain.patches}
     bonds = {name: energy for name, energy in old.bonds.items() if name in pairs}
     mixture = Mixture(plain.particles, bonds, old.contact, old.temperature, old.lattice)
-    if isinstance(model, Mixture):
-        return mixture
-    Theory.__init__(theory := copy.copy(model), mixture)
-    return theory
+    return mixture if isinstance(model, Mixture) else model._for(mixture)
 
 
 def _misfit(found: Fit) -> float:

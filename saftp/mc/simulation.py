@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from .._base.checks import UsualSize
 from ._samplers.ensemble import scarcity
+from ..model._forms import shares_of
 
 # %% auto #0
 __all__ = ['Run', 'simulate', 'Estimate']
@@ -133,6 +134,13 @@ class Run(Table):
         "Per site: densities, contacts, each bond, specific and non-specific contacts, energy."
         found = trace_of(self).averages().items()
         return {name: Estimate(*mean, made_from=self) for name, mean in found}
+
+    @property
+    def forms(self) -> dict[str, float]:
+        "Each form's share of its species. In `averages`, its coupling counts its faces."
+        mixture, faces = self.mixture, trace_of(self).averages()
+        amounts = np.array([faces.get(f"energy:{name}", [0.0])[0] for name in mixture.particles])
+        return shares_of(mixture.forms, tuple(mixture.particles), amounts)
 
     @property
     def heat_capacity(self) -> Estimate:

@@ -36,7 +36,9 @@ def _labelled(values: Any, names: tuple[str, ...]) -> Mapping[Any, Any] | None:
 
 
 # The other columns of a result's table, so that one of its rows can be given back.
-_BESIDE_PHI = re.compile("(mu|error)_.*|temperature|method|status|kind|fraction|index|order")
+_BESIDE_PHI = re.compile(
+    "(mu|error|share)_.*|temperature|method|status|kind|fraction|index|order|name"
+)
 
 
 def _by_name(given: Mapping[Any, Any], what: str, names: tuple[str, ...]) -> list[Any]:

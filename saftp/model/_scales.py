@@ -16,7 +16,7 @@ from .._base.checks import number
 from .._base.types import Array
 from ..errors import ModelError
 from ._names import coupling_name
-from ._sites import check_mixture, sites_of
+from ._sites import check_mixture, largest_energy, sites_of
 from .mixture import Mixture
 
 # %% ../../nbs/internals/model/scales.ipynb #ff9d52d7
@@ -26,9 +26,13 @@ class Scale:
     def __init__(self, mixture: Mixture, name: str) -> None:
         self.mixture = check_mixture(mixture)
         self.name = coupling_name(name, mixture.couplings, mixture.patches, mixture.names)
-        self.current = mixture.couplings.get(self.name, self._unlisted())
+        self.current = float(
+            np.nan_to_num(mixture.couplings.get(self.name, self._unlisted()), neginf=0)
+        )
         self.is_temperature = self.name == "temperature"
-        self.stronger = -1 if self.is_temperature else 1  # the way to more attraction
+        self.stronger = (
+            -1 if self.is_temperature or self._is_sticky_form() else 1
+        )  # the way to more attraction
         self.stride = 0.8 if self.is_temperature else 10.0  # the longest step of a search
 
     def _unlisted(self) -> float:
@@ -36,6 +40,16 @@ class Scale:
         return (
             self.mixture.couplings.get("contact", 0.0) if self.name.startswith("contact:") else 0.0
         )
+
+    def _is_sticky_form(self) -> bool:
+        "Whether this is the energy of a form that attracts more than the others of its species."
+        particles, form = self.mixture.states, self.name.removeprefix("energy:")
+        for forms in (each for each in self.mixture.forms.values() if form in each):
+            sites, first = sites_of(self.mixture), np.cumsum([0, *map(len, particles.values())])
+            best = sites.attraction.max(axis=1)[sites.faces[first[:-1]]].sum(axis=1)
+            of = dict(zip(particles, best, strict=True))
+            return bool(of[form] > np.mean([of[other] for other in forms]))
+        return False
 
     def position(self, value: float) -> float:
         if self.is_temperature:
@@ -61,8 +75,7 @@ class Scale:
         "The positions between which the energies run from negligible to 60 kT."
         if not self.is_temperature:
             return np.array([-60.0, 60.0])
-        energies = [abs(v) for name, v in self.mixture.couplings.items() if name != self.name]
-        largest = max(energies, default=0.0) or self.current
+        largest = largest_energy(self.mixture) or self.current
         return np.array([self.position(largest / 60), self.position(largest * 10)])
 
 # %% ../../nbs/internals/model/scales.ipynb #9f2ccfe6
@@ -72,8 +85,9 @@ def lattice_gas_estimate(scale: Scale, offsets: Array) -> tuple[float, Array]:
     def mean_contact(position: float) -> tuple[float, float]:
         sites = sites_of(scale.mixture_at(position))
         kinds, mu = sites.faces[:-1, 0], offsets[sites.component[:-1]]
+        mu = mu + sites.gain[sites.faces[:-1], 0].sum(axis=1)  # a form's energy
         total = float(np.logaddexp.reduce(mu))
-        pairs = sites.gain[np.ix_(kinds, kinds)] + mu + mu[:, None]
+        pairs = sites.attraction[np.ix_(kinds, kinds)] + mu + mu[:, None]
         return float(np.logaddexp.reduce(pairs, axis=None)) - 2 * total, total
 
     lattice, position = scale.mixture.lattice, scale.position(scale.current)
@@ -85,7 +99,7 @@ def lattice_gas_estimate(scale: Scale, offsets: Array) -> tuple[float, Array]:
 # %% ../../nbs/internals/model/scales.ipynb #a61860f6
 def tempered(mixture: Mixture) -> Mixture:
     "The mixture, moved near its critical temperature if its own is far from its energies."
-    largest = max(map(abs, list(mixture.couplings.values())[:-1]), default=0.0)
+    largest = largest_energy(mixture)
     if not largest or 0.1 <= largest / mixture.temperature <= 30:
         return mixture
     scale = Scale(mixture.replace(temperature=largest), "temperature")

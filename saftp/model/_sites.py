@@ -5,8 +5,14 @@
 # %% ../../nbs/internals/model/sites.ipynb #f3e5b827
 from __future__ import annotations
 
+from typing import Any
+
+from .._base.flags import flag_if
+from ._forms import shares_of, species_of
+
 # %% auto #0
-__all__ = ['SOLVENT', 'Sites', 'check_mixture', 'sites_of', 'check_energies', 'links']
+__all__ = ['SOLVENT', 'OVERPACKED', 'Sites', 'check_mixture', 'without_solvent_gain', 'largest_energy', 'pair_gains', 'sites_of',
+           'form_shares', 'overpacked', 'check_energies', 'links']
 
 # %% ../../nbs/internals/model/sites.ipynb #90d2519f
 from collections.abc import Mapping
@@ -61,13 +67,18 @@ class Sites:
 
     @property
     def acting(self) -> Array:
-        "[2, a, b]: the places in `mixture.couplings` of two kinds' contact and bond, or −1."
+        "[k, a, b]: the places in `mixture.couplings` of two kinds' contact, bond and any forms."
         return _acting(tuple(self.mixture.couplings), self.labels, self.owners)
 
     @property
     def real(self) -> Array:
         "Which kinds of face belong to particles."
         return np.array(self.labels) != SOLVENT
+
+    @property
+    def attraction(self) -> Array:
+        "The gain without the forms' energies."
+        return np.array([*pair_gains(self.mixture).values(), 0.0])[self.acting[:2]].sum(axis=0)
 
     def face_shares(self, x: Array) -> Array:
         "The share of all faces that are of each kind, given the fraction of each component."
@@ -123,7 +134,9 @@ def _acting(couplings: tuple[str, ...], labels: tuple[str, ...], owners: tuple[s
         [by_pair(owners, "contact:", index.get("contact", -1)), by_pair(labels, "", -1)]
     )
     solvent = np.array(labels) == SOLVENT
-    return read_only(np.where(solvent | solvent[:, None], -1, found))
+    levels = np.tile([index.get(f"energy:{owner}", -1) for owner in owners], (len(owners), 1))
+    forms = [levels, levels.T] if levels.max() >= 0 else []
+    return read_only(np.array([*np.where(solvent | solvent[:, None], -1, found), *forms]))
 
 
 def check_mixture(mixture: object) -> Mixture:
@@ -132,23 +145,85 @@ def check_mixture(mixture: object) -> Mixture:
         raise ModelError(f"expected a Mixture, such as saftp.stick(), not {mixture!r}")
     return mixture
 
+# %% ../../nbs/internals/model/sites.ipynb #3186090e
+def without_solvent_gain(gain: Array, faces: Array) -> tuple[Array, Array]:
+    "(..., kinds, kinds) gains in which the solvent has none, and each state's field that makes up."
+    met = gain[..., 0]
+    return gain - met[..., None] - met[..., None, :], met[..., faces].sum(axis=-1)
+
+
+def largest_energy(mixture: Mixture) -> float:
+    "The largest of its finite energies, in its own units."
+    *energies, _ = mixture.couplings.values()
+    return max((abs(energy) for energy in energies if energy > -np.inf), default=0.0)
+
+
+_WIDEST_RANGE, _LEAST_BAN = 40, 25  # kT: a simulation's limit, and the least cost that forbids
+
+
+def pair_gains(mixture: Mixture) -> dict[str, float]:
+    "For each coupling but the temperature: what a pair of faces gains from it, in kT."
+    *energies, (_, temperature) = mixture.couplings.items()
+    gains = {name: energy / temperature for name, energy in energies}
+    for form in (form for each in mixture.forms.values() for form in each):
+        gains[f"energy:{form}"] /= -mixture.lattice.faces
+    if -np.inf in gains.values():
+        ban = max(_WIDEST_RANGE - 1 - 3 * largest_energy(mixture) / temperature, _LEAST_BAN)
+        gains = {name: -ban if gain == -np.inf else gain for name, gain in gains.items()}
+    return gains
+
+
+def _owners(mixture: Mixture, merge: bool) -> tuple[str, ...]:
+    "For each particle, the first whose faces act as its own do. A form's belong to it alone."
+    names, contact = tuple(mixture.particles), mixture.contact
+    forms = {form for each in mixture.forms.values() for form in each}
+    if isinstance(contact, Mapping) and not merge:
+        return names
+    pairs = contact if isinstance(contact, Mapping) else {}
+    rows = [
+        a if a in forms else [pairs.get("-".join(sorted((a, b))), 0.0) for b in names if pairs]
+        for a in names
+    ]
+    return tuple(names[rows.index(row)] for row in rows)
+
 
 def sites_of(mixture: Mixture, merge: bool = True) -> Sites:
     "Number the states and faces. Without `merge`, contacts that happen to be equal stay apart."
-    names, contact = check_mixture(mixture).names, mixture.contact
-    limit(len(names), _MOST_KINDS, "the number of types", "merge types that are alike")
-    owners = (names[0],) * len(names)
-    if isinstance(contact, Mapping):
-        rows = [[contact.get("-".join(sorted((a, b))), 0.0) for b in names] for a in names]
-        owners = tuple(names[rows.index(row)] for row in rows) if merge else names
-    numbering = _numbering(mixture.lattice, tuple(mixture.particles.values()), owners)
-    couplings = mixture.couplings
-    acting = _acting(tuple(couplings), numbering.labels, numbering.owners)
-    gain = np.array([*couplings.values(), 0.0])[acting].sum(axis=0)
+    names, layouts = check_mixture(mixture).names, tuple(mixture.particles.values())
+    limit(len(layouts), _MOST_KINDS, "the number of types", "merge types that are alike")
+    numbering = _numbering(mixture.lattice, layouts, _owners(mixture, merge))
+    acting = _acting(tuple(mixture.couplings), numbering.labels, numbering.owners)
+    gain = np.array([*pair_gains(mixture).values(), 0.0])[acting].sum(axis=0)
     own = [np.copy(part) for part in numbering[:3]]  # kernels are compiled for writable arrays
-    return Sites(mixture, own[0], own[1], own[2], *numbering[3:], gain / mixture.temperature)
+    if mixture.forms:
+        species = species_of(mixture.forms, mixture.particles).values()
+        own[0] = np.array([*map(names.index, species), len(names)])[own[0]]
+    return Sites(mixture, own[0], own[1], own[2], *numbering[3:], gain)
 
-# %% ../../nbs/internals/model/sites.ipynb #8fdc5ef2
+
+def form_shares(mixture: Mixture, by_state: Array, present: Array | None = None) -> dict[str, Any]:
+    "Each form's share of its species, from the (..., states) amounts of the present components."
+    if not mixture.forms:
+        return {}
+    counts, component = [*map(len, mixture.states.values()), 1], sites_of(mixture).component
+    of_particle = np.eye(len(counts)).repeat(counts, axis=0)[:, :-1]
+    amounts = by_state @ (of_particle if present is None else of_particle[present[component]])
+    return shares_of(mixture.forms, tuple(mixture.particles), amounts)
+
+
+OVERPACKED = "overpacked: so dense a phase needs contacts that are forbidden"
+_BREACHED = 1e-6  # of all pairs of faces
+
+
+def overpacked(sites: Sites, pairs: Array) -> tuple[str, ...]:
+    "The flag of a phase whose [kind, kind] pairs include forbidden ones."
+    couplings = [*sites.mixture.couplings.values(), 0.0]
+    if -np.inf not in couplings:
+        return ()
+    is_forbidden = np.isinf(couplings)[sites.acting].any(axis=0)
+    return flag_if(pairs[is_forbidden].sum() > _BREACHED, OVERPACKED)
+
+
 def check_energies(sites: Sites) -> None:
     "Refuse energies whose Boltzmann factors would overflow."
     advice = "lower the energies, or set the temperature in the same units"

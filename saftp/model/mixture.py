@@ -5,7 +5,11 @@
 # %% ../../nbs/internals/model/mixture.ipynb #d3288e05
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from ._fillings import cell_of_crystal, filling_of
+from ._forms import Forms, checked_forms, species_of
+from ._names import energy_of
 
 # %% auto #0
 __all__ = ['Mixture', 'stick', 'bent', 'isomers']
@@ -31,7 +35,8 @@ from .crystals import Crystal
 def _arguments(mixture: Mixture) -> dict[str, Any]:
     "Plain data from which the constructor rebuilds a mixture."
     found = {k: dict(v) if isinstance(v, Mapping) else v for k, v in vars(mixture).items()}
-    return found | {"lattice": mixture.lattice.name}
+    forms = {species: dict(each) for species, each in mixture.forms.items()}
+    return found | {"lattice": mixture.lattice.name, "forms": forms}
 
 
 def _layout(name: Any, faces: Any, lattice: Lattice) -> tuple[str, ...]:
@@ -74,22 +79,28 @@ class Mixture:
         Each type's name and layout: a string of one-letter faces, or a tuple of longer labels. "."
         is a plain face. On the square lattice the four faces go clockwise from north.
     bonds
-        The gain of two facing patches, as in {"A-B": 2.0}, on top of the contact.
+        The gain of two facing patches, as in {"A-B": 2.0}, on top of the contact. Or a labelled
+        matrix of them: a DataFrame, or a dict of dicts. A gain of -inf forbids the pair.
     contact
         The gain of any two neighbouring particles, or of each pair of types, as in {"oil-wax":
-        1.0}.
+        1.0}. It takes a matrix and -inf too.
     temperature
         In the units of the energies, with k_B = 1.
     lattice
         "square", "triangular", "honeycomb" or "cubic".
     crystals
         Any `Crystal`s that the true methods should try, besides those that they find.
+    forms
+        Types that turn into each other, with the energy of each, as in {"protein": {"open": 2.0,
+        "closed": 0.0}}. A higher energy makes a form rarer. Only the species is conserved: it
+        takes its forms' place in `names`, `phi` and `mu`, and results give their shares as
+        `.forms`. Each energy is a coupling, named as in "energy:open".
 
     Raises
     ------
     ModelError
         If a layout does not fit the lattice, a bond names an unknown patch, or a value is not a
-        finite number.
+        number.
 
     Examples
     --------
@@ -103,6 +114,7 @@ class Mixture:
     temperature: float
     lattice: Lattice
     crystals: tuple[Crystal, ...]
+    forms: Forms
 
     def __init__(
         self,
@@ -112,6 +124,7 @@ class Mixture:
         temperature: float = 1.0,
         lattice: str | Lattice = "square",  # or "triangular", "honeycomb" or "cubic"
         crystals: Sequence[Crystal] | Crystal = (),
+        forms: Mapping[str, Any] | None = None,  # species → form → energy
     ) -> None:
         particles, contact = as_mapping(particles), as_mapping(contact)
         if not isinstance(particles, Mapping) or not particles:
@@ -120,26 +133,32 @@ class Mixture:
             )
         lattice = lattice_named(lattice)
         layouts = {name: _layout(name, faces, lattice) for name, faces in particles.items()}
+        forms = checked_forms(forms, layouts)
+        layouts = {name: layouts[name] for name in species_of(forms, layouts)}
         vars(self)["particles"] = MappingProxyType(layouts)
         bonds = pair_energies({} if bonds is None else bonds, self.patches, "bond", "patches")
         for idle, bonded in miscased(bonds, self.patches):
             message = f"patch {idle!r} has no bond, but {bonded!r} has: labels differ by case"
             message += f". If you mean that, give {idle}-{idle} a bond of 0"
             warnings.warn(message, ModelWarning, stacklevel=2)
-        if isinstance(contact, Mapping):
+        if isinstance(contact, Mapping) or hasattr(contact, "iterrows"):
             contact = MappingProxyType(pair_energies(contact, layouts, "contact", "particles"))
         else:
-            contact = number(contact, "contact")
+            contact = energy_of(contact, "contact")
         temperature = number(temperature, "temperature", positive=True)
         vars(self).update(
             bonds=MappingProxyType(bonds), contact=contact, temperature=temperature, lattice=lattice
         )
-        vars(self)["crystals"] = _checked_crystals(crystals, lattice, layouts)
+        vars(self).update(crystals=_checked_crystals(crystals, lattice, layouts), forms=forms)
 
     @property
     def names(self) -> tuple[str, ...]:
-        "The particle types, in the order that `phi` and `mu` list them."
-        return tuple(self.particles)
+        "The particle types, in the order that `phi` and `mu` list them. Forms count as one."
+        return tuple(
+            dict.fromkeys(species_of(self.forms, self.particles).values())
+            if self.forms
+            else self.particles
+        )
 
     @property
     def patches(self) -> tuple[str, ...]:
@@ -153,12 +172,13 @@ class Mixture:
 
     @property
     def couplings(self) -> dict[str, float]:
-        "Everything that can be varied, by name: each bond, the contact and the temperature."
+        "Everything that can be varied, by name: bonds, contacts, forms' energies, temperature."
         if isinstance(self.contact, Mapping):
             contacts = {f"contact:{pair}": energy for pair, energy in self.contact.items()}
         else:
             contacts = {"contact": self.contact}
-        return {**self.bonds, **contacts, "temperature": self.temperature}
+        levels = {f"energy:{f}": e for each in self.forms.values() for f, e in each.items()}
+        return {**self.bonds, **contacts, **levels, "temperature": self.temperature}
 
     def replace(
         self,
@@ -178,11 +198,17 @@ class Mixture:
         couplings, patches = self.couplings, self.patches
         for key, given in [*(changes or {}).items(), *named.items()]:
             name = coupling_name(key, couplings, patches, self.particles)
-            value = number(given, name, positive=name == "temperature")
+            is_pair = name != "temperature" and not (
+                name in couplings and name.startswith("energy:")
+            )
+            value = (
+                energy_of(given, name) if is_pair else number(given, name, name == "temperature")
+            )
             if new.setdefault(name, value) != value:
                 raise ModelError(f"{name!r} is given twice, as {new[name]:g} and {value:g}")
         values = couplings | new
         temperature, shared = values.pop("temperature"), values.pop("contact", None)
+        forms = {s: {f: values.pop(f"energy:{f}") for f in each} for s, each in self.forms.items()}
         pairs = {
             n.removeprefix("contact:"): values.pop(n)
             for n in list(values)
@@ -195,7 +221,32 @@ class Mixture:
         copy = object.__new__(Mixture)  # sweeps call this often, and the rest is already checked
         bonds = MappingProxyType(values)
         vars(copy).update(vars(self), bonds=bonds, contact=contact, temperature=temperature)
+        vars(copy)["forms"] = checked_forms(forms, self.particles) if forms else self.forms
         return copy
+
+    def _unfolded(self) -> Mixture:
+        "With each form as a type of its own, and without their energies."
+        arguments: dict[str, Any] = _arguments(self) | {"forms": None}
+        return Mixture(**arguments)
+
+    def _only(self, names: Collection[str]) -> Mixture:
+        "With only these types."
+        kept = [p for p, name in species_of(self.forms, self.particles).items() if name in names]
+        bare = Mixture({p: self.particles[p] for p in kept}, lattice=self.lattice)
+
+        def among(energies: Mapping[str, float], known: Sequence[str]) -> dict[str, float]:
+            pairs = {"-".join(pair) for pair in combinations_with_replacement(sorted(known), 2)}
+            return {pair: energy for pair, energy in energies.items() if pair in pairs}
+
+        return Mixture(
+            bare.particles,
+            among(self.bonds, bare.patches),
+            among(self.contact, kept) if isinstance(self.contact, Mapping) else self.contact,
+            self.temperature,
+            self.lattice,
+            [c for c in self.crystals if all(name in kept for _, name, _ in c.particles or ())],
+            {species: each for species, each in self.forms.items() if species in names},
+        )
 
     def plot(self, ax: Axes | None = None, names: bool = True) -> Axes:
         "Draw each particle with its patches, and with its name unless `names` is false."
@@ -216,8 +267,7 @@ class Mixture:
         rest = _arguments(self)
         if rest["lattice"] == SQUARE.name:
             del rest["lattice"]
-        if not self.crystals:
-            del rest["crystals"]
+        rest = {k: v for k, v in rest.items() if v or k not in ("crystals", "forms")}
         layouts = {
             n: "".join(f) if len("".join(f)) == len(f) else f
             for n, f in rest.pop("particles").items()

@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['relative_hessian', 'least_curvature', 'distinct', 'descend_distance', 'Split', 'first_split', 'Stable', 'most_stable',
-           'splits_freely']
+__all__ = ['relative_hessian', 'least_curvature', 'distinct', 'descend_distance', 'Split', 'beside', 'solvable', 'first_split',
+           'Stable', 'most_stable', 'splits_freely']
 
 # %% ../../nbs/internals/phases/tangent_plane.ipynb #deb1aff3
 from collections.abc import Iterable, Iterator, Sequence
@@ -240,13 +240,13 @@ def _trials(feed: Array) -> Iterator[Array]:
         yield 0.998 * target + 0.002 / count
 
 
-def _beside(surface: Surface, phase: Point) -> list[Point]:
+def beside(surface: Surface, phase: Point) -> list[Point]:
     "The two sides of a phase's softest direction, where a near-critical partner would be."
     sides = [phase.x * np.exp(sign * 0.3 * _softest_mode(phase)) for sign in (-1, 1)]
-    return list(_solvable(surface, (x / x.sum() for x in sides)))
+    return list(solvable(surface, (x / x.sum() for x in sides)))
 
 
-def _solvable(
+def solvable(
     surface: Surface, places: Iterable[Array], unknown: list[Array] | None = None
 ) -> Iterator[Point]:
     "The points that have a solution. One that lies too deep in a gap moves out towards a corner."
@@ -288,7 +288,7 @@ def first_split(surface: Surface, feed: Array) -> Split:
                 scattered = np.random.default_rng(0).dirichlet(np.full(len(feed), 0.4), 100) + 1e-6
                 places = [*sorted_feed, *scattered / scattered.sum(axis=1, keepdims=True)]
                 with suppress(ConvergenceError):
-                    return _lowest_mix(surface, feed, list(_solvable(surface, places))).relaxed()
+                    return _lowest_mix(surface, feed, list(solvable(surface, places))).relaxed()
                 break
         raise
 
@@ -304,14 +304,14 @@ class Stable(NamedTuple):
 def most_stable(split: Split) -> Stable:
     "Add phases until nothing lies below the tangent plane."
     surface, below, unknown = split.surface, list[Point](), list[Array]()
-    pool = list(_solvable(surface, _trials(split.feed), unknown))
+    pool = list(solvable(surface, _trials(split.feed), unknown))
     flags = [PARTLY_SOLVED.format("at some compositions")] * bool(unknown)
     for _ in range(10 * len(split.feed) + 20):
         plane = split.potentials
         tolerance = 2 * split.residual + 5e-14 * (1 + abs(split.energy))
         minima = distinct(descend_distance(surface, p, plane) for p in below)
         if all(p.f - plane @ p.x > -1e-6 for p in minima):  # time for a search of everything
-            starts = pool + [p for phase in split.phases for p in _beside(surface, phase)]
+            starts = pool + [p for phase in split.phases for p in beside(surface, phase)]
             minima = distinct(
                 [*split.phases, *minima, *(descend_distance(surface, p, plane) for p in starts)]
             )
@@ -332,7 +332,7 @@ def splits_freely(surface: Surface, points: Sequence[Point]) -> bool:
     "Whether anything lies below the tangent plane of any of these points, which run along a cut."
     if any(least_curvature(point) < UNSTABLE for point in points):
         return True
-    pool = list(_solvable(surface, _trials(points[len(points) // 2].x)))
+    pool = list(solvable(surface, _trials(points[len(points) // 2].x)))
     starts = pool[: len(points[0].x) + 1]  # each nearly pure component, and the solvent-free mix
     for point in points:
         plane = point.potentials

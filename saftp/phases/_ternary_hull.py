@@ -25,6 +25,7 @@ from ..theory._surface import Point
 from ..theory.base import State, Theory, _state
 
 # %% ../../nbs/internals/phases/ternary_hull.ipynb #552096ce
+_LOG_STEP, _TRACE = 0.7, 1e-9  # so that a dilute arm is smooth on logarithmic axes, down to there
 _EDGE = 1e-6  # how close to the triangle's edges we go
 
 
@@ -144,6 +145,7 @@ class Triangle:
                 new
                 and len(new.phases) == 2
                 and np.abs(_places(new) - ends).max() < 0.7 / self.cells
+                and np.abs(np.log((_places(new) + _TRACE) / (ends + _TRACE))).max() < _LOG_STEP
             ):
                 if self._undercut(new):
                     seeds.insert(0, new)

@@ -200,6 +200,7 @@ class TieLine(results.TieLine):
     _f: Array = field(repr=False)
     method: str = field(default="theory", repr=False)
     mixture: Mixture | None = field(default=None, repr=False)
+    states: tuple[State, ...] = field(default=(), repr=False)  # kept only if there are forms
 
     @derived
     def phi_error(self) -> Array:
@@ -229,7 +230,9 @@ def _tie_line(
     )
     phi, f = np.array([a.phi, b.phi]), np.array([a.f, b.f])
     shared = (mu, float(pressure), residual, solvent, exchange, f, theory.name, theory.mixture)
-    return TieLine(phi, *shared, made_from=() if sharp else states)
+    return TieLine(
+        phi, *shared, (a, b) if theory.mixture.forms else (), made_from=() if sharp else states
+    )
 
 
 def _tie_on_cut(cut: Cut, a: Sample, b: Sample, m: float) -> TieLine:

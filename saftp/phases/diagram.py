@@ -137,9 +137,7 @@ class PhaseDiagram(_OfTheory, results.PhaseDiagram):
     def _at(self, phi: float, value: float) -> results.Equilibrium:
         if self.solvent is not None:
             raise ModelError("a diagram on a cut has no axis of phi: use flash with a composition")
-        found = flash(self.theory.replace({self.vary: value}), phi)
-        orders = ("fluid",) * len(found)
-        return results.Equilibrium(found.phi, found.fractions, orders, 0.0, made_from=found)
+        return results.Equilibrium._of(flash(self.theory.replace({self.vary: value}), phi))
 
     def _tie_rows(self, value: float, ties: Binodal, edges: Array) -> Iterable[Row]:
         "A row for each tie line, with the outermost spinodal points within it."

@@ -73,7 +73,8 @@ def gel_point(theory: Theory, ratio: PerType | None = None, link: str = "bond") 
 
     def excess(total: float) -> float:
         x = np.append(total * shares[shares > 0], 1 - total)
-        return _branching(surface.facing(surface.point(x)), x, link) - 1
+        of_forms, point = surface.unfolded(surface.point(x))
+        return _branching(of_forms.facing(point), point.x, link) - 1
 
     for low, high in pairwise((1e-200, *_TOTALS)):
         if excess(high) > 0:

@@ -6,6 +6,7 @@
 __all__ = ['TernaryDiagram', 'ternary_diagram']
 
 # %% ../../nbs/internals/phases/ternary.ipynb #29f9728d
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -58,9 +59,7 @@ class TernaryDiagram(_OfTheory, results.TernaryDiagram):
 
     def at(self, phi: PerType) -> results.Equilibrium:
         "What the overall fractions `phi` hold: the `.phi` and `.fractions` of its `flash`."
-        found = flash(self.theory, phi)
-        orders = ("fluid",) * len(found)
-        return results.Equilibrium(found.phi, found.fractions, orders, 0.0, made_from=found)
+        return results.Equilibrium._of(flash(self.theory, phi))
 
     def _rows(self) -> list[Row]:
         return [
@@ -82,9 +81,19 @@ class TernaryDiagram(_OfTheory, results.TernaryDiagram):
         *,
         color: Any = None,
         label: str | None = None,
+        log: bool = False,
+        full: PerType = 1.0,
+        unit: str = "",
     ) -> Axes:
-        "Draw the triangle, with pure solvent at the origin."
-        return self._plot(ax, spinodal=spinodal, color=color, label=label)
+        """Draw the triangle, with pure solvent at the origin, and return the axes.
+
+        With `log`, both axes are logarithmic, and there is no `spinodal`. `full` is then the
+        concentration of a lattice full of each type, in your `unit`, as in full=5000, unit="µM".
+        """
+        return self._with_axes(ax, log, full, unit, spinodal=spinodal, color=color, label=label)
+
+    def _families(self) -> Sequence[Array]:
+        return self.binodal._families or ()
 
 # %% ../../nbs/internals/phases/ternary.ipynb #0e95e119
 @shows_progress

@@ -7,6 +7,7 @@ __all__ = ['patch_around', 'TrueTriangle']
 
 # %% ../../nbs/internals/results/true_triangle.ipynb #120c00ac
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -103,23 +104,19 @@ class TrueTriangle(results.TernaryDiagram):
             return results.Equilibrium(
                 x, np.ones(1), UNSOLVED, 0.0, made_from=Flags("not solved here")
             )
-        split = self._flash(x[0])
-        return results.Equilibrium(
-            split.phi, split.fractions, split.orders, split.error, made_from=split
-        )
+        return results.Equilibrium._of(self._flash(x[0]))
+
+    def _families(self) -> Sequence[Array]:
+        def matched(last: Array, phi: Array) -> Array:
+            return min(phi, phi[::-1], key=lambda ends: np.abs(ends - last).sum())
+
+        return [
+            np.array([*accumulate((tie.phi for tie in region), matched)]) for region in self.regions
+        ]
 
     def _outlines(self) -> list[Array]:
-        "The corners of each two-phase region, with the ends of its tie lines on matching sides."
-        outlines = []
-        for region in self.regions:
-            ends = [region[0].phi]
-            for tie in region.tie_lines[1:]:
-                ends.append(
-                    min(tie.phi, tie.phi[::-1], key=lambda phi: np.abs(phi - ends[-1]).sum())
-                )
-            left, right = np.swapaxes(ends, 0, 1)
-            outlines.append(np.vstack([left, right[::-1]]))
-        return outlines
+        "The corners of each two-phase region."
+        return [np.vstack([family[:, 0], family[::-1, 1]]) for family in self._families()]
 
     def cut(self, solvent: float) -> pd.DataFrame:
         """The stretches of a cut at fixed solvent in which phases coexist.

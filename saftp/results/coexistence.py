@@ -6,15 +6,18 @@
 __all__ = ['TieLine', 'Binodal', 'Flash']
 
 # %% ../../nbs/internals/results/coexistence.ipynb #fe834f9d
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .._base.types import Array, Axes
 from .._drawing.style import draw_shares, order_colour, point_style, text
+from ..errors import ModelError
 from ._answer import BARS, Answer, Plane, coordinates
-from ._base import Listing, Row, columns
+from ._base import Listing, Row, columns, share_columns
+from ._phase_names import phase_names
+from ._wetting import Wetting, wetting_of
 
 # %% ../../nbs/internals/results/coexistence.ipynb #a902a009
 def _draw_phases(
@@ -30,6 +33,14 @@ def _draw_phases(
         )
 
 # %% ../../nbs/internals/results/coexistence.ipynb #0ccfce62
+def _forms_of(result: Any) -> dict[str, Array]:
+    "The shares of the forms in each of a result's phases."
+    if not (result.mixture and result.mixture.forms):
+        return {}
+    each = [phase.forms for phase in getattr(result, "phases", None) or result.states]
+    return {form: np.array([shares[form] for shares in each]) for form in each[0]}
+
+
 class TieLine(Answer):
     """Two phases that coexist.
 
@@ -58,8 +69,14 @@ class TieLine(Answer):
     def _columns(self) -> list[str]:
         return ["temperature", *self._headings("phi1", "phi2", "mu"), "error_phi", "error_mu"]
 
+    @property
+    def forms(self) -> dict[str, Array]:
+        "(2,) for each form: its share of its species in each phase."
+        return _forms_of(self)
+
     def _row(self, names: Sequence[str]) -> Row:
         row = columns("phi1", names, self.phi[0]) | columns("phi2", names, self.phi[1])
+        row |= share_columns(self.forms, "share1", 0) | share_columns(self.forms, "share2", 1)
         errors = {"error_phi": self.phi_error.max(), "error_mu": self.mu_error}
         return row | columns("mu", names, self.mu) | errors
 
@@ -160,6 +177,39 @@ class Flash(Answer):
     def __len__(self) -> int:
         return len(self.fractions)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        "What each phase is called: its order, and with several types also what it holds."
+        orders = getattr(self, "orders", ["fluid"] * len(self))
+        return phase_names(self._names, self.phi, orders, self.fractions @ self.phi)
+
+    @property
+    def forms(self) -> dict[str, Array]:
+        "(phases,) for each form: its share of its species in each phase."
+        return _forms_of(self)
+
+    def wetting(self) -> Wetting:
+        """The tensions between the phases, and for three fluids how they meet.
+
+        Returns
+        -------
+        A `Wetting`, with each `.tension` in kT for a unit cell of interface. Three fluids also have
+        `.angles` in degrees, and `.spreads` names one that forms a film between the other two.
+
+        Raises
+        ------
+        ModelError
+            If there is only one phase. Or if this is a theory's flash, which has no interfaces.
+        """
+        if len(self) < 2:
+            raise ModelError("there is only one phase here, so there is no interface")
+        return wetting_of(self, self._tensions())
+
+    def _tensions(self) -> Callable[[int, int], tuple[float, float]]:
+        raise ModelError(
+            f"{self.method} has no interfaces: flash the mixture itself, for the truth"
+        )
+
     def _columns(self) -> list[str]:
         return ["temperature", *self._headings("phi", "mu"), "fraction", "error_phi", "error_mu"]
 
@@ -167,9 +217,14 @@ class Flash(Answer):
         shared = columns("mu", self._names, self.mu) | {"error_phi": self.error}
         shared["error_mu"] = np.nan if self.mu_error is None else self.mu_error
         shared["temperature"] = self._couplings["temperature"]
+        names = [{"name": name} if len(self._names) > 1 else {} for name in self.names]
         return [
-            shared | columns("phi", self._names, phi) | {"fraction": share, "solvent": solvent}
-            for phi, share, solvent in zip(self.phi, self.fractions, self.solvent, strict=True)
+            shared
+            | columns("phi", self._names, self.phi[k])
+            | {"fraction": self.fractions[k], "solvent": self.solvent[k]}
+            | share_columns(self.forms, phase=k)
+            | names[k]
+            for k in range(len(self))
         ]
 
     @property

@@ -6,7 +6,7 @@
 __all__ = ['Equilibrium', 'PhaseDiagram', 'TernaryDiagram']
 
 # %% ../../nbs/internals/results/diagram.ipynb #6f6b1d33
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -14,11 +14,15 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import number
-from .._base.types import Array, Axes
-from .._drawing.style import line_style
+from .._base.types import Array, Axes, PerType
+from .._drawing.concentrations import draw_concentrations
+from .._drawing.regions import THREE_PHASES
+from .._drawing.style import axes, fraction_label, legend, line_style, mark_flags, text
 from ..errors import ModelError
+from ..model._compositions import chemical_potentials
 from ._answer import TRIANGLE, Answer, Plane
 from ._base import Result, Row, columns
+from .coexistence import Flash
 from .critical import CriticalPoint
 from .gels import GelLine
 
@@ -31,11 +35,13 @@ class Equilibrium(Result):
     ----------
     phi, error
         (phases, 1): the fraction of sites with a particle in each phase, and its error. In a
-        ternary diagram each type has a column.
+        ternary diagram, or at a fixed ratio, each type has a column.
     fractions
         (phases,): the share of all sites that each phase takes.
     orders
         The name of each phase's order. Where nothing is solved it is "unknown", with a flag.
+    names, forms
+        As for a `Flash`, with several types or with forms. Otherwise None.
 
     Examples
     --------
@@ -47,6 +53,15 @@ class Equilibrium(Result):
     fractions: Array
     orders: tuple[str, ...]
     error: float
+    names: tuple[str, ...] | None = None
+    forms: dict[str, Array] | None = None
+    _optional = ("names", "forms")
+
+    @classmethod
+    def _of(cls, split: Flash) -> "Equilibrium":
+        orders = getattr(split, "orders", ("fluid",) * len(split))
+        named = (split.names if split.phi.shape[1] > 1 else None), split.forms or None
+        return cls(split.phi, split.fractions, orders, float(split.error), *named, made_from=split)
 
     def __len__(self) -> int:
         return len(self.fractions)
@@ -108,7 +123,7 @@ class PhaseDiagram(Answer):
 
         Returns
         -------
-        An `Equilibrium`, with the `.phi`, `.fractions` and `.orders` of one or two phases. It is
+        An `Equilibrium`, with the `.phi`, `.fractions` and `.orders` of its phases. It is
         flagged where the diagram is not solved, or within the error of one of its lines.
 
         Raises
@@ -222,12 +237,62 @@ class TernaryDiagram(Answer):
                 rows.append(shared | columns("phi", self._names, phi) | order)
         return rows
 
+    def _families(self) -> Sequence[Array]:
+        "The (tie lines, 2, types) of each two-phase region, with their ends on matching sides."
+        raise NotImplementedError
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        color: Any = None,
+        label: str | None = None,
+        log: bool = False,
+        full: PerType = 1.0,
+        unit: str = "",
+    ) -> Axes:
+        """Draw the triangle, with pure solvent at the origin, and return the axes.
+
+        With `log`, both axes are logarithmic, which shows dilute mixtures. `full` is then the
+        concentration of a lattice full of each type, in your `unit`, as in full=5000, unit="µM".
+        `color` and `label` replace the method's.
+        """
+        return self._with_axes(ax, log, full, unit, color=color, label=label)
+
+    def _with_axes(
+        self, ax: Axes | None, log: bool, full: PerType, unit: str, **options: Any
+    ) -> Axes:
+        scales = chemical_potentials(full, self._names, "full")
+        if scales.min() <= 0 or (not log and (unit or (scales != 1).any())):
+            raise ModelError("full must be positive, and full and unit need log=True")
+        if not log:
+            return self._plot(ax, **options)
+        labels = [text(f"{n} ({unit})") if unit else fraction_label([n], 0) for n in self._names]
+        ax, look = axes(ax, labels[0], labels[1], 4.8), line_style(self._look)
+        look |= {
+            "color": options["color"] or look["color"],
+            "label": text(options["label"] or "") or look["label"],
+        }
+        patches = getattr(self, "patches", None)
+        draw_concentrations(
+            ax,
+            self._families(),
+            self.triangles,
+            np.zeros(0) if patches is None else patches,
+            scales,
+            look,
+        )
+        for phi in self.plait_points * scales:
+            ax.plot(*phi, "k*", markersize=8, label="plait point", zorder=4)
+        legend(ax)
+        return mark_flags(ax, self.flags)
+
     def _planes(self) -> list[Plane]:
         return [TRIANGLE]
 
     def _draw(self, ax: Axes, plane: Plane, **options: Any) -> None:
         for corners in self.triangles:
-            ax.fill(*corners.T, facecolor="#F3E3B5", edgecolor="0.3", lw=0.8, label="three phases")
+            ax.fill(*corners.T, **THREE_PHASES)
         self.binodal._draw(ax, plane)
         for phi in self.plait_points:
             ax.plot(*phi, "k*", markersize=8, label="plait point", zorder=4)

@@ -95,6 +95,10 @@ class Surface:
         "Solve at composition x."
         raise NotImplementedError
 
+    def unfolded(self, point: Point) -> tuple[Surface, Point]:
+        "The same with each form of a species as a component of its own."
+        return self, point
+
     def facing(self, point: Point) -> Facing:
         "How many faces of one kind meet a face of another, per site."
         raise ModelError("this theory does not say which faces meet")

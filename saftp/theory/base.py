@@ -6,6 +6,8 @@
 from __future__ import annotations
 
 from .._base.jobs import check_clock
+from ..model._forms import shares_of, species_of
+from ._conversion import converting
 
 # %% auto #0
 __all__ = ['State', 'Theory']
@@ -98,7 +100,18 @@ class State(Result):
             raise ModelError("this state holds only f, mu and the Hessian")
         x = self._source.fractions
         surface = self._source.theory._surface(x > 0)
-        return surface, self._source.point or surface.point(x[x > 0]), x > 0
+        mixture, point = self._source.theory.mixture, self._source.point or surface.point(x[x > 0])
+        species = map(mixture.names.index, species_of(mixture.forms, mixture.particles).values())
+        return *surface.unfolded(point), x[[*species, -1]] > 0
+
+    @property
+    def forms(self) -> dict[str, float]:
+        "Each form's share of its species."
+        if not (self._source and (mixture := self._source.theory.mixture).forms):
+            return {}
+        _, point, present = self._solved()
+        amounts = np.bincount(np.flatnonzero(present), point.x, len(present))[:-1]
+        return shares_of(mixture.forms, tuple(mixture.particles), amounts)
 
     @property
     def bonding(self) -> Bonding:
@@ -235,8 +248,10 @@ class Theory(Saved):
 
     def replace(self, changes: Mapping[Any, float] | None = None, **named: float) -> Self:
         "The same theory with some couplings changed, in the dict `changes` or as keywords."
-        other = copy.copy(self)
-        Theory.__init__(other, self.mixture.replace(changes, **named))
+        return self._for(self.mixture.replace(changes, **named))
+
+    def _for(self, mixture: Mixture) -> Self:
+        Theory.__init__(other := copy.copy(self), mixture)
         return other
 
     def _new_surface(self, present: Array) -> Surface:
@@ -246,7 +261,10 @@ class Theory(Saved):
         "The surface over some of the components. It holds tables, never solutions."
         check_clock()
         key = present.tobytes()
-        if key not in self._surfaces:
+        if key not in self._surfaces and self.mixture.forms:
+            of_forms = self._for(self.mixture._unfolded())._surface
+            self._surfaces[key] = converting(self.mixture, present, of_forms)
+        elif key not in self._surfaces:
             self._surfaces[key] = self._new_surface(present)
         return self._surfaces[key]
 

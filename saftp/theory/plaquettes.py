@@ -5,6 +5,8 @@
 # %% ../../nbs/internals/theory/plaquettes.ipynb #0996c1b3
 from __future__ import annotations
 
+from ..errors import ModelError
+
 # %% auto #0
 __all__ = ['Microstates', 'microstates', 'PlaquetteClasses', 'plaquette_classes']
 
@@ -41,6 +43,8 @@ def _least_rotation(items: Array, base: int) -> tuple[Array, Array]:
 
 def _check_enumerable(sites: Sites) -> None:
     check_square(sites.mixture.lattice, "a plaquette")
+    if sites.mixture.forms:
+        raise ModelError("plaquettes are enumerated for types, not forms: use state.plaquettes()")
     advice = "this enumerates plaquettes. SAFTP(mixture) and state.plaquettes(top=12) do not"
     limit(len(sites.faces), _MAX_STATES, "the number of states", advice)
 

@@ -181,7 +181,7 @@ class SAFTP(Theory):
         self._weights = choice(weights, "weights", ("free_energy", "mean_energy"))
         self._enumeration = bool(enumeration) or weights == "mean_energy"
         limit(len(mixture.names), 64, "the number of types", "merge types that are alike")
-        self._check_size(sites_of(mixture))
+        self._check_size(sites_of(mixture._unfolded()))
 
     @property
     def _tile(self) -> Tile:

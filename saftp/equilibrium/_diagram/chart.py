@@ -42,6 +42,8 @@ class Chart:
     def _is_clear(self, place: int) -> bool:
         "Whether a row is whole, and not undetermined beside a tricritical point."
         row, sure = self.rows[place], [r for r in self.rows if not r.is_undetermined]
+        if any(change.is_cloud and not change.tie for change in row.changes):
+            return False  # it passes too near a critical point
         below, above = (
             [r for r in sure if r.position < row.position],
             [r for r in sure if r.position > row.position],
@@ -85,7 +87,7 @@ class Chart:
 
     @property
     def events(self) -> list[Event]:
-        found = (event for link in self.links for event in link.events.values() if event)
+        found = (event for link in self.links for event in link.located)
         return sorted(found, key=lambda event: event.position)
 
 # %% ../../../nbs/internals/equilibrium/diagram/chart.ipynb #c3ae9aeb

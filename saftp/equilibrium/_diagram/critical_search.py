@@ -12,13 +12,14 @@ import numpy as np
 
 from ..._base.jobs import log
 from .._budget import TIME_IS_UP, OutOfTime
-from .charting import charted, special_point
+from .charting import charted
 from .events import Event, Node
 from .goals import goal_of
 from .links import CLOSEST_SLOW
 from .new_rows import whole_row
 from .planning import Task
 from .ranges import walk, weakest_with_change
+from .reporting import special_point
 from .rows import Row
 from .._engine import follower_of
 from .._phases import Tie
@@ -60,7 +61,7 @@ def _closed(task: Task, position: float, tie: Tie, outside: float) -> Event | No
             continue
         if not found or not found.point.error < _LOST:
             break
-        (place, error, x, x_error, _), names = found.point, tuple(g.name for g in tie.groups)
+        (place, error, x, x_error, *_), names = found.point, tuple(g.name for g in tie.groups)
         end = Node(place, np.array([x, x]), found.mu, x_error, engine.method)
         flags = tuple(f"not clearly {kind}: {flag}" for flag in found.flags)
         return Event(kind, place, error, x[None], found.mu, x_error, names, [[end]], flags)

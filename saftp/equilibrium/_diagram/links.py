@@ -73,6 +73,13 @@ class Link:
         return [step.kind for step in self.steps]
 
     @property
+    def located(self) -> list[Event]:
+        "Its events, and those on their way that lie within its rows."
+        events, (low, high) = [*filter(None, self.events.values())], (r.position for r in self.rows)
+        others = (other for event in events for other in event.on_the_way)
+        return [*events, *(e for e in others if low - e.error < e.position < high + e.error)]
+
+    @property
     def is_final(self) -> bool:
         "Whether to do without a row in between."
         is_slow = None in self.events.values() or not all(
@@ -143,7 +150,8 @@ class Link:
             area = sum(patch.right - patch.left for patch in self.patches()) * self.width
             is_speck = area < _LEAST_AREA and not self.is_explained
             return None if self.is_final or is_speck else "a difference is not explained"
-        errors = [event.error for event in self.events.values() if event and event.kind != "edge"]
+        found = ((self.steps[k], event) for k, event in self.events.items() if event)
+        errors = [e.error for step, e in found if step.kind != "edge" and not step.has_clouds]
         is_noisy = any(row.is_simulated for row in self.rows)  # nearer rows are then less help
         if not self.is_final and max(errors, default=0) > self.width / (3 if is_noisy else 6):
             return "a special point is hardly better placed than by the rows"

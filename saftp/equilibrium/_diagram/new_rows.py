@@ -22,7 +22,7 @@ from .._extrapolation import polynomial
 from .._isotherms import ROW_WORK, isotherm
 from .._phases import Phase
 from .._sweep import CLOSE, WIDE_JUMP
-from .._tracing import traced
+from .._tracing import traced, traced_cloud
 from .._transitions import PhaseChange, jump_of
 from ...errors import ModelError
 from ...model._scales import Scale
@@ -32,8 +32,10 @@ def _traced_jump(
     engine: Engine, scale: Scale, position: float, known: Sequence[tuple[float, PhaseChange]]
 ) -> PhaseChange | None:
     "A jump from its line in other rows, if it is stable here."
+    known = sorted((each for each in known if each[1].tie), key=lambda e: -abs(e[0] - position))
+    if (nearest := known[-1][1]).is_cloud:
+        return traced_cloud(engine.at(scale.mixture_at(position)), nearest)
     ties = [(at, change.tie) for at, change in known if change.tie]
-    ties.sort(key=lambda each: -abs(each[0] - position))
     tie, line = traced(engine, scale, position, ties), engine.line
     if not (tie and line and tie.groups == ties[-1][1].groups):
         return None

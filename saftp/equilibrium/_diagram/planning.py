@@ -8,12 +8,15 @@ __all__ = ['RULES', 'Task', 'Plan', 'look_again', 'fill', 'locate', 'halve', 'cl
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #b555a5eb
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.jobs import log
+from ..._base.types import Array
+from .._budget import OutOfWork
 from .._coexistence import polished
 from .chart import Chart, is_needless, is_spare
 from .events import Event, bracket
@@ -34,8 +37,11 @@ from .rows import Row
 from .special_points import located
 from .._engine import Engine, follower_of
 from .._phases import Line
+from .._tracing import traced_cloud
 from .._transitions import USEFUL_ERROR, PhaseChange, jump_of
 from ...model._scales import Scale
+from ...model._sites import sites_of
+from ...model._symmetry import type_swaps
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #edda066f
 class Task(NamedTuple):
@@ -45,6 +51,13 @@ class Task(NamedTuple):
     scale: Scale
     goals: Goals
     for_asked: Engine  # the engine for a value that the user names
+    ratio: Array | None = None  # of the types, if it is fixed
+
+    @property
+    def swaps(self) -> list[Array]:
+        "Those of the types that change nothing on its line, whatever the coupling's value."
+        any_mixture = self.scale.mixture_at(self.scale.position(self.scale.current) + np.e / 10)
+        return self.line.kept(type_swaps(sites_of(any_mixture)))
 
     @property
     def line(self) -> Line:
@@ -61,6 +74,12 @@ def _polished(task: Task, job: tuple[float, PhaseChange]) -> PhaseChange:
     assert change.tie
     log.info("polishing at %s = %.6g", task.scale.name, task.scale.value(position))
     engine = follower_of(task.engine.at(task.scale.mixture_at(position)), change.phases, np.inf)[0]
+    if change.is_cloud:
+        with suppress(OutOfWork):
+            return min(
+                change, traced_cloud(engine.thorough(), change) or change, key=lambda c: c.x_error
+            )
+        return change
     return jump_of(task.line, polished(engine, change.tie, task.line.direction[None]))
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #1ef99cb3
@@ -175,7 +194,7 @@ def _take_event(plan: Plan, link: Link, place: int, event: Event | None) -> None
 
 
 def locate(plan: Plan, link: Link) -> bool:
-    engine, scale, goals, _ = plan.task
+    engine, scale, goals, *_ = plan.task
     search = partial(located, engine, scale, partial(goal_of, goals, engine.method))
     for place in (places := link.to_locate()):
         plan.locating.add((link, place))

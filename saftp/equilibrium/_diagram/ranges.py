@@ -18,7 +18,7 @@ from .._ground_states import crossings, hull_of, unit_of
 from .._phases import Line
 from ...model._ground_states import EQUAL, costs_at
 from ...model._scales import Scale, lattice_gas_estimate
-from ...model._sites import sites_of
+from ...model._sites import largest_energy, sites_of
 
 # %% ../../../nbs/internals/equilibrium/diagram/ranges.ipynb #55e48069
 _FIRST_OFFSET = 0.2  # past the mean-field estimate, which is too weak
@@ -48,7 +48,8 @@ def coldest(scale: Scale, origin: Array) -> float:
 
 def _repulsion(scale: Scale) -> float:
     "The strongest repulsion between two faces, in the mixture's units."
-    return -float(sites_of(scale.mixture).gain.min()) * scale.mixture.temperature
+    strongest = -float(sites_of(scale.mixture).attraction.min()) * scale.mixture.temperature
+    return min(strongest, 2 * largest_energy(scale.mixture))  # a ban sets no temperature
 
 
 def has_several_energies(scale: Scale) -> bool:

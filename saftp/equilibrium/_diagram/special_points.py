@@ -184,7 +184,7 @@ def _onset_beside(search: Search, aside: float, goal: float) -> tuple[Onset, Arr
         is_seen = not found.flags and found.phases[0].group == phase.group
         ends.append(Point(row.position, found.phases[0] if is_seen else phase))
     onset = _order_ends(search._replace(goal=goal), ends, path, bool(low.tie))
-    return onset and (onset, path(onset.place)[1])
+    return onset and (onset, path(onset.place)[1] if onset.mu is None else onset.mu)
 
 
 def _tip(search: Search) -> Event | None:
@@ -222,7 +222,8 @@ def _binodal(search: Search, ties: Sequence[tuple[float, Tie]]) -> CubicHermiteS
     line, known = search.line, []
     for at, tie in sorted(ties, key=lambda each: each[0]):
         ahead, here = (
-            line.shift(expected_mu(search.scale, line, at + h, [(at, tie)])) for h in (_NUDGE, 0)
+            line.shift(expected_mu(search.scale, search.engine.free, at + h, [(at, tie)]))
+            for h in (_NUDGE, 0)
         )
         known.append((at, line.shift(tie.mu), (ahead - here) / _NUDGE))
     return CubicHermiteSpline(*np.transpose(known))
@@ -272,7 +273,7 @@ def _end_point(search: Search) -> Event | None:
 # %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #2fc90d57
 def _gap(search: Search, lines: Sequence[list[tuple[float, Tie]]], position: float) -> float:
     "The range of μ in which the phase between two tie lines should be stable."
-    low, high = (expected_mu(search.scale, search.line, position, known) for known in lines)
+    low, high = (expected_mu(search.scale, search.engine.free, position, known) for known in lines)
     return search.line.shift(high) - search.line.shift(low)
 
 
@@ -320,7 +321,7 @@ def _joined_at(
     low, high = np.clip([tie.x for tie in ties] + rates * (place - here), 0, 1)
     x, mu = (
         np.array([low[0], (low[1] + high[0]) / 2, high[1]]),
-        expected_mu(search.scale, search.line, place, lines[0]),
+        expected_mu(search.scale, search.engine.free, place, lines[0]),
     )
     blur = np.abs(x[1] - low[1]).max() + np.abs(rates).max() * (abs(place - here) / 2 + error)
     x_error = float(blur + max(tie.error for tie in ties))
@@ -359,7 +360,8 @@ def located(
         with suppress(OutOfWork):
             with suppress(SymmetryChanged):
                 event = each.own_event(scale, step, (more.position, fewer.position), goal)
-                event = event or _SEARCHES[step.kind](Search(each, scale, step, more, fewer, goal))
+                if not (event or step.has_clouds):
+                    event = _SEARCHES[step.kind](Search(each, scale, step, more, fewer, goal))
             break
     span, verdict = (
         map(scale.value, (low.position, high.position)),

@@ -32,7 +32,9 @@ def _kind_between(pair: tuple[Node, Node]) -> str:
     "A binodal runs on to the first row without a jump, where it closes."
     kinds = {node.kind for node in pair}
     return next(
-        k for k in ("unresolved", "first order", "undetermined", "continuous") if k in kinds
+        k
+        for k in ("unresolved", "first order", "cloud", "undetermined", "continuous")
+        if k in kinds
     )
 
 

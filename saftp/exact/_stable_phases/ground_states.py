@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._base.compiling import kernel
 from ..._base.types import Array
-from ...equilibrium._ground_states import Hull, hull_of
+from ...equilibrium._ground_states import Hull, filling_near, hull_of
 from ...equilibrium._phases import Line
 from .._corners.blocks import TINY
 from .._corners.fixed_point import FixedPoint, Start, noise, start_from
@@ -219,6 +219,14 @@ class GroundStates:
         "The same, unless μ lies near one around which they were sought."
         is_known = any(np.abs(mu - old).max(initial=0) < _NEAR_GROUND for old in self.visited)
         return self if is_known else self.around(mu)
+
+    def roughly_near(self, mu: Array) -> "GroundStates":
+        "Those on a filling line nearby, for the many states of a diagram."
+        line = filling_near(self.model.mixture, mu)
+        if any(np.array_equal(line.origin, old) for old in self.visited):
+            return self
+        self.visited.append(line.origin)
+        return self.along(line)
 
     def best(self, mu: Array) -> Pattern:
         "The known pattern with the highest pressure."

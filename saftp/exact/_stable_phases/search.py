@@ -33,6 +33,7 @@ from saftp.exact._stable_phases.candidates import (
 from .ground_states import GroundStates, Pattern, bethe_start
 from .spectra import is_mixed
 from ...model._ground_states import EQUAL
+from ...model._sites import overpacked
 
 # %% ../../../nbs/internals/exact/stable_phases/search.ipynb #4c09afdd
 _DISTINCT = 0.02  # phases further apart are never merged, however large their errors
@@ -292,7 +293,7 @@ def _outcome(pool: _Candidates, ground_states: GroundStates, at: Conditions) -> 
         log.debug("nothing accounts for the failure of %r", doubt)
     is_doubted = unexplained or ground_states.doubts(at.mu, winner.pressure)
     flags = (NO_CELL,) if is_doubted else shortfall(winner, pool.accuracy)
-    return StablePhase(winner, tied, pool.beaten, flags)
+    return StablePhase(winner, tied, pool.beaten, overpacked(at.model.sites, winner.pairs) or flags)
 
 
 def stable_phase(

@@ -15,12 +15,13 @@ from scipy.optimize import brentq
 from scipy.special import expit, log_expit, logsumexp
 
 from ..._base.compiling import kernel
-from ..._base.flags import Flags
+from ..._base.flags import Flags, flag_if
 from ..._base.types import Array
 from .control_runs import doubts, is_stuck
 from .time_series import UNSEEN, analyse, mean_and_error
-from .._samplers.ensemble import System
+from .._samplers.ensemble import System, coupling_columns
 from .._samplers.replicas import Sampled, sample
+from ...model._sites import OVERPACKED
 
 # %% ../../../nbs/internals/mc/analysis/run_summary.ipynb #501eab17
 _LINEAR = 0.4  # in kT: past this error, too few sites carry a sum for its scatter to be believed
@@ -59,7 +60,8 @@ class _Terms(NamedTuple):
 
 def _gains(system: System, i: int) -> Array:
     "[state, face, facing kind] for one type."
-    return system.sites.gain[system.sites.faces[system.sites.component == i]]
+    sites = system.sites
+    return (sites.gain - sites.gain[0])[sites.faces[sites.component == i]]  # beyond a hole's
 
 
 def _terms(system: System, frames: Array, i: int, held_by: int) -> _Terms:
@@ -160,6 +162,10 @@ def run_fields(
     trace, mu, mu_error = analyse(system, sampled), system.mu, None
     phi, error = np.array(list(trace.averages().values())[: len(mu)]).T
     sources = [trace, doubts(trace, sampled, sweeps, (*key, 1), pool, any_phase)]
+    energies = [system.mixture.couplings.get(name, 0) for name in coupling_columns(system.mixture)]
+    sources.append(
+        Flags(*flag_if(trace.kept[..., len(mu) :][..., np.isinf(energies)].any(), OVERPACKED))
+    )
     if system.numbers is not None:
         phi, error = system.numbers / system.volume, 0 * error
         mu, mu_error, flags = _measured_mu(system, sampled, sweeps, (*key, 2), pool)

@@ -6,7 +6,7 @@
 __all__ = ['Phase', 'TieLine', 'Binodal', 'Flash', 'flash_of', 'coexisting', 'tie_line_of']
 
 # %% ../../../nbs/internals/mc/engine/answers.ipynb #162798d9
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -19,12 +19,16 @@ from ..._drawing.configurations import draw_occupancy, draw_solid
 from ..._drawing.style import axes, mark_flags
 from ...equilibrium._budget import OutOfTime
 from ...equilibrium._phases import Split, Tie
+from ...equilibrium._tie_families import out_of_reach
 from ...equilibrium._transitions import USEFUL_ERROR
+from .engine import SimulationEngine
 from .._phases.efforts import RELATIVE, Runs
 from .._phases.integration import Simulation
 from .._phases.interfaces import tension
 from .._phases.patterns import on_torus
 from .._phases.simulated_phase import SimulatedPhase, simulated
+from .._phases.survivors import measured
+from ...model._forms import shares_of
 from ...model._sites import sites_of
 from ...model._symmetry import side_of
 from ...model.mixture import Mixture
@@ -44,6 +48,8 @@ class Phase(Result):
         (types,): the fractions of all sites and their errors; and the solvent's fraction.
     occupancy
         (sites, states): the probability of each state on each site of its repeating cell.
+    forms
+        Each form's share of its species.
     """
 
     order: str
@@ -52,6 +58,7 @@ class Phase(Result):
     solvent: float = field(repr=False)
     occupancy: Array = field(repr=False)
     mixture: Mixture = field(repr=False)
+    forms: dict[str, float] = field(default_factory=dict, repr=False)
 
     @property
     def error(self) -> float:
@@ -131,6 +138,9 @@ class Binodal(results.Binodal[TieLine]):
     method = "Monte Carlo"
 
 
+_FOR_TENSIONS = 1e-3  # a tolerance
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Flash(results.Flash):
     """The stable phases of the infinite lattice at one composition, the most dilute first.
@@ -171,6 +181,23 @@ class Flash(results.Flash):
         "The solvent fraction of each phase, with all its digits."
         return np.array([phase.solvent for phase in self.phases])
 
+    def _tensions(self) -> Callable[[int, int], tuple[float, float]]:
+        engine, far = (
+            SimulationEngine(mixture=self.mixture, tolerance=_FOR_TENSIONS),
+            out_of_reach(self.mixture),
+        )
+        mu = np.maximum(self.mu, self.mu.max() - 2 * far) + far * (not self.solvent.any())
+        runs, simulation = (
+            engine.efforts.least(self.size) or engine.efforts.least(),
+            engine.simulation,
+        )
+        assert runs
+        found = measured(simulation, mu, [phase.occupancy for phase in self.phases], runs)
+        own = [min(found, key=lambda p: np.abs(p.x[:-1] - phi).max()) for phi in self.phi]
+        return lambda i, j: (
+            (np.nan, np.nan) if own[i] is own[j] else tension(simulation, [own[i], own[j]])
+        )
+
     def _rows(self) -> list[Row]:
         return [
             row | {"order": phase.order} | columns("error_phi", self._names, phase.phi_error)
@@ -180,7 +207,10 @@ class Flash(results.Flash):
 # %% ../../../nbs/internals/mc/engine/answers.ipynb #5af62a86
 def _phase(mixture: Mixture, phase: SimulatedPhase, present: Array) -> Phase:
     x, error = phase.x * present / (phase.x @ present), (phase.errors * present)[:-1]
-    return Phase(phase.group.name, x[:-1], error, float(x[-1]), phase.occupancy, mixture)
+    owners = np.array(sites_of(mixture, merge=False).owners)  # the contacts count every face
+    faces = np.array([phase.contacts[owners == name].sum() for name in mixture.particles])
+    forms = shares_of(mixture.forms, tuple(mixture.particles), faces)
+    return Phase(phase.group.name, x[:-1], error, float(x[-1]), phase.occupancy, mixture, forms)
 
 
 def flash_of(mixture: Mixture, found: Split, present: Array, flagged: float) -> Flash:

@@ -18,11 +18,12 @@ from ..._base.flags import flag_if
 from ..._base.types import Array
 from ...equilibrium._diagram.events import Event, Step
 from ...equilibrium._engine import Engine, Resolution
+from ...equilibrium._extrapolation import Sample
 from ...equilibrium._flash import positive
-from ...equilibrium._ground_states import Hull, crossings, hull_of, unit_of
+from ...equilibrium._ground_states import Hull, crossings, filling_near, hull_of
 from ...equilibrium._isotherms import isotherm
 from ...equilibrium._phases import Effort, Group, Line, Phase, Split, Survivors, Tie
-from ...equilibrium._tracing import expected_mu
+from ...equilibrium._tracing import expected_mu, extrapolated_closing
 from saftp.equilibrium._transitions import (
     FROZEN,
     SIMULATED,
@@ -65,7 +66,7 @@ from saftp.mc._phases.survivors import (
 from .._samplers.simd import LANES
 from ...model._lattice import Lattice
 from ...model._scales import Scale
-from ...model._sites import sites_of
+from ...model._sites import overpacked, sites_of
 from ...model._symmetry import type_swaps
 
 # %% ../../../nbs/internals/mc/engine/engine.ipynb #a67054f4
@@ -121,7 +122,16 @@ class _Searching(Engine):
     def resolution(self) -> Resolution:
         finest = 40 / self.mixture.lattice.sites(self.efforts.sizes()[0])
         return Resolution(
-            3, 1, least_jump=0.15, gentle=0.08, narrow=0.05, finest=finest, blur=0.1, reach=0.4
+            3,
+            1,
+            least_jump=0.15,
+            gentle=0.08,
+            narrow=0.05,
+            finest=finest,
+            blur=0.1,
+            reach=0.4,
+            rounding=0.02,
+            follows_cheaply=False,
         )
 
     def landmarks(self) -> list[float]:
@@ -143,18 +153,16 @@ class _Searching(Engine):
         return sorted([*even.tolist(), *middles, float(high)])
 
     def _hull(self, mu: Array) -> Hull:
-        "Off a line, that of a filling line nearby: rounded, so that it is seldom new."
-        unit = unit_of(self.mixture) / self.mixture.temperature / 2
-        near = Line.filling(unit * np.round((mu - mu.max()) / unit).clip(-40))
-        return hull_of(self.simulation.sites, self.line or near)
+        return hull_of(self.simulation.sites, self.line or filling_near(self.mixture, mu))
 
     def _crystals(self, mu: Array) -> list[Pattern]:
         return crystals_of(self.simulation, self._hull(mu))
 
     def _doubted(self, found: Survivors) -> Survivors:
-        best = found.phases[0]
+        best = simulated(found.phases)[0]
+        doubts = self._hull(best.mu).doubts(best.mu, best.pressure)
         return found._replace(
-            flags=self._hull(best.mu).doubts(best.mu, best.pressure) or found.flags
+            flags=overpacked(self.simulation.sites, best.contacts) or doubts or found.flags
         )
 
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:
@@ -324,6 +332,7 @@ class _Following(_Searching):
         return self._flagged(found) if found else rough
 
 # %% ../../../nbs/internals/mc/engine/engine.ipynb #3ae29fb2
+_BEFORE_LEVER = 0.7  # of the tolerance: the lever rule adds the rest
 _WEAK_REACH, _WEAK_GAP = 0.6, 0.35  # in kT on either side of a flash's μ; and in composition
 
 
@@ -394,15 +403,18 @@ class SimulationEngine(_Following):
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
-        line = self.line
-        assert line
         if tie.groups[0] != tie.groups[1]:
             return None
+        if self.constraint:  # the fit to the Ising distribution needs a straight line of μ
+            first = Sample(inside, tie.width, tie.error, tie)
+            return extrapolated_closing(
+                self, scale, first, outside, self.exponents["critical"], goal
+            )
         position = inside + 0.4 * (outside - inside)
         simulation = self.at(scale.mixture_at(position)).simulation.slowed(_slowness(tie.phases))
         starts, mu = (
             [start_of(simulation, p) for p in tie.phases],
-            expected_mu(scale, line, position, [(inside, tie)]),
+            expected_mu(scale, self.free, position, [(inside, tie)]),
         )
         found = critical_point(simulation, scale, position, mu, starts, goal)
         if not found or not 0 < (found.position - inside) / (outside - inside) < 1:
@@ -421,7 +433,7 @@ class SimulationEngine(_Following):
 
     def _weak_jump_near(self, mu: Array, feed: Array) -> Tie | None:
         "A weak jump on the filling line through μ, that holds the feed or nearly does."
-        engine = replace(self, line=Line.filling(mu), is_thorough=False)
+        engine = replace(self, line=Line.filling(mu), is_thorough=False).loosened(_BEFORE_LEVER)
         low, high = (
             each.phases[0]
             for each in engine.survey([mu - _WEAK_REACH / 3, mu + _WEAK_REACH / 3], ())

@@ -25,13 +25,14 @@ from saftp.equilibrium._binodals import (
     ties_on_line,
 )
 from ...equilibrium._budget import budget_of, in_time
-from ...equilibrium._diagram.charting import charted, check_one_line
+from ...equilibrium._diagram.charting import charted
 from ...equilibrium._diagram.checkpoints import CheckpointFile
 from ...equilibrium._diagram.critical_search import critical_point_of
 from ...equilibrium._diagram.goals import Goals
 from ...equilibrium._diagram.planning import Task
 from ...equilibrium._flash import split
 from ...equilibrium._phases import Line
+from ...equilibrium._ratio.isopleths import as_isopleth, checked_ratio, present_in, task_at
 from ...equilibrium._tie_families import FILLING, SWAPPING, out_of_reach, triangle_of
 from ...equilibrium._transitions import USEFUL_ERROR
 from ...errors import ModelError
@@ -208,7 +209,6 @@ def ternary_diagram(
 
 # %% ../../../nbs/internals/mc/engine/truth.ipynb #b9c2ec7a
 def _task(engine: SimulationEngine, vary: str, offsets: PerType | None, goals: Goals) -> Task:
-    check_one_line(engine.mixture, offsets)
     engine = engine.on(line_of(engine.mixture, offsets))
     return Task(engine, scale_of(engine.mixture, vary), goals, engine.thorough())
 
@@ -224,21 +224,21 @@ def phase_diagram(
     time_limit: float | None = None,
     seed: Seed = 0,
     checkpoint: FilePath | None = None,
+    ratio: PerType | None = None,
 ) -> PhaseDiagram:
     "The front door's diagram."
-    engine, kept = (
-        _engine(mixture, tolerance, seed, time_limit),
-        None,
-    )
+    shares, kept = checked_ratio(mixture, ratio, offsets), None
+    engine = _engine(present_in(mixture, shares), tolerance, seed, time_limit)
     goals = Goals.aiming(tolerance, Goals(USEFUL_ERROR, _QUICK, _QUICK))
-    task = _task(engine, vary, offsets, goals)
+    task = task_at(_task(engine, vary, offsets, goals), shares)
     if checkpoint is not None:
         job = {"mixture": mixture, "vary": task.scale.name, "offsets": task.line.origin.tolist()}
         job |= {"values": [] if values is None else numbers(values, "values").tolist()}
         job |= {"tolerance": float(_given_or(tolerance, _TOLERANCE)), "seed": engine.seed}
+        job |= {} if shares is None else {"ratio": shares.tolist()}
         kept = CheckpointFile(checkpoint, job, "" if goals.is_given else "quick ")
         kept.answers = upgraded(kept.answers, task.line)
-    return charted(task, values, points, executor, kept)
+    return as_isopleth(charted(task, values, points, executor, kept), mixture, shares)
 
 
 def critical_point(

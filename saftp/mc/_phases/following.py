@@ -108,6 +108,8 @@ class Trade(NamedTuple):
 def trade_of(sites: Sites) -> Trade | None:
     "A type that can trade places with the solvent, if there is one."
     hole = sites.faces[-1, 0]
+    if sites.mixture.forms:
+        return None
     for type_, faces in zip(sites.component[:-1], sites.faces[:-1], strict=True):
         own, gain = faces[0], sites.gain[faces[0]]
         others = np.setdiff1d(sites.faces[sites.component != type_], hole)

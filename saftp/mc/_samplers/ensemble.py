@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from ..._base.flags import flag_if
+from ...model._sites import pair_gains
 
 # %% auto #0
 __all__ = ['coupling_columns', 'System', 'checked_system', 'apportioned', 'with_numbers', 'scarcity']
@@ -76,8 +77,8 @@ class System:
     @cached_property
     def fields(self) -> Array:
         "What multiplies each column in ln w."
-        values, names = self.mixture.couplings, coupling_columns(self.mixture)
-        return np.append(self.mu, [values.get(n, 0.0) / self.mixture.temperature for n in names])
+        gains = pair_gains(self.mixture)
+        return np.append(self.mu, [gains.get(name, 0.0) for name in coupling_columns(self.mixture)])
 
     @property
     def gains(self) -> Array:

@@ -21,7 +21,7 @@ from .heat_bath import STATE_SHIFT, words_of
 from .ladder_kernels import LadderTables, Sums, table_sweeps, weighed_sweeps
 from .overrelaxation import overrelaxed
 from .simd import LANES
-from ...model._sites import Sites
+from ...model._sites import Sites, without_solvent_gain
 from ...model._symmetry import places, side_of
 
 # %% ../../../nbs/internals/mc/samplers/ladder.ipynb #82039ba1
@@ -93,6 +93,8 @@ class Ladder:
 
     def tune(self, gain: Array, field: Array) -> None:
         "Set the (lanes, kinds, kinds) gains and (lanes, places, states) fields, in kT."
+        gain, own = without_solvent_gain(gain, self.sites.faces)
+        field = field + own[:, None]
         self.model = (gain, np.broadcast_to(field, self.shape))
         self._odds = self._tally = None
         best = gain.max(axis=2)  # a face's factors are relative to its best, so none overflows
@@ -157,6 +159,14 @@ class Ladder:
         amounts = occupancy.sum(axis=1) @ np.eye(self.sites.rank[-1] + 1)[self.sites.rank]
         return amounts / amounts.sum(axis=1, keepdims=True)
 
+    def _with_solvent(self, contacts: Array, occupancy: Array) -> Array:
+        "The kernels count no contacts with the solvent, but a form pays its energy there too."
+        if self.sites.mixture.forms:
+            shown = np.eye(contacts.shape[1])[self.sites.faces].sum(axis=1)
+            left = occupancy.mean(axis=1) @ shown / 2 - contacts[:, :, 1:].sum(axis=2)
+            contacts[:, 1:, 0] = contacts[:, 0, 1:] = left[:, 1:]
+        return contacts
+
     def advance(self, sweeps: int, ahead: int = 0, every: int = _COUNT_EVERY) -> Record:
         "Run for about so many sweeps, of `ahead` with this model, and count `every` so many."
         self._odds = self._odds or self._odds_for(max(sweeps, ahead))
@@ -171,7 +181,7 @@ class Ladder:
         return Record(
             self._x(occupancy) if is_drawn else (sums.chances / sums.chances.sum(axis=0)).T,
             occupancy,
-            contacts + np.triu(contacts, 1).swapaxes(1, 2),
+            self._with_solvent(contacts + np.triu(contacts, 1).swapaxes(1, 2), occupancy),
             self.states,
             np.zeros(self.shape),
             np.zeros(contacts.shape),
@@ -195,10 +205,11 @@ class Ladder:
         run = self._tally.sweeps if self._tally else weighed_expectations
         sums = run(self._lattice, self._tables, self._sums(), self._seeds(), sweeps)
         contacts = (sums.contacts + sums.contacts.swapaxes(2, 3)) / 4
+        occupancy = sums.occupancy[0] * (self.shape[1] / updates)
         return Record(
             self._x(sums.occupancy[0]),
-            sums.occupancy[0] * (self.shape[1] / updates),
-            contacts[0] / updates,
+            occupancy,
+            self._with_solvent(contacts[0] / updates, occupancy),
             self.states,
             sums.occupancy[1],
             contacts[1],

@@ -5,6 +5,9 @@
 # %% ../../../nbs/internals/mc/samplers/replicas.ipynb #b3583b9e
 from __future__ import annotations
 
+from ...model._sites import without_solvent_gain
+from ...model.mixture import Mixture
+
 # %% auto #0
 __all__ = ['REPLICAS', 'hamiltonian_of', 'checked_replicas', 'checked_frames', 'Sampled', 'sample', 'first_lattices',
            'lattices_like', 'both_starts']
@@ -31,6 +34,10 @@ from .simd import LANES, lacks_look_up
 from ...model._sites import Sites
 
 # %% ../../../nbs/internals/mc/samplers/replicas.ipynb #f575fcb2
+def _form_count(mixture: Mixture) -> int:
+    return sum(map(len, mixture.forms.values()))
+
+
 def _counted_in(sites: Sites) -> Array:
     "[slot, a, b]: the columns in which a contact between two kinds of face counts, or −1."
     mixture = sites.mixture
@@ -38,6 +45,10 @@ def _counted_in(sites: Sites) -> Array:
     own = [-1 if name == "contact" else column.get(name, -1) for name in mixture.couplings]
     any_contact = np.where(sites.real & sites.real[:, None], column["contact"], -1)
     slots = [slot for slot in np.array([*own, -1])[sites.acting] if slot.max() >= 0]
+    if forms := _form_count(
+        mixture
+    ):  # a pair counts once in a column, so its second face has its own
+        slots[-1] = np.where(slots[-1] < 0, -1, slots[-1] + forms)
     return np.array([any_contact, *slots])
 
 
@@ -45,12 +56,13 @@ def hamiltonian_of(system: System) -> Hamiltonian:
     "What the samplers need to know of a system."
     sites, lattice, flat = system.sites, system.lattice, system.bias is not None
     around, contacts = lattice.neighbours(system.size), lattice.contacts(system.size)
+    gain, field = without_solvent_gain(sites.gain, sites.faces)
     return Hamiltonian(
         around=around,
         opposite=lattice.opposite,
         faces=sites.faces,
-        gain=sites.gain,
-        mu=np.append(system.mu, 0.0)[sites.component],
+        gain=gain,
+        mu=np.append(system.mu, 0.0)[sites.component] + field,
         closed=system.particles is not None,
         counted=int(np.append(system.ordering, 0)[sites.component].sum()) if flat else 0,
         bias=np.zeros(1) if system.bias is None else system.bias.copy(),
@@ -61,19 +73,30 @@ def hamiltonian_of(system: System) -> Hamiltonian:
     )
 
 # %% ../../../nbs/internals/mc/samplers/replicas.ipynb #d3f3e13c
+def _changes(sites: Sites) -> Array:
+    "[move, state]: each turn. With forms, also each step up or down the states of a species."
+    if not sites.mixture.forms:
+        return sites.turned
+    counts = np.bincount(sites.component)
+    first, steps = np.searchsorted(sites.component, sites.component), np.arange(1, counts.max())
+    moved = np.arange(len(first)) - first + np.r_[steps, -steps][:, None]
+    return np.vstack([sites.turned, first + moved % counts[sites.component]])
+
+
 class _Sampler:
     "A system in the form that its kernel wants. Metropolis takes over if the tables do not fit."
 
     def __init__(self, system: System) -> None:
         self.hamiltonian, self.columns = hamiltonian_of(system), len(system.fields)
+        self.spare = _form_count(system.mixture)
         self.tables = None
-        self.turned, self.fixed = system.sites.turned, system.numbers is not None
+        self.turned, self.fixed = _changes(system.sites), system.numbers is not None
         # The heat bath's swap skips neighbours, and on a tiny cell nearly all sites are neighbours.
         roomy = not self.fixed or system.volume > system.lattice.faces + 3
         if system.sampler == "heat_bath" and roomy and fits_tables(self.hamiltonian):
             colours = system.lattice.coordinates(system.size).sum(axis=1) % 2
             order = np.argsort(colours, kind="stable")
-            self.tables = tables_of(self.hamiltonian, order, self.columns)
+            self.tables = tables_of(self.hamiltonian, order, self.columns + self.spare)
         is_alias = not self.fixed and gains_from_alias(self.hamiltonian)
         self.alias = (
             AliasHeatBath(self.hamiltonian, self.tables) if self.tables and is_alias else None
@@ -92,14 +115,19 @@ class _Sampler:
         "One chunk: a block's new (sites, lanes) states, and (records, columns, lanes) counts."
         sequence = np.random.SeedSequence(key[0], spawn_key=key[1:])
         seeds = sequence.generate_state(5 * LANES).reshape(5, LANES)
-        out = np.zeros((records, self.columns, LANES), dtype=np.uint32)
+        out = np.zeros((records, self.columns + self.spare, LANES), dtype=np.uint32)
+        block = self._swept(gaps, block, seeds, out)
+        out[:, self.columns - self.spare : self.columns] += out[:, self.columns :]
+        return block, out[:, : self.columns]
+
+    def _swept(self, gaps: Array, block: Array, seeds: Array, out: Array) -> Array:
         if self.tables:
             kernel, halved = kawasaki_heat_bath if self.fixed else heat_bath, lacks_look_up()
             if self.alias:
                 kernel, halved = self.alias, False
             elif gains_from_lookup(self.tables):
                 kernel, halved = lookup_heat_bath, False
-            return advance_block(kernel, block, self.tables, seeds, gaps, out, halved), out
+            return advance_block(kernel, block, self.tables, seeds, gaps, out, halved)
         replicas = block.T.copy()
         for lane, replica in enumerate(replicas):
             rest = (seeds[0, lane], gaps, out[:, :, lane])
@@ -107,7 +135,7 @@ class _Sampler:
                 kawasaki_metropolis(replica, self.hamiltonian, self.turned, *rest)
             else:
                 metropolis(replica, self.hamiltonian, *rest)
-        return replicas.T, out
+        return replicas.T
 
 # %% ../../../nbs/internals/mc/samplers/replicas.ipynb #683290f1
 REPLICAS = 64  # of the jobs that do not ask

@@ -1,0 +1,1 @@
+"""The samples that hold the types in one ratio."""
