@@ -56,8 +56,8 @@ def test_gel_line_is_site_percolation():
         ),
         (lambda: saftp.gel_point(SAFT(GAS), seed=1), "seed can only"),
         (lambda: saftp.phase_diagram("A.A."), "expected a Mixture, or a theory"),
-        (lambda: saftp.phase_diagram(saftp.isomers(), solvent=0.5), "offsets="),
-        (lambda: saftp.critical_point(saftp.isomers()), "one particle type"),
+        (lambda: saftp.phase_diagram(saftp.isomers(), solvent=0.5), "Use ratio="),
+        (lambda: saftp.critical_point(saftp.isomers(), solvent=0.5), "Use ratio="),
     ],
 )
 def test_no_argument_is_ignored(call, message):

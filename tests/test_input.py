@@ -50,7 +50,7 @@ BAD = [
     (lambda: saftp.spinodal(saftp.stick()), "expected a theory"),
     (lambda: saftp.binodal(STICKS, solvent=0.5), "two types and solvent"),
     (lambda: saftp.binodal(ISOMERS, solvent=1), "below 1"),
-    (lambda: saftp.critical_point(ISOMERS), "two types and solvent"),
+    (lambda: saftp.critical_point(ISOMERS, solvent=0.5, ratio=1), "no solvent="),
     (lambda: saftp.critical_point(STICKS, "contat"), r"\['A-A', 'contact', 'temperature'\]"),
     (lambda: saftp.critical_point(STICKS, "contact", bounds=(2, 1)), r"\(low, high\)"),
     (lambda: saftp.critical_line(STICKS, "contact", "A-a", [1]), "no coupling 'A-a'"),

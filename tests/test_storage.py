@@ -37,8 +37,10 @@ def assert_identical(a, b):
         assert type(a) is type(b)
         for pair in zip(*(x.items() if isinstance(x, dict) else x for x in (a, b)), strict=True):
             assert_identical(*pair)
+    elif isinstance(a, np.ndarray):
+        np.testing.assert_array_equal(a, b, strict=True)  # a shadow that was not solved is NaN
     else:
-        assert np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b
+        assert a == b
 
 
 def header_of(path):

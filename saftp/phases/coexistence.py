@@ -182,6 +182,8 @@ class TieLine(results.TieLine):
         μ₁ − μ₂ in kT on a cut, and otherwise None.
     method
         The theory's name.
+    states
+        If the mixture has forms: the `State` of each phase.
 
     Examples
     --------
