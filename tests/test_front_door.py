@@ -57,7 +57,7 @@ def test_gel_line_is_site_percolation():
         (lambda: saftp.gel_point(SAFT(GAS), seed=1), "seed can only"),
         (lambda: saftp.phase_diagram("A.A."), "expected a Mixture, or a theory"),
         (lambda: saftp.phase_diagram(saftp.isomers(), solvent=0.5), "Use ratio="),
-        (lambda: saftp.critical_point(saftp.isomers(), solvent=0.5), "Use ratio="),
+        (lambda: saftp.critical_point(saftp.isomers(), solvent=0.5), "give a ratio"),
     ],
 )
 def test_no_argument_is_ignored(call, message):
