@@ -258,6 +258,37 @@ def fits() -> Iterator[Row]:
         )
 
 
+def mixtures() -> Iterator[Row]:
+    sys.path.append(str(ROOT / "tests"))
+    simulated, readme = import_module("solutions"), seconds(partial(saftp.phase_diagram, stick()))
+    data = simulated.noisy(simulated.mixture_table(), 0)
+    model = saftp.Solution(simulated.PAIR, dict.fromkeys(simulated.BONDS, 1))
+    spent = seconds(partial(saftp.fit, data, model))
+    yield budget(
+        "time to fit two proteins, over that of the README's diagram", spent / readme, 20, "×"
+    )
+    if "whole" in sys.argv:  # five minutes
+        pairs = import_module("mixtures").PLANE.values()
+        particles = dict(import_module("diagrams").ordinary()).values()
+        calls = [(m, r) for m, r in pairs], [(m, None) for m in particles]
+        two, one = (
+            np.median(
+                [
+                    seconds(partial(saftp.phase_diagram, m, ratio=r), 1, False)
+                    for m, r in each
+                    if m.lattice.name == "square"
+                ]
+            )
+            for each in calls
+        )
+        yield budget(
+            "median true diagram of a pair on the square lattice, over that of one type",
+            two / one,
+            5,
+            "×",
+        )
+
+
 def update(
     mixture: Mixture, mu: float, size: int, sampler: str = "heat_bath", **options: object
 ) -> float:
@@ -441,7 +472,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", saftp.SamplingWarning)  # timing runs need not be ergodic
     rows = []
     groups = [theories, corners, diagrams, fits, simulation, lattices, assembly]
-    groups += [first_run, comfort, since_release]
+    groups += [mixtures, first_run, comfort, since_release]
     for group in [g for g in groups if g.__name__ in sys.argv] or groups:
         for row in group():
             rows.append(row | {"met": "yes" if row["met"] else "no"})

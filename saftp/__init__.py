@@ -23,6 +23,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     )
     from .model.mixture import Mixture, stick, bent, isomers
     from .model.crystals import Crystal
+    from .model.solution import Molecule, Solution
     from .storage import load
     from .theory.base import Theory, State
     from .theory.batch import States
@@ -62,6 +63,7 @@ _HOMES = {
     " NoGelPoint FileFormatError ModelWarning SamplingWarning",
     "model.mixture": "Mixture stick bent isomers",
     "model.crystals": "Crystal",
+    "model.solution": "Molecule Solution",
     "storage": "load",
     "theory.base": "Theory State",
     "theory.batch": "States",

@@ -22,6 +22,7 @@ from .errors import FileFormatError, ModelError
 from .model._sites import Sites
 from .model.crystals import Crystal
 from .model.mixture import Mixture
+from .model.solution import Molecule, Solution
 
 # %% ../nbs/internals/format.ipynb #b27ed933
 VERSION = 4
@@ -49,6 +50,11 @@ _PINNED = {
     "exact.ternary": "exact.TernaryDiagram",
     "fitting._curves": "fitting.Curve",
     "fitting._parameters": "fitting.Parameters",
+    "fitting._chains.regression": "fitting.Model",
+    "fitting._chains.terms": "fitting.Term",
+    "fitting.derived": "fitting.Derived fitting.LabFlash",
+    "fitting.solution_data": "fitting.SolutionData",
+    "fitting.solution_fit": "fitting.SolutionFit",
     "fitting.data": "fitting.BinodalData",
     "fitting.results": "fitting.Prediction fitting.Fit fitting.Fits",
     "mc.aggregates": "mc.Aggregates mc.Clusters",
@@ -137,6 +143,8 @@ def encode(value: Any, arrays: dict[str, Array]) -> Any:
     if type(value) is np.ndarray and not value.dtype.hasobject:
         arrays[name := f"array{len(arrays)}"] = value
         return {"array": name}
+    if isinstance(value, Solution | Molecule):
+        return {type(value).__name__: encode(value.__reduce__()[1], arrays)}
     if isinstance(value, Mixture):
         plain = dict(zip(signature(Mixture).parameters, value.__reduce__()[1], strict=True))
         crystals = [encode(crystal._arguments(), arrays) for crystal in plain.pop("crystals")]
@@ -159,6 +167,10 @@ def decode(value: Any, arrays: Any, version: int) -> Any:
     match value:
         case {"array": name}:
             return arrays[name]
+        case {"Solution": arguments}:
+            return Solution(*inner(arguments))
+        case {"Molecule": arguments}:
+            return Molecule(*inner(arguments))
         case {"mixture": arguments}:
             return Mixture(
                 **arguments, crystals=[Crystal(*c) for c in inner(value.get("crystals", []))]

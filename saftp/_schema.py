@@ -61,6 +61,11 @@ _SHAPES = {
     "exact.Transition": f"{_TIE} orders:2",
     "fitting.BinodalData": "temperature:n concentration:n branch:n error:n "
     "temperature_error:n row:n",
+    "fitting.LabFlash": "molecules:m units:m concentration:n,m error:n,m fractions:n",
+    "fitting.Model": "terms:n values:n covariance:n,n freedom:n",
+    "fitting.SolutionData": "molecules:m units:m total:n,m dilute:n,m dense:n,m dilute_error:n,m "
+    "dense_error:n,m outcome:n cloud:n temperature:n row:n",
+    "fitting.SolutionFit": "_kinds:n _residuals:n _scatter:n",
     "fitting.Curve": "depth:n logits:n,2",
     "fitting.Fit": "_curves:n _log_ratios:n",
     "fitting.Fits": "fits:n names:n",

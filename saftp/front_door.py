@@ -10,6 +10,7 @@ from .equilibrium._budget import in_time
 from .equilibrium._diagram.critical_search import first_critical
 from .equilibrium._ratio.isopleths import checked_ratio
 from .phases._engine import isopleth
+from .phases._solution_engine import solution_isopleth
 from .results._isopleth import Isopleth, PointAtRatio
 
 # %% auto #0
@@ -28,15 +29,22 @@ from ._base.jobs import shows_progress
 from ._base.types import FilePath, PerType, Seed
 from .errors import ModelError
 from .mc._engine import truth as simulated
-from .model.mixture import Mixture
+from .model.mixture import TRUTH, Mixture
+from .model.solution import Solution
 from .phases import coexistence, critical, diagram, gelation, multiphase, ternary
 from .results.gels import _usual_values
 from .theory.base import Theory
+from .theory.saft import SAFT
 
 # %% ../nbs/internals/front_door.ipynb #bc176dd6
 def _given(**options: Any) -> dict[str, Any]:
     "The options that were set, so that the others take each method's own default."
     return {k: v for k, v in options.items() if v is not None and not isinstance(v, UsualSize)}
+
+
+def _solvable(model: Theory | Mixture) -> Theory | Mixture:
+    "A solution has no truth, so it gets its theory."
+    return SAFT(model) if isinstance(model, Solution) else model
 
 
 def _as_theory(theory: Any, **for_truth: Any) -> Theory:
@@ -56,6 +64,7 @@ _AS_RESULTS_SAY = {"corner matrices": "corners", "Monte Carlo": "simulation"}
 
 def _simulates(mixture: Mixture, method: str | None, options: dict[str, Any]) -> bool:
     "Whether to simulate. If not, the options lose what corner matrices have no use for."
+    mixture._check_method(TRUTH)
     usual = "simulation" if mixture.lattice.dimension == 3 else "corners"
     method = _AS_RESULTS_SAY.get(method, method) if isinstance(method, str) else method
     if (
@@ -96,7 +105,8 @@ def phase_diagram(
     Parameters
     ----------
     theory
-        A theory or a `Mixture`, of any number of types.
+        A theory or a `Mixture`, of any number of types. A `Solution` has no truth, and gets `SAFT`
+        here and in every other call.
     vary
         The coupling on the vertical axis: "temperature", "contact", a bond, a pair's contact or a
         form's energy.
@@ -152,6 +162,7 @@ def phase_diagram(
     >>> round(saftp.phase_diagram(gas, "contact", [1.7, 1.9]).critical.value, 3)
     1.763
     """
+    theory = _solvable(theory)
     options = _given(offsets=offsets, tolerance=tolerance, executor=executor)
     options |= _given(seed=seed, checkpoint=checkpoint)
     if values is None and np.asarray(vary).dtype.kind in "if":
@@ -163,7 +174,8 @@ def phase_diagram(
     if not isinstance(theory, Mixture):
         theory = _as_theory(theory, **options, method=method)
         if solvent is None and (shares := checked_ratio(theory.mixture, ratio, None)) is not None:
-            return isopleth(
+            solve = solution_isopleth if isinstance(theory.mixture, Solution) else isopleth
+            return solve(
                 theory, vary, values, shares, **_given(points=points, time_limit=time_limit)
             )
         with time_limited(time_limit):
@@ -222,6 +234,7 @@ def binodal(
     >>> tie.phi.round(4).ravel()
     array([0.0031, 0.9969])
     """
+    theory = _solvable(theory)
     options = _given(offsets=offsets, tolerance=tolerance, executor=executor, seed=seed)
     if solvent is not None and isinstance(theory, Mixture) and len(theory.names) == 1:
         raise ModelError(
@@ -305,6 +318,7 @@ def critical_point(
     >>> round(saftp.critical_point(saftp.stick(), "contact", tolerance=1e-2).value, 1)
     1.3
     """
+    theory = _solvable(theory)
     options = _given(tolerance=tolerance, seed=seed)
     if not isinstance(theory, Mixture):
         theory = _as_theory(theory, **options, method=method)
@@ -365,6 +379,7 @@ def flash(
     >>> saftp.flash(saftp.Mixture({"ball": "...."}, contact=3), 0.5).fractions.round(3)
     array([0.5, 0.5])
     """
+    theory = _solvable(theory)
     options = _given(tolerance=tolerance, seed=seed)
     if isinstance(theory, Mixture):
         solver = simulated if _simulates(theory, method, options) else exact
@@ -411,6 +426,7 @@ def ternary_diagram(
     >>> len(saftp.ternary_diagram(saftp.SAFT(pair), cells=12).plait_points)
     2
     """
+    theory = _solvable(theory)
     options = _given(tolerance=tolerance, executor=executor, seed=seed)
     if isinstance(theory, Mixture):
         solver = simulated if _simulates(theory, method, options) else exact
@@ -467,6 +483,7 @@ def gel_point(
     >>> round(saftp.gel_point(saftp.SAFT(cross)).total, 2), round(saftp.gel_point(cross).total, 1)
     (0.33, 0.6)
     """
+    theory = _solvable(theory)
     options = _given(seed=seed, executor=executor)
     with time_limited(time_limit):
         if isinstance(theory, Mixture):
@@ -514,6 +531,7 @@ def gel_line(
     >>> len(saftp.gel_line(saftp.SAFT(cross), values=[1, 2]))
     2
     """
+    theory = _solvable(theory)
     options = _given(seed=seed, executor=executor)
     with time_limited(time_limit):
         if not isinstance(theory, Mixture):

@@ -46,6 +46,12 @@ def pytest_configure(config):
         config.pluginmanager.register(Resuming(config))
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_cache(tmp_path_factory):
+    """So that every run tests the solver, and leaves the user's folder alone."""
+    os.environ["SAFTP_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(autouse=True)
 def close_figures():
     yield

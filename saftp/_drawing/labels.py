@@ -71,7 +71,10 @@ def _pieces(ax: Axes, strips: Sequence[Strip]) -> Iterator[tuple[str, Array]]:
     centres = (np.c_[np.zeros(_ROWS), np.arange(_ROWS)] + 0.5) / [_COLUMNS, _ROWS]
     levels = (ax.transAxes - ax.transData).transform(centres)[:, 1]
     masks: dict[tuple[str, ...], Array] = {}
+    spelled: dict[frozenset[str], tuple[str, ...]] = {}  # equally dense phases come in any order
     for at, left, right, _, orders in strips:
+        parts = " + ".join(orders).split(" + ")
+        orders = spelled.setdefault(frozenset(f"{p} {parts.count(p)}" for p in parts), orders)
         mask = masks.setdefault(orders, np.zeros((_ROWS, _COLUMNS), bool))
         for row in np.flatnonzero((at[0] <= levels) & (levels <= at[-1])):
             ends = [[np.interp(levels[row], at, edge), levels[row]] for edge in (left, right)]

@@ -60,6 +60,7 @@ def outline(
     At each of its `turns` the line is a parabola on its side, and smooth in a square root.
     """
     values, first = np.unique(values, return_index=True)
+    turns = [turn for turn in turns if not values[0] < turn < values[-1]]  # events may overlap
     middle, width = phi[first].mean(axis=1), np.abs(np.diff(phi[first], axis=1)[:, 0])
     nodes = np.c_[middle, width**power]
     is_ising = np.isclose(power, _ISING_POWER, rtol=1e-3)  # a saved one may be rounded
@@ -149,14 +150,28 @@ class Strip(NamedTuple):
     orders: tuple[str, ...]  # of its one or two phases
 
 
+_COINCIDING = 1.05  # the ratio of two lines' φ
+
+
+def _crossing(outlines: Sequence[Outline], at: Array, low: float, high: float) -> list[int]:
+    "The lines that cross a band, by rising density. Their regions order two that nearly coincide."
+    inside = [k for k, line in enumerate(outlines) if line.low <= low and high <= line.high]
+    phi = {k: outlines[k].sides(at).mean() for k in inside}
+    inside.sort(key=phi.__getitem__)
+    for place in range(len(inside) - 1):
+        (first, left), (second, right) = (
+            (outlines[k].orders, phi[k]) for k in inside[place : place + 2]
+        )
+        if right < _COINCIDING * left and first[0] == second[1] and first[1] != second[0]:
+            inside[place : place + 2] = inside[place + 1], inside[place]
+    return inside
+
+
 def strips(outlines: Sequence[Outline], at: Array, low: float, high: float) -> list[Strip]:
     "The regions at some values in a band, by rising density. A nearly empty lattice is a fluid."
-    crossing = [
-        (line, line.sides(at)) for line in outlines if line.low <= low and high <= line.high
-    ]
-    crossing.sort(key=lambda pair: pair[1].mean())
     edge, blur, order, found = np.zeros(len(at)), np.zeros(len(at)), "fluid", []
-    for line, (left, right) in crossing:
+    for line in (outlines[k] for k in _crossing(outlines, at, low, high)):
+        left, right = line.sides(at)
         left, right = np.maximum(left, edge), np.maximum(right, edge)  # patches may overlap lines
         error, both = line.error(at), UNSOLVED if line.kind == "unresolved" else line.orders
         found += [Strip(at, edge, left, np.maximum(blur, error), line.orders[:1])]
@@ -180,9 +195,7 @@ def named_once(outlines: Sequence[Outline], values: Array) -> list[Outline]:
     "The lines, with each region under the name that its longest side gives it."
     joined = np.eye(2 * len(outlines))
     for low, high in pairwise(band_edges(outlines, values)):
-        inside = [k for k, line in enumerate(outlines) if line.low <= low and high <= line.high]
-        inside.sort(key=lambda k: outlines[k].sides(np.array([(low + high) / 2])).mean())
-        for left, right in pairwise(inside):
+        for left, right in pairwise(_crossing(outlines, np.array([(low + high) / 2]), low, high)):
             is_solved = "unresolved" not in (outlines[left].kind, outlines[right].kind)
             joined[2 * left + 1, 2 * right] = is_solved
     region = connected_components(joined, directed=False)[1].reshape(-1, 2)

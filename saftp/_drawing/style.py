@@ -146,8 +146,8 @@ EXCESS = r"excess $(\phi_1-\phi_2)/(\phi_1+\phi_2)$"
 def coupling_label(name: str) -> str:
     "An axis label for a coupling."
     fixed = {"temperature": "temperature $T$", "contact": r"contact $\varepsilon_\mathrm{nd}$"}
-    if name.startswith("contact:"):
-        return text(name.replace(":", " ", 1))
+    if name.startswith(("contact:", "energy:", "chi:")) or name == "chi":
+        return text(name.replace("chi", "χ", name.startswith("chi")).replace(":", " ", 1))
     return fixed.get(name, f"bond {text(name)}" + r" $\varepsilon_\mathrm{d}$")
 
 

@@ -89,7 +89,7 @@ def rows_of_sample(
         raise ModelError(
             f"the table holds the samples {', '.join(map(repr, [*held.values()][:50]))}, by "
             f"{' and '.join(map(str, telling))}. Choose one with sample=, or pool them with "
-            "columns={'sample': None}"
+            "columns={'sample': None}. For a Solution, see sample='all' and conditions="
         )
     if len(kept) < len(rows):
         say = notes.warn if _BLANK in joined and sample != _BLANK else notes.add

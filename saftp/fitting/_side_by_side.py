@@ -91,6 +91,7 @@ def of_sample(series: list[Series], sample: Any, notes: Notes) -> tuple[list[Ser
             if len(names := _names(rivals)) > 1:
                 question += (
                     f". If they are the samples {', '.join(map(repr, names[:50]))}, give sample="
+                    ". If they are mixed, give molecules="
                 )
             raise ModelError(question)
     _check_one_sample(chosen or series, notes)

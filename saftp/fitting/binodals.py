@@ -18,21 +18,24 @@ from .._base.checks import choice, interval, limit, number, whole_seed
 from .._base.jobs import shows_progress, track, workers
 from .._base.types import Seed
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
+from ._chains.fitting import fit_solution
 from ._curves import Curve, Family
 from ._parameters import NAMES, fitted
 from ._residuals import ENTHALPY, RATIO, SCALE, TOP, Axis
 from ._tabulation import Effort, Model, curve_of, curves_of, mixture_of
 from .data import BinodalData
 from .results import Fit, Fits
+from .solution_data import SolutionData, _as_samples
 from ..model._scales import Scale
 from ..model.mixture import Mixture
+from ..model.solution import Solution
 from ..theory.base import Theory
 
 # %% ../../nbs/internals/fitting/binodals.ipynb #d41b971f
 _MOST_SAMPLES = 50
 
 
-def _samples(data: Any) -> list[BinodalData]:
+def _samples(data: Any, has_one_unit: bool = True) -> list[BinodalData]:
     "The samples, each with a name of its own."
     listed = [*data.values()] if isinstance(data, Mapping) else data
     listed = [*listed] if isinstance(listed, list | tuple) else [listed]
@@ -42,7 +45,7 @@ def _samples(data: Any) -> list[BinodalData]:
     names = [*map(str, data)] if isinstance(data, Mapping) else [each.name for each in listed]
     if len(set(names)) < len(names):
         names = [f"{name} {k}".strip() for k, name in enumerate(names, 1)]
-    if len(units := {each.unit for each in listed}) > 1:
+    if len(units := {each.unit for each in listed}) > 1 and has_one_unit:
         raise ModelError(f"the samples must have one unit, not {' and '.join(sorted(units))}")
     return [replace(each, name=name) for name, each in zip(names, listed, strict=True)]
 
@@ -117,7 +120,7 @@ def _family(curves: Mapping[float, Curve]) -> Family:
 
 @shows_progress
 def fit(
-    data: BinodalData | Sequence[BinodalData] | Mapping[str, BinodalData],
+    data: BinodalData | SolutionData | Sequence[BinodalData] | Mapping[str, BinodalData],
     model: Mixture | Theory,
     ratio: tuple[str, str] | None = None,
     bounds: ArrayLike | None = None,
@@ -126,21 +129,25 @@ def fit(
     seed: Seed = 0,
     executor: Executor | None = None,
     progress: bool | None = None,
+    free: Sequence[str] | None = None,
+    forms: Mapping[str, str] | None = None,
 ) -> Any:
-    """Fit a particle's binodal to measured data. It needs no starting guess.
+    """Fit a particle's binodal, or a solution's energies, to measured data. It needs no guess.
 
-    All energies scale together, as ε/T ∝ 1 + k (T_c/T − 1). The fit finds the critical temperature
-    T_c, the enthalpy ratio k, and the scale of the concentration. Cloud points, and points
-    near the top, count in temperature. Errors that are missing or too small are estimated from the
-    scatter.
+    A particle's energies scale together, as ε/T ∝ 1 + k (T_c/T − 1). The fit finds the critical
+    temperature T_c, the enthalpy ratio k, and the scale of the concentration. Cloud points, and
+    points near the top, count in temperature. Errors that are missing or too small are estimated
+    from the scatter.
 
     Parameters
     ----------
     data
         From `read_binodal`. For up to 50 samples, a list of those, or a dict by their names.
+        For a solution, each of those is the molecule of that name alone.
     model
         A `Mixture` of one type, for its true binodal, or a theory of one. Only the ratios of its
-        energies matter. The truth takes seconds in the plane, and half a minute in space.
+        energies matter. The truth takes seconds in the plane, and half a minute in space, where
+        its curve is then kept on disk. Or a `Solution`, which mixtures and conditions need.
     ratio
         Two couplings, such as ("contact", "A-A"): fit the first over the second as well. That takes
         about four times as long.
@@ -148,17 +155,26 @@ def fit(
         (low, high) for that ratio, by default (0.04, 2.5).
     fixed
         Values to hold, by name: "critical_temperature" in kelvin, "enthalpy_ratio", or "scale" in
-        the data's unit. With all three held, the result says how well they meet the data.
+        the data's unit. With all three held, the result says how well they meet the data. For a
+        solution, any of the names in `free`.
     shared
         For several samples: the names of the parameters that they have in common.
     seed, executor, progress
         As for `phase_diagram`.
+    free
+        For a solution: the parameters to fit. By default its listed bonds, "chi", the bonds'
+        "enthalpy" and their slope with each condition, such as "NaCl". "chi" is held if dilute
+        points alone cannot fix it. "NaCl:chi" or "enthalpy:A-B" acts on one energy, and "scale" is
+        the mg/mL of pure protein, otherwise 1310.
+    forms
+        For a solution: how the energies depend on a condition, as in {"NaCl": "sqrt"}. The others
+        are "linear", "log" and "quadratic". By default the fit chooses.
 
     Returns
     -------
     A `Fit`, with `.parameters`, `.errors`, `.rms` and `.flags`, and `.plot()`, `.predict(T)` and
     `.mixture_at(T)`. For several samples, a `Fits` with one for each. A sample with too few
-    points is in its `.missing`.
+    points is in its `.missing`. For a solution, one `SolutionFit` of all samples.
 
     Raises
     ------
@@ -173,6 +189,16 @@ def fit(
     >>> round(fit.predict(298).dense, -2)
     400.0
     """
+    if isinstance(solution := getattr(model, "mixture", model), Solution):
+        if ratio is not None or bounds is not None:
+            raise ModelError("ratio and bounds are for a lattice particle: a solution has free=")
+        whole = data if isinstance(data, SolutionData) else _as_samples(_samples(data, False))
+        return fit_solution(whole, solution, free, fixed, forms)
+    if isinstance(data, SolutionData) or free is not None or forms is not None:
+        raise ModelError(
+            "mixtures, conditions, free= and forms= need a saftp.Solution. For a lattice particle, "
+            "read one sample with sample="
+        )
     samples, model, held = _samples(data), _checked_model(model), _held(fixed)
     if np.exp(held.get(TOP, np.inf)) < min(each.temperature.min() for each in samples) / 3:
         raise ModelError("the fixed critical_temperature is far below the data: give it in kelvin")

@@ -7,9 +7,9 @@ __all__ = ['BinodalData', 'read_binodal']
 
 # %% ../../nbs/internals/fitting/data.ipynb #7493d493
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,8 @@ from .._base.checks import choice, interval
 from .._base.types import Array, Axes, FilePath
 from ..errors import ModelError, ModelWarning
 from ._cells import Notes, Sheet
+from ._chains.layouts import Wishes, layout_of
+from ._chains.reading import Given, samples_of
 from ._figures import draw_points
 from ._files import sheet_of
 from ._header import tables_in
@@ -255,6 +257,34 @@ def _check_ranges(data: BinodalData, notes: Notes) -> None:
         notes.warn(f"row {row}: the dilute concentration is higher than the dense one")
 
 # %% ../../nbs/internals/fitting/data.ipynb #747cd007
+def _binodal(
+    points: list[Point],
+    branches: Callable[[], Array],
+    degrees: Unit | None,
+    given: Unit | None,
+    notes: Notes,
+) -> BinodalData:
+    degrees, units = _degrees(points, degrees), _units(points, given, notes)
+    if not degrees or not units:
+        raise _ask_for_units(points[0], degrees, units)
+    t, t_error = np.array([point.temperature[:2] for point in points]).T
+    entries = zip(units, np.array([point.concentration[:2] for point in points]), strict=True)
+    c, error = np.array([(u.convert(v), e * u.slope(v)) for u, (v, e) in entries]).T
+    rows, measured = np.array([point.row for point in points]), (degrees.convert(t), c, branches())
+    data = BinodalData(
+        *measured, units[0].kept, degrees.name, error, t_error * degrees.factor, rows, "", {}, ()
+    )
+    _check_ranges(data, notes)
+    return data
+
+
+def _names(given: Any, argument: str) -> tuple[str, ...]:
+    names = [given] if isinstance(given, str) else given or ()
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise ModelError(f"{argument} must be a list of names, not {given!r}")
+    return tuple(names)
+
+
 def read_binodal(
     source: FilePath | pd.DataFrame,
     columns: Mapping[str, Any] | None = None,
@@ -265,7 +295,9 @@ def read_binodal(
     cloud: ArrayLike | None = None,
     sample: str | None = None,
     decimal: str | None = None,
-) -> BinodalData:
+    molecules: Sequence[str] | None = None,
+    conditions: Sequence[str] | None = None,
+) -> Any:
     """Read measured coexisting concentrations from a table.
 
     Parameters
@@ -288,15 +320,20 @@ def read_binodal(
         (low, high), in the table's unit of temperature: the points in it are cloud points.
     sample
         Which sample to read, by its name in a column of samples or conditions, in a title above
-        its columns or rows, or in their headings.
+        its columns or rows, or in their headings. "all" reads each as a molecule of its own.
     decimal
         "." or ",", if the numbers leave it open.
+    molecules, conditions
+        The names in the headings of a mixture's columns, as in "dilute FUS", and of the columns
+        that are axes, such as "NaCl". By default a mixture is known by a column of totals, and a
+        condition by three or more values.
 
     Returns
     -------
     A `BinodalData`, with `.temperature` in kelvin, `.concentration` in `.unit`, and `.branch`.
     Its `.notes` list what was left out or assumed. A cell or a word of a heading that was not
-    understood also gives a `ModelWarning`.
+    understood also gives a `ModelWarning`. For a mixture, a condition or a grid of outcomes it is a
+    `SolutionData`, which needs no temperature.
 
     Raises
     ------
@@ -325,28 +362,23 @@ def read_binodal(
     found, title = sheet_of(source, sheet, notes)
     if not found.rows:
         raise ModelError("the table is empty")
-    points, headings = _read(found, request, notes)
-    degrees, units = _degrees(points, degrees), _units(points, given, notes)
-    if not degrees or not units:
-        raise _ask_for_units(points[0], degrees, units)
-    t, t_error = np.array([point.temperature[:2] for point in points]).T
-    entries = zip(units, np.array([point.concentration[:2] for point in points]), strict=True)
-    c, error = np.array([(u.convert(v), e * u.slope(v)) for u, (v, e) in entries]).T
     stem = "" if isinstance(source, pd.DataFrame) else Path(source).stem
-    data = BinodalData(
-        degrees.convert(t),
-        c,
-        _branches(points, branch, cloud),
-        units[0].kept,
-        degrees.name,
-        error,
-        t_error * degrees.factor,
-        np.array([point.row for point in points]),
-        str(sample or (title if sheet is not None else "") or stem),
-        headings,
-        (),
+    name = str(sample or (title if sheet is not None else "") or stem)
+    wishes = Wishes(
+        request.named, sample, _names(molecules, "molecules"), _names(conditions, "conditions")
     )
-    _check_ranges(data, notes)
+    if not (layout := layout_of(found, wishes, notes)):
+        points, headings = _read(found, request, notes)
+        data: Any = _binodal(
+            points, partial(_branches, points, branch, cloud), degrees, given, notes
+        )
+        data = replace(data, name=name, columns=headings)
+    elif cloud is not None:
+        raise ModelError("cloud= is for one binodal. Here, name the cloud points in the table")
+    else:
+        data = samples_of(
+            layout, Given(sample, degrees, given, branch, mark), found.mark, name, notes
+        )
     if doubts := [*dict.fromkeys(notes.doubts)]:
         more = f"; and {len(doubts) - 3} more, in .notes" * (len(doubts) > 3)
         warnings.warn("; ".join(doubts[:3]) + more, ModelWarning, stacklevel=2)

@@ -14,14 +14,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import constants, stats
 from scipy.special import expit, logit
 
+from .. import front_door
 from .._base.checks import floats, number, numbers, read_only
 from .._base.flags import Flags, status
 from .._base.types import Array, Axes
 from .._drawing.style import PALETTE, legend, line_style, mark_flags, panels, text
 from ..errors import ModelError, ModelWarning
+from ._chains.lab_units import molar_scale
 from ._curves import Curve, Family
 from ._estimation import slopes_of
 from ._figures import draw_band, draw_points, draw_residuals
@@ -30,8 +32,10 @@ from ._residuals import RATIO, SCALE, TOP, Sample, depth_at
 from ._tabulation import mixture_of, with_ratio
 from ._unit_names import TEMPERATURES, from_kelvin, unit_named
 from .data import BinodalData
-from ..model.mixture import Mixture
-from ..results._base import Listing, Table, with_gaps
+from .derived import Derived
+from ..mc._phases.simulated_phase import CONFIDENCE
+from ..model.mixture import TRUTH, Mixture
+from ..results._base import Listing, Table, statuses, with_gaps
 
 # %% ../../nbs/internals/fitting/results.ipynb #04897239
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +49,8 @@ class Prediction(Table):
     dilute, dense, dilute_error, dense_error, unit
         The concentrations, their standard errors, and their unit. They are NaN where there is one
         phase.
+    conditions
+        For a solution with any: their values, by name.
 
     Examples
     --------
@@ -58,11 +64,16 @@ class Prediction(Table):
     dense: Any
     dense_error: Any
     unit: str
+    conditions: dict[str, Any] | None = None
+    _optional = ("conditions",)
 
     def to_frame(self) -> pd.DataFrame:
         "A row for each temperature."
         names = ("temperature", "dilute", "dilute_error", "dense", "dense_error")
         frame = pd.DataFrame({name: np.atleast_1d(getattr(self, name)) for name in names})
+        if self.conditions is not None:
+            frame = pd.concat([pd.DataFrame(self.conditions, frame.index), frame], axis=1)
+            return with_gaps(frame.assign(unit=self.unit, status=statuses(self.flags, len(frame))))
         general = [flag for flag in self.flags if not flag.startswith("at temperature = ")]
         own = ([f for f in self.flags if f.startswith(_at(t))] for t in frame.temperature)
         return with_gaps(
@@ -94,6 +105,9 @@ def _band(sample: Sample, found: Parameters, end: float) -> tuple[Array, Array]:
     inner = np.array([dilute.max(axis=0), dense.min(axis=0)])
     inner = np.where(is_split.all(axis=0) & (inner[0] < inner[1]), inner, inner.mean(axis=0))
     return t, np.array([dilute.min(axis=0), *inner, dense.max(axis=0)])
+
+
+_WIDOM = 1.26  # the power of the depth with which a tension grows in three dimensions
 
 
 def _with_error(value: float, error: float) -> str:
@@ -295,7 +309,8 @@ class Fit(Table):
         """The fitted particle at one temperature, in kelvin or in a `unit` such as "°C".
 
         Returns a `Mixture` whose energies are in kT, at its own temperature of 1. A mixture has no
-        flags, so those of the fit come as a `ModelWarning`. Raises `ModelError` for Flory–Huggins.
+        flags, so those of the fit come as a `ModelWarning`. So does one if it is solved by another
+        method, by which it no longer fits the data. Raises `ModelError` for Flory–Huggins.
         """
         if self.model is None:
             raise ModelError("Flory–Huggins theory has no particle: use the fit that it came with")
@@ -308,7 +323,55 @@ class Fit(Table):
             warnings.warn(f"at {t:g} the fitted energies change sign", ModelWarning, stacklevel=2)
         mixture = mixture_of(with_ratio(self.model, self._couplings, p[RATIO]))
         scaled = {name: energy * factor for name, energy in mixture.couplings.items()}
-        return mixture.replace(scaled | {"temperature": 1.0})
+        found = mixture.replace(scaled | {"temperature": 1.0})
+        vars(found)["_fitted_by"] = (
+            TRUTH if isinstance(self.model, Mixture) else type(self.model).__name__
+        )
+        return found
+
+    def tension(
+        self, temperature: float, unit: str | None = None, mass: float | None = None
+    ) -> Derived:
+        """The interfacial tension in µN/m, at one temperature in kelvin or in a `unit`.
+
+        A site's size follows from the scale, which needs the molecule's `mass` in g/mol unless it
+        is molar. Raises `ModelError` unless this is a fit by the truth on the cubic lattice: a
+        theory has no interface, and in the plane it is a line.
+        """
+        if not (isinstance(self.model, Mixture) and self.model.lattice.dimension == 3):
+            raise ModelError("only a fit by the truth on the cubic lattice has a tension in µN/m")
+        (t,), p = self._kelvin(number(temperature, "temperature"), unit), self._found.values
+        sites = (
+            constants.N_A * 1000 * molar_scale(float(np.exp(p[SCALE])), self.data.unit, mass)
+        )  # in 1 m³
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):  # its flags go along
+            ties: Any = front_door.binodal(self.mixture_at(t)) if depth_at(p, t) > 0 else ()
+        if not ties:
+            return Derived(
+                "tension",
+                np.nan,
+                np.nan,
+                "µN/m",
+                {"temperature": t},
+                made_from=[self, Flags("one phase")],
+            )
+        slopes = slopes_of(lambda p: _WIDOM * np.log(depth_at(p, t)) + 2 / 3 * p[SCALE], p)
+        spread = np.sqrt(slopes @ self._found.covariance @ slopes)
+        value, error = (
+            1e6
+            * constants.k
+            * t
+            * sites ** (2 / 3)
+            * np.array([ties[0].tension, ties[0].tension_error / CONFIDENCE])
+        )
+        return Derived(
+            "tension",
+            float(value),
+            float(np.hypot(error, value * spread)),
+            "µN/m",
+            {"temperature": t},
+            made_from=[self, ties[0]],
+        )
 
     def to_phi(self, concentration: ArrayLike) -> Any:
         """The fraction of sites at a concentration, which is in the data's unit.

@@ -48,7 +48,7 @@ from .aggregates import Clusters
 from .estimates import Estimate
 from .structure import StructureFactor
 from ..model._sites import Sites
-from ..model.mixture import Mixture
+from ..model.mixture import TRUTH, Mixture
 from ..results._base import Table
 
 # %% ../../nbs/internals/mc/simulation.ipynb #7326e376
@@ -361,6 +361,7 @@ def simulate(
     array([26])
     """
     system = checked_system(mixture, mu, size, solvent, sampler)
+    mixture._check_method(TRUTH)
     if phi is not None:
         if not isinstance(mu, UsualPower) or solvent is not None or flat_histogram:
             raise ModelError("phi fixes every number, so it takes no mu, solvent or flat_histogram")

@@ -18,6 +18,7 @@ from ..errors import ModelError
 from ._names import coupling_name
 from ._sites import check_mixture, largest_energy, sites_of
 from .mixture import Mixture
+from .solution import Solution
 
 # %% ../../nbs/internals/model/scales.ipynb #ff9d52d7
 class Scale:
@@ -25,7 +26,9 @@ class Scale:
 
     def __init__(self, mixture: Mixture, name: str) -> None:
         self.mixture = check_mixture(mixture)
-        self.name = coupling_name(name, mixture.couplings, mixture.patches, mixture.names)
+        self.name = coupling_name(
+            name, mixture.couplings, mixture.patches, mixture.names, mixture._CONTACT
+        )
         self.current = float(
             np.nan_to_num(mixture.couplings.get(self.name, self._unlisted()), neginf=0)
         )
@@ -37,14 +40,14 @@ class Scale:
 
     def _unlisted(self) -> float:
         "The value of a bond or a pair's contact that the mixture does not list."
-        return (
-            self.mixture.couplings.get("contact", 0.0) if self.name.startswith("contact:") else 0.0
-        )
+        word = self.mixture._CONTACT
+        return self.mixture.couplings.get(word, 0.0) if self.name.startswith(f"{word}:") else 0.0
 
     def _is_sticky_form(self) -> bool:
         "Whether this is the energy of a form that attracts more than the others of its species."
-        particles, form = self.mixture.states, self.name.removeprefix("energy:")
+        form = self.name.removeprefix("energy:")
         for forms in (each for each in self.mixture.forms.values() if form in each):
+            particles = self.mixture.states
             sites, first = sites_of(self.mixture), np.cumsum([0, *map(len, particles.values())])
             best = sites.attraction.max(axis=1)[sites.faces[first[:-1]]].sum(axis=1)
             of = dict(zip(particles, best, strict=True))
@@ -76,7 +79,16 @@ class Scale:
         if not self.is_temperature:
             return np.array([-60.0, 60.0])
         largest = largest_energy(self.mixture) or self.current
-        return np.array([self.position(largest / 60), self.position(largest * 10)])
+        crowding = 1.0  # many weak stickers on a small molecule add up
+        if isinstance(self.mixture, Solution):
+            crowding = max(1, *self.mixture._stickers.sum(axis=1) ** 2 / self.mixture._sizes)
+        return np.array([self.position(largest / 60), self.position(largest * 10 * crowding)])
+
+    @property
+    def span(self) -> float:
+        "How far a binodal's vapour takes to thin out. For N sites that shrinks as 1/√N."
+        is_bond = not (self.is_temperature or self.name.startswith(self.mixture._CONTACT))
+        return 1.0 if is_bond else min(1.0, 7 / self.mixture._sizes.max() ** 0.5)
 
 # %% ../../nbs/internals/model/scales.ipynb #9f2ccfe6
 def lattice_gas_estimate(scale: Scale, offsets: Array) -> tuple[float, Array]:
@@ -100,7 +112,7 @@ def lattice_gas_estimate(scale: Scale, offsets: Array) -> tuple[float, Array]:
 def tempered(mixture: Mixture) -> Mixture:
     "The mixture, moved near its critical temperature if its own is far from its energies."
     largest = largest_energy(mixture)
-    if not largest or 0.1 <= largest / mixture.temperature <= 30:
+    if isinstance(mixture, Solution) or not largest or 0.1 <= largest / mixture.temperature <= 30:
         return mixture
     scale = Scale(mixture.replace(temperature=largest), "temperature")
     return scale.mixture_at(lattice_gas_estimate(scale, np.zeros(len(mixture.names)))[0])
@@ -118,8 +130,10 @@ def two_scales(mixture: Mixture, vary: str, along: str, values: Array) -> tuple[
     if tuned.name == stepped.name:
         raise ModelError(f"vary and along must be different couplings, but both are {tuned.name!r}")
     shorter, longer = sorted((tuned.name, stepped.name), key=len)
-    if shorter == "contact" and longer.startswith("contact:"):
-        raise ModelError("'contact' includes every pair's: name both couplings as in 'contact:a-b'")
+    if shorter == mixture._CONTACT and longer.startswith(f"{shorter}:"):
+        raise ModelError(
+            f"{shorter!r} includes every pair's: name both couplings as in '{shorter}:a-b'"
+        )
     if stepped.is_temperature and not values.min() / 10 < mixture.temperature < 10 * values.max():
         mixture = mixture.replace(temperature=np.median(values))
     elif tuned.is_temperature:

@@ -6,13 +6,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from typing import ClassVar, Self, cast
 
+from .._base.types import Array
 from ._fillings import cell_of_crystal, filling_of
 from ._forms import Forms, checked_forms, species_of
-from ._names import energy_of
+from ._names import among, energy_of
 
 # %% auto #0
-__all__ = ['Mixture', 'stick', 'bent', 'isomers']
+__all__ = ['TRUTH', 'Mixture', 'stick', 'bent', 'isomers']
 
 # %% ../../nbs/internals/model/mixture.ipynb #92e50d98
 import warnings
@@ -32,9 +34,17 @@ from ._names import coupling_name, miscased, pair_energies
 from .crystals import Crystal
 
 # %% ../../nbs/internals/model/mixture.ipynb #d55eef0f
+TRUTH = "the truth"  # as a method
+
+
+def _stated(mixture: Mixture) -> dict[str, Any]:
+    "Its attributes, without the note of where it came from."
+    return {name: value for name, value in vars(mixture).items() if name != "_fitted_by"}
+
+
 def _arguments(mixture: Mixture) -> dict[str, Any]:
     "Plain data from which the constructor rebuilds a mixture."
-    found = {k: dict(v) if isinstance(v, Mapping) else v for k, v in vars(mixture).items()}
+    found = {k: dict(v) if isinstance(v, Mapping) else v for k, v in _stated(mixture).items()}
     forms = {species: dict(each) for species, each in mixture.forms.items()}
     return found | {"lattice": mixture.lattice.name, "forms": forms}
 
@@ -115,6 +125,8 @@ class Mixture:
     lattice: Lattice
     crystals: tuple[Crystal, ...]
     forms: Forms
+    _CONTACT: ClassVar[str] = "contact"  # among its couplings
+    _fitted_by: ClassVar[str] = ""  # the method of any fit that it is from
 
     def __init__(
         self,
@@ -174,9 +186,9 @@ class Mixture:
     def couplings(self) -> dict[str, float]:
         "Everything that can be varied, by name: bonds, contacts, forms' energies, temperature."
         if isinstance(self.contact, Mapping):
-            contacts = {f"contact:{pair}": energy for pair, energy in self.contact.items()}
+            contacts = {f"{self._CONTACT}:{pair}": energy for pair, energy in self.contact.items()}
         else:
-            contacts = {"contact": self.contact}
+            contacts = {self._CONTACT: self.contact}
         levels = {f"energy:{f}": e for each in self.forms.values() for f, e in each.items()}
         return {**self.bonds, **contacts, **levels, "temperature": self.temperature}
 
@@ -184,11 +196,11 @@ class Mixture:
         self,
         changes: Mapping[Any, float] | None = None,  # coupling name → new value
         **named: Any,  # the same, for `contact` and `temperature`; or `crystals`
-    ) -> Mixture:
+    ) -> Self:
         "A copy with some couplings changed: by name in the dict `changes`, or as keywords."
         if "crystals" in named:
             offered = Mixture(**_arguments(self) | {"crystals": named.pop("crystals")})
-            return offered.replace(changes, **named)
+            return cast(Self, offered.replace(changes, **named))
         changes = as_mapping(changes)
         if not isinstance(changes, Mapping | None):
             raise ModelError(
@@ -197,7 +209,7 @@ class Mixture:
         new: dict[str, float] = {}
         couplings, patches = self.couplings, self.patches
         for key, given in [*(changes or {}).items(), *named.items()]:
-            name = coupling_name(key, couplings, patches, self.particles)
+            name = coupling_name(key, couplings, patches, self.particles, self._CONTACT)
             is_pair = name != "temperature" and not (
                 name in couplings and name.startswith("energy:")
             )
@@ -207,22 +219,33 @@ class Mixture:
             if new.setdefault(name, value) != value:
                 raise ModelError(f"{name!r} is given twice, as {new[name]:g} and {value:g}")
         values = couplings | new
-        temperature, shared = values.pop("temperature"), values.pop("contact", None)
+        temperature, shared = values.pop("temperature"), values.pop(self._CONTACT, None)
         forms = {s: {f: values.pop(f"energy:{f}") for f in each} for s, each in self.forms.items()}
         pairs = {
-            n.removeprefix("contact:"): values.pop(n)
+            n.removeprefix(f"{self._CONTACT}:"): values.pop(n)
             for n in list(values)
-            if n.startswith("contact:") and n not in self.bonds
+            if n.startswith(f"{self._CONTACT}:") and n not in self.bonds
         }
         if pairs and shared is not None:  # one pair parts from the rest
             every = combinations_with_replacement(sorted(self.particles), 2)
             pairs = dict.fromkeys(map("-".join, every), shared) | pairs
         contact = MappingProxyType(pairs) if pairs or shared is None else shared
-        copy = object.__new__(Mixture)  # sweeps call this often, and the rest is already checked
+        copy = object.__new__(type(self))  # sweeps call this often, and the rest is already checked
         bonds = MappingProxyType(values)
         vars(copy).update(vars(self), bonds=bonds, contact=contact, temperature=temperature)
         vars(copy)["forms"] = checked_forms(forms, self.particles) if forms else self.forms
         return copy
+
+    @property
+    def _sizes(self) -> Array:
+        "The sites that a particle of each type takes."
+        return np.ones(len(self.names))
+
+    def _check_method(self, method: str) -> None:
+        "Warn if it was fitted by another method."
+        if self._fitted_by not in ("", method):
+            message = f"this model was fitted by {self._fitted_by}, so by {method} it no longer "
+            warnings.warn(f"{message}fits the data: fit it again", ModelWarning, stacklevel=4)
 
     def _unfolded(self) -> Mixture:
         "With each form as a type of its own, and without their energies."
@@ -233,10 +256,6 @@ class Mixture:
         "With only these types."
         kept = [p for p, name in species_of(self.forms, self.particles).items() if name in names]
         bare = Mixture({p: self.particles[p] for p in kept}, lattice=self.lattice)
-
-        def among(energies: Mapping[str, float], known: Sequence[str]) -> dict[str, float]:
-            pairs = {"-".join(pair) for pair in combinations_with_replacement(sorted(known), 2)}
-            return {pair: energy for pair, energy in energies.items() if pair in pairs}
 
         return Mixture(
             bare.particles,
@@ -258,7 +277,8 @@ class Mixture:
         return Mixture, tuple(_arguments(self).values())
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Mixture) and (self.names, vars(self)) == (other.names, vars(other))
+        is_alike = isinstance(other, Mixture) and self.names == other.names
+        return is_alike and _stated(self) == _stated(cast(Mixture, other))
 
     def __hash__(self) -> int:
         return hash((tuple(self.particles.items()), frozenset(self.couplings.items())))

@@ -19,7 +19,15 @@ from scipy.optimize import brentq
 from .._base.types import Array
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ..model._scales import Scale, lattice_gas_estimate
-from ._common_tangents import PLACES, Hull, hull_of, quick_scan, resolve, vertex
+from saftp.phases._common_tangents import (
+    PLACES,
+    Hull,
+    hull_of,
+    places_on,
+    quick_scan,
+    resolve,
+    vertex,
+)
 from saftp.phases._critical_conditions import (
     CriticalConditions,
     CriticalState,
@@ -45,8 +53,8 @@ def root_between(
 ) -> Root | None:
     "The solution of the critical conditions between two ends, if Newton's method finds it."
     (a, soft), (b, softer) = mixed, split
-    share = max(soft.h, 0) / (max(soft.h, 0) - softer.h)
-    near = soft if share < 0.5 and soft.h < 0.3 else softer
+    share = max(soft.stiffness, 0) / (max(soft.stiffness, 0) - softer.stiffness)
+    near = soft if share < 0.5 and soft.stiffness < 0.3 else softer
     with suppress(ConvergenceError):
         v, _, near = conditions.solve(np.array([near.t, a + share * (b - a)]), near)
         if min(a, b) - margin <= v[1] <= max(a, b) + margin:
@@ -71,14 +79,14 @@ class View(NamedTuple):
         stable = [s for s in known.samples if not self.covers(s.t, s.t)]
         stable += [end for gap in gaps for end in (gap.left, gap.right)]
         spanned = sum(gap.right.p - gap.left.p for gap in gaps) / known.cut.span
-        return spanned > 0.9 and all(s.h > 0.2 for s in stable)
+        return spanned > 0.9 and all(s.stiffness > 0.2 for s in stable)
 
     def softest(self, low: float, high: float) -> End:
         "The softest sample in a range of t, or the nearest if it has none."
         samples = self.hull.known.samples
         inside = [s for s in samples if low <= s.t <= high]
         nearest = min(samples, key=lambda s: abs(s.t - (low + high) / 2))
-        return End(self.position, min(inside or [nearest], key=lambda s: s.h))
+        return End(self.position, min(inside or [nearest], key=lambda s: s.stiffness))
 
 
 def view(conditions: CriticalConditions, position: float) -> View | None:
@@ -96,7 +104,7 @@ def _openings(mixed: View, split: View) -> Iterator[tuple[float, float]]:
             yield left.t, right.t
             continue
         for dip in mixed.hull.known.dips():
-            if left.t < dip.t < right.t and dip.h < 0.7 and not mixed.covers(dip.t, dip.t):
+            if left.t < dip.t < right.t and dip.stiffness < 0.7 and not mixed.covers(dip.t, dip.t):
                 if not split.softest(dip.t - 0.2, dip.t + 0.2).is_stable:
                     yield dip.t - 0.2, dip.t + 0.2
 
@@ -180,7 +188,7 @@ def distinct_criticals(criticals: Iterable[CriticalState]) -> list[CriticalState
 # %% ../../nbs/internals/phases/critical_search.ipynb #eb2d78c9
 def steps(scale: Scale, start: float, end: float) -> Iterator[float]:
     "Positions from `start` to `end`, in growing steps."
-    step = 0.4
+    step = 0.4 * scale.span
     while start != end:
         start = min(start + step, end) if end > start else max(start - step, end)
         step = min(1.35 * step, scale.stride)
@@ -193,7 +201,7 @@ def _softest(known: Solvable) -> Sample:
     if best in samples[1:-1] and best.h > -1:
         i = samples.index(best)
         if (t := vertex(samples[i - 1 : i + 2])) is not None:
-            return min(best, known.cut.at(t, best), key=lambda s: s.h)
+            return min(best, known.cut.at(t, best), key=lambda s: s.stiffness)
     return best
 
 
@@ -290,7 +298,8 @@ def first_critical(conditions: CriticalConditions, bounds: Array | None = None) 
 def _unstable_stretches(conditions: CriticalConditions, position: float) -> int | None:
     "How many a few samples show, or None if the theory fails anywhere."
     try:
-        known = coarse_scan(conditions.cut([position]), PLACES, "none")
+        cut = conditions.cut([position])
+        known = coarse_scan(cut, places_on(cut, PLACES), "none")
     except (ModelError, ConvergenceError):
         return None
     folds = [hole for hole in known.holes if hole.is_fold and math.isfinite(hole.high - hole.low)]
@@ -304,15 +313,15 @@ _BESIDE = 0.05  # so far from a critical point, its unstable stretch is wide eno
 
 def further_criticals(conditions: CriticalConditions, first: CriticalState) -> list[CriticalState]:
     "One critical point, and those that show in a quick count of the unstable stretches beyond it."
-    criticals = [first]
+    criticals, beside = [first], _BESIDE * conditions.scale.span
     # Another may lie at or beside the same value, as its mirror image does.
-    below, above = (view(conditions, first.position + sign * _BESIDE) for sign in (-1, 1))
+    below, above = (view(conditions, first.position + sign * beside) for sign in (-1, 1))
     if below and above and abs(len(below.hull.gaps) - len(above.hull.gaps)) != 1:
         criticals += criticals_between(conditions, below, above)
     for sign, end in zip((-1, 1), conditions.scale.limits, strict=True):
-        if sign * (end - first.position) <= _BESIDE:
+        if sign * (end - first.position) <= beside:
             continue
-        start = first.position + _BESIDE * sign
+        start = first.position + beside * sign
         last, before = start, _unstable_stretches(conditions, start)
         for position in steps(conditions.scale, start, end):
             if (count := _unstable_stretches(conditions, position)) is None:

@@ -42,6 +42,11 @@ class Sample:
     m: float
     h: float
     point: Point
+    ideal: float = 1.0  # h without any energy: less than 1 where large molecules are dilute
+
+    @property
+    def stiffness(self) -> float:
+        return self.h / self.ideal
 
     @property
     def rounding(self) -> float:
@@ -67,6 +72,8 @@ class Cut:
         self.span = float((end - start).max())
         self.direction = (self.end - self.start) / self.span
         self.theory, self.surface = theory, theory._surface(self.present)
+        # Molecules of N sites overlap at φ ≈ 1/N, and are critical near 1/√N.
+        self.centre = -float(np.log(np.max(self.surface.sizes))) / 2 * (self.start[-1] == 1)
 
     def at(self, t: float, *near: Sample, search: Search = "none") -> Sample:
         "Solve at t, starting from nearby samples."
@@ -76,7 +83,8 @@ class Cut:
         point = self.surface.point(q * self.start + p * self.end, [s.point for s in near], search)
         dp_dt = self.span * p * q
         m, h = float(point.slope @ d), float(d @ point.curvature @ d) * dp_dt
-        return Sample(t, self.span * p, dp_dt, m, h, point)
+        ideal = 1.0 if self.centre == 0 else float(d**2 @ (1 / (point.sizes * point.x))) * dp_dt
+        return Sample(t, self.span * p, dp_dt, m, h, point, ideal)
 
     def place(self, p: float) -> float:
         "The t at which the growing component has the fraction p."
@@ -185,12 +193,12 @@ class Solvable:
     def softest(self) -> Sample:
         "The sample of least curvature, with the edge of a fold counted as unstable."
         edges = [replace(sample, h=_AT_FOLD) for sample in self.fold_edges]
-        return min(self.samples + edges, key=lambda s: s.h)
+        return min(self.samples + edges, key=lambda s: s.stiffness)
 
     def dips(self) -> list[Sample]:
         "The samples at which the curvature has a local minimum."
         trios = zip(self.samples, self.samples[1:], self.samples[2:], strict=False)
-        return [b for a, b, c in trios if a.h > b.h <= c.h]
+        return [b for a, b, c in trios if a.stiffness > b.stiffness <= c.stiffness]
 
     def spinodal(self) -> list[Sample]:
         "The stable samples that border on unstable ones, or on a fold."
@@ -229,7 +237,9 @@ def coarse_scan(cut: Cut, places: Sequence[float], search: Search) -> Solvable:
             samples[i] = cut.at(samples[i].t, samples[i], samples[i + 1])
     for end, sign in ((0, -1), (-1, 1)):
         t, last = places[end], visited[end]
-        while (last.h < 0.8 or sign * t < 4.5) if last else known.folds_at(t):
+        while (
+            (last.stiffness < 0.8 or 2 * cut.centre - 4.5 < t < 4.5) if last else known.folds_at(t)
+        ):
             t += sign * max(1.5, 0.3 * abs(t))
             last = known.visit(t, *samples[::-sign][:1], search=search)
     if not samples:

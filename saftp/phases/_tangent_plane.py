@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['relative_hessian', 'least_curvature', 'distinct', 'descend_distance', 'Split', 'beside', 'solvable', 'first_split',
-           'Stable', 'most_stable', 'splits_freely']
+__all__ = ['ideal_spread', 'relative_hessian', 'least_curvature', 'distinct', 'descend_distance', 'Split', 'beside', 'solvable',
+           'first_split', 'Stable', 'most_stable', 'splits_freely']
 
 # %% ../../nbs/internals/phases/tangent_plane.ipynb #deb1aff3
 from collections.abc import Iterable, Iterator, Sequence
@@ -33,9 +33,16 @@ def _curvature(point: Point) -> Array:
     return (point.curvature - pull - pull[:, None] + pull @ point.x) * root * root[:, None]
 
 
+def ideal_spread(point: Point) -> Array:
+    "The change of each fraction that costs an ideal mixture the same."
+    return np.sqrt(point.x * point.sizes)
+
+
 def relative_hessian(point: Point) -> Array:
-    "The Hessian relative to an ideal mixture's, for which it is the identity."
-    return _curvature(point) + np.sqrt(np.outer(point.x, point.x))
+    "The Hessian in units of those. For an ideal mixture of equal sizes it is the identity."
+    root, numbers = np.sqrt(point.sizes * np.ones(len(point.x))), point.x / point.sizes
+    growth = np.sqrt(numbers / numbers.sum())  # of the whole phase, which costs nothing
+    return _curvature(point) * np.outer(root, root) + np.outer(growth, growth)
 
 
 def least_curvature(point: Point) -> float:
@@ -45,7 +52,7 @@ def least_curvature(point: Point) -> float:
 
 def _softest_mode(point: Point) -> Array:
     "The change of ln x that costs least, with a largest entry of 1."
-    mode = np.linalg.eigh(relative_hessian(point))[1][:, 0] / np.sqrt(point.x + 1e-12)
+    mode = np.linalg.eigh(relative_hessian(point))[1][:, 0] / np.sqrt(point.x / point.sizes + 1e-12)
     return mode / np.abs(mode).max()
 
 
@@ -85,9 +92,9 @@ def descend_distance(surface: Surface, point: Point, plane: Array) -> Point:
     "The local minimum of the tangent-plane distance that lies downhill from `point`."
     reach = 4.0
     for _ in range(100):
-        distance, root = point.f - plane @ point.x, np.sqrt(point.x)
+        distance, root = point.f - plane @ point.x, ideal_spread(point)
         gradient = point.potentials - plane - distance
-        step = _downhill(relative_hessian(point), root * gradient) / root
+        step = _downhill(relative_hessian(point), root * gradient) * root / point.x
         length = np.abs(step).max()
         if length < 1e-7 or reach < 1e-7 or np.abs(gradient).max() < 1e-12:
             break
@@ -301,10 +308,10 @@ class Stable(NamedTuple):
     doubts: Flags
 
 
-def most_stable(split: Split) -> Stable:
+def most_stable(split: Split, trials: Iterable[Array] = ()) -> Stable:
     "Add phases until nothing lies below the tangent plane."
     surface, below, unknown = split.surface, list[Point](), list[Array]()
-    pool = list(solvable(surface, _trials(split.feed), unknown))
+    pool = list(solvable(surface, trials or _trials(split.feed), unknown))
     flags = [PARTLY_SOLVED.format("at some compositions")] * bool(unknown)
     for _ in range(10 * len(split.feed) + 20):
         plane = split.potentials

@@ -21,7 +21,7 @@ from .._base.types import Array
 from ..errors import ConvergenceError, OrderingError
 from ._plait_points import ALL, plait_point
 from ._tangent_plane import Split, least_curvature, most_stable
-from ..theory._surface import Point
+from ..theory._surface import Point, Surface
 from ..theory.base import State, Theory, _state
 
 # %% ../../nbs/internals/phases/ternary_hull.ipynb #552096ce
@@ -29,8 +29,23 @@ _LOG_STEP, _TRACE = 0.7, 1e-9  # so that a dilute arm is smooth on logarithmic a
 _EDGE = 1e-6  # how close to the triangle's edges we go
 
 
+def _stretched(x: Array, factors: Array) -> Array:
+    "Fractions with each component weighted by a factor. Straight lines stay straight."
+    return x * factors / (x @ factors)[..., None]
+
+
+def _stretch(surface: Surface) -> Array:
+    "The factors that move the dilute phases of large molecules into the middle of the triangle."
+    factor = max(1.0, float(np.max(surface.sizes)) ** 0.5 / 4)
+    return np.array([factor, factor, 1])
+
+
+def _place(x: Array, surface: Surface) -> Array:
+    return _stretched(x, _stretch(surface))[..., :2]
+
+
 def _places(split: Split) -> Array:
-    return np.array([phase.x[:2] for phase in split.phases])
+    return _place(np.array([phase.x for phase in split.phases]), split.surface)
 
 
 def _inside(polygons: ArrayLike, place: Array, margin: float = 0.0) -> bool:
@@ -69,7 +84,7 @@ class Triangle:
                 try:
                     if (i, j) not in self.holes:
                         self.grid[i, j] = self.surface.point(
-                            x / x.sum(), near, "some" if sign < 0 else "none"
+                            self._unstretched(x), near, "some" if sign < 0 else "none"
                         )
                 except OrderingError as error:  # harmless if it turns out to lie inside a gap
                     self.holes[i, j] = error
@@ -77,6 +92,9 @@ class Triangle:
                         raise
         self.x = np.array([point.x for point in self.grid.values()])
         self.f = np.array([point.f for point in self.grid.values()])
+
+    def _unstretched(self, x: Array) -> Array:
+        return _stretched(x, 1 / _stretch(self.surface))
 
     def states(self, split: Split) -> tuple[list[State], float]:
         return [_state(self.theory, phase, ALL) for phase in split.phases], split.residual
@@ -116,9 +134,9 @@ class Triangle:
         facets = ConvexHull(np.vstack([np.column_stack([self.x[:, :2], self.f]), lid])).simplices
         points, seeds = list(self.grid.values()), []
         for facet in facets[(facets < len(points)).all(axis=1)]:
-            x = self.x[facet]
-            spans = [np.abs(a - b).max() * self.cells for a, b in combinations(x, 2)]
-            if max(spans) > 1.5 and x.mean(axis=0).min() > 0.1 / self.cells:
+            x, nodes = self.x[facet], _stretched(self.x[facet], _stretch(self.surface))
+            spans = [np.abs(a - b).max() * self.cells for a, b in combinations(nodes, 2)]
+            if max(spans) > 1.5 and nodes.mean(axis=0).min() > 0.1 / self.cells:
                 phases, thirds = [points[k] for k in facet], np.full(3, 1 / 3)
                 seeds.append((min(spans), Split(self.surface, x.mean(axis=0), phases, thirds)))
         return [seed for _, seed in sorted(seeds, key=lambda pair: -pair[0])]
@@ -136,10 +154,11 @@ class Triangle:
             ends = _places(last)
             across = sign * (ends[1] - ends[0])[::-1] * [1, -1] / np.linalg.norm(ends[1] - ends[0])
             x = np.array([phase.x for phase in last.phases])
-            feed = x.mean(axis=0) + step * np.append(across, -across.sum())
-            if feed.min() > 0 and not any(_inside(_places(t), feed[:2]) for t in triangles):
+            node = _stretched(x, _stretch(self.surface)).mean(axis=0)
+            node += step * np.append(across, -across.sum())
+            if node.min() > 0 and not any(_inside(_places(t), node[:2]) for t in triangles):
                 with suppress(ConvergenceError):
-                    empty = Split(self.surface, feed, [], np.empty(0))
+                    empty = Split(self.surface, self._unstretched(node), [], np.empty(0))
                     new = empty.holding(x, last.phases).relaxed()
             if (
                 new
@@ -192,8 +211,8 @@ class Triangle:
                 strips.append(np.array([[*a, *b[::-1]] for a, b in pairwise([ends[0], *ends])]))
 
         while seeds:
-            seed = seeds.pop(0)
-            if in_triangle(seed.feed[:2]) or (len(seed.phases) == 3 and in_family(seed.feed[:2])):
+            place = _place((seed := seeds.pop(0)).feed, self.surface)
+            if in_triangle(place) or (len(seed.phases) == 3 and in_family(place)):
                 continue
             split = seed.relaxed()
             if len(split.phases) > 1:
@@ -209,7 +228,7 @@ class Triangle:
             if not in_triangle(place) and not in_family(place, 0.01):
                 raise error
         stable = [
-            [tie for tie in family if not in_triangle(tie.feed[:2], 1 - 1e-7)]
+            [tie for tie in family if not in_triangle(_place(tie.feed, self.surface), 1 - 1e-7)]
             for family in families
         ]
         return Regions([family for family in stable if family], triangles)

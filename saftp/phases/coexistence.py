@@ -283,7 +283,9 @@ class Binodal(_OfTheory, results.Binodal[TieLine]):
             return super()._draw(ax, plane)
         for family in self._families:  # close enough for curves, with a tie line now and then
             steps = np.linalg.norm(np.diff(family, axis=0), axis=2).max(axis=1)
-            spaced = np.unique(np.cumsum(np.append(0, steps)) // 0.04, return_index=True)[1]
+            spaced = np.unique(
+                np.cumsum(np.append(0, steps)) // (0.04 * family.max()), return_index=True
+            )[1]
             shade = colour(self.method)
             ax.plot(*family[spaced].T, color=shade, lw=0.6, alpha=0.45, label="tie lines")
             ax.plot(family[..., 0], family[..., 1], **line_style(self.method))

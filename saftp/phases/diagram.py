@@ -72,7 +72,7 @@ def _default_values(
     counts = iter(map(len, np.array_split(range(points), max(1, len(inner) + len(outer)))))
     positions = []
     for start, sign in outer:
-        span = max(1.0, 0.5 * abs(start) * (not scale.is_temperature))
+        span = scale.span * max(1.0, 0.5 * abs(start) * (not scale.is_temperature))
         span = np.clip(
             1.1 * sign * (here - start), span, 3 * span
         )  # reach the mixture, if it is near

@@ -16,25 +16,38 @@ from .._base.flags import Flags
 from .._base.jobs import shows_progress
 from .._base.types import Array, PerType
 from ..errors import ConvergenceError, NoGelPoint
-from ..model._sites import links
 from .multiphase import flash
 from ..results.gels import GelLine, GelPoint, _gel_line, _gel_shares, _usual_values
-from ..theory._surface import Facing
+from ..theory._surface import Network
 from ..theory.base import Theory, _check_theory
 
 # %% ../../nbs/internals/phases/gelation.ipynb #394a39a0
-def _branching(facing: Facing, x: Array, link: str) -> float:
-    "The largest eigenvalue of M, at the fractions x of the components."
-    sites, pairs = facing
-    first_state = np.unique(sites.rank, return_index=True)[1]
-    m = np.eye(len(pairs))[sites.faces[first_state]].sum(axis=1)  # (components, kinds)
-    faces = x @ m
-    p = pairs * links(sites, link) / faces[:, None]
-    others = (x * m.T) @ m / faces[:, None] - np.eye(len(pairs))
+def _branching(network: Network, numbers: Array) -> float:
+    "The largest eigenvalue of M, with so many particles of each component on a site."
+    m, pairs = network
+    faces = np.maximum(numbers @ m, 1e-300)
+    p, others = pairs / faces[:, None], (numbers * m.T) @ m / faces[:, None] - np.eye(len(pairs))
     return float(np.abs(np.linalg.eigvals(others @ p)).max())
 
 # %% ../../nbs/internals/phases/gelation.ipynb #e950b843
 _TOTALS = (*np.geomspace(1e-8, 0.05, 8), *np.linspace(0.1, 0.95, 18), 0.99, 1 - 1e-9)
+
+
+def _threshold(theory: Theory, shares: Array, link: str) -> Array:
+    "The fractions at which the tree first goes on for ever."
+    surface = theory._surface(np.append(shares > 0, True))
+
+    def excess(total: float) -> float:
+        x = np.append(total * shares[shares > 0], 1 - total)
+        of_forms, point = surface.unfolded(surface.point(x))
+        return _branching(of_forms.network(point, link), point.x / point.sizes) - 1
+
+    for low, high in pairwise((1e-200, *_TOTALS)):
+        if excess(high) > 0:
+            return np.exp(brentq(lambda t: excess(np.exp(t)), *np.log([low, high]))) * shares
+    raise NoGelPoint(
+        f"even on a full lattice, a bond leads to only {excess(high) + 1:.3g} new ones"
+    )
 
 
 def gel_point(theory: Theory, ratio: PerType | None = None, link: str = "bond") -> GelPoint:
@@ -68,22 +81,7 @@ def gel_point(theory: Theory, ratio: PerType | None = None, link: str = "bond") 
     >>> saftp.gel_point(saftp.SAFT(cross)).phi.round(4)
     array([0.3333])
     """
-    shares = _gel_shares(_check_theory(theory).mixture, ratio, link)
-    surface = theory._surface(np.append(shares > 0, True))
-
-    def excess(total: float) -> float:
-        x = np.append(total * shares[shares > 0], 1 - total)
-        of_forms, point = surface.unfolded(surface.point(x))
-        return _branching(of_forms.facing(point), point.x, link) - 1
-
-    for low, high in pairwise((1e-200, *_TOTALS)):
-        if excess(high) > 0:
-            phi = np.exp(brentq(lambda t: excess(np.exp(t)), *np.log([low, high]))) * shares
-            break
-    else:
-        raise NoGelPoint(
-            f"even on a full lattice, a bond leads to only {excess(high) + 1:.3g} new ones"
-        )
+    phi = _threshold(theory, _gel_shares(_check_theory(theory).mixture, ratio, link), link)
     try:
         splits = len(flash(theory, phi)) > 1
         doubts = ["not stable: this fluid would split into two phases"] * splits

@@ -28,6 +28,7 @@ from saftp._drawing.style import (
 )
 from ..errors import ModelError
 from ..model.mixture import Mixture
+from ..model.solution import Solution
 from ._base import Row, Table, with_gaps
 
 # %% ../../nbs/internals/results/answer.ipynb #c9faa7c4
@@ -70,6 +71,18 @@ def plane_axes(ax: Axes | None, plane: Plane, names: tuple[str, ...]) -> Axes:
     return ax
 
 # %% ../../nbs/internals/results/answer.ipynb #fdfea34c
+def _zoom(ax: Axes, plane: Plane) -> None:
+    "Large molecules condense into phases that are mostly solvent."
+    lines = [
+        np.reshape(line.get_xydata(), (-1, 2)) for line in ax.lines if line.get_label()[0] != "_"
+    ]
+    most = np.nan_to_num(np.vstack([np.zeros(2), *lines])).max(axis=0)
+    if plane == TRIANGLE and most.any():
+        ax.set(xlim=(0, min(1.15 * most.max(), 1)), ylim=(0, min(1.15 * most.max(), 1)))
+    elif plane.across == "phi" and most[0]:
+        ax.set_xlim(0, min(1.15 * most[0], 1))
+
+
 class _Shown(NamedTuple):
     view: Plane | str  # a plane, or the name of a detail
     results: list[tuple["Answer", dict[str, Any]]]  # each with the options of its plot
@@ -101,6 +114,12 @@ class Answer(Table):
 
     method: str
     mixture: Mixture | None  # None in some results from files of format 2 or older
+
+    def _shown(self) -> dict[str, Any]:
+        "A solution gets a theory unasked, so its results say which."
+        return super()._shown() | (
+            {"method": self.method} if isinstance(self.mixture, Solution) else {}
+        )
 
     @property
     def _names(self) -> tuple[str, ...]:
@@ -205,6 +224,8 @@ class Answer(Table):
             self._draw(ax, view, **options)
         else:
             ax = self._draw_detail(ax)
+        if isinstance(view, Plane) and isinstance(self.mixture, Solution):
+            _zoom(ax, view)
         drawn = [part for part in (*ax.get_children(), *ax.containers) if part not in before]
         restyle(drawn, self._look, options.get("color"), options.get("label"))
         if isinstance(view, Plane) or options.get("color") or options.get("label"):

@@ -13,7 +13,8 @@ import numpy as np
 from .._base.types import Array
 
 # %% ../../nbs/internals/results/phase_names.ipynb #aa6c6f6e
-_RICH, _DENSER = 0.5, 0.15  # of the way to being alone, and in φ
+_RICH = 0.5  # of the way to being alone
+_DENSER = 1.25  # the ratio of two phases' φ
 
 
 def phase_names(
@@ -30,7 +31,7 @@ def phase_names(
         twins = sorted(
             (k for k, other in enumerate(names) if other == name), key=totals.__getitem__
         )
-        if twins[1:] and totals[twins[1]] - totals[twins[0]] > _DENSER:
+        if twins[1:] and totals[twins[1]] > _DENSER * totals[twins[0]]:
             names[twins.pop(0)] = f"dilute {name}"
             names[twins[-1]] = name if twins[1:] else f"dense {name}"
         for k in twins if twins[1:] else ():

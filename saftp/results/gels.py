@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.checks import limit, numbers
+from .._base.checks import choice, limit, numbers
 from .._base.flags import Flags, status
 from .._base.jobs import track
 from .._base.types import Array, Axes, PerType
@@ -23,6 +23,7 @@ from ..model._compositions import amounts
 from ..model._scales import Scale
 from ..model._sites import links, sites_of
 from ..model.mixture import Mixture
+from ..model.solution import Solution
 from ._answer import Answer, Plane, coordinates
 from ._base import Listing, Row, columns, in_order, placed
 
@@ -174,17 +175,25 @@ class GelLine(Answer, Listing[GelPoint]):
             ax.plot(phi[flagged], at[flagged], "s", mfc="w", label=f"{label}, flagged", **look)
 
 # %% ../../nbs/internals/results/gels.ipynb #5b92c3f4
+def _valence(mixture: Mixture, present: Array, link: str) -> float:
+    "The most links that a particle of some types can have."
+    if isinstance(mixture, Solution):
+        choice(link, "the link of a solution", ("bond",))
+        stickers = mixture._stickers[present]
+        return float((stickers @ ((mixture._gains[0] > 0) @ stickers.any(axis=0))).max())
+    sites = sites_of(mixture).only(np.append(present, True))
+    return float((links(sites, link).sum(axis=1) > 0)[sites.faces].sum(axis=1).max())
+
+
 def _gel_shares(mixture: Mixture, ratio: PerType | None, link: str) -> Array:
     "Each type's share of the particles, if such particles can branch at all."
-    sites = sites_of(mixture)
     shares = np.ones(len(mixture.names)) if ratio is None else amounts(ratio, mixture.names)
-    sites = sites.only(np.append(shares > 0, True))
-    most = int((links(sites, link).sum(axis=1) > 0)[sites.faces].sum(axis=1).max())
+    most = int(np.ceil(_valence(mixture, shares > 0, link)))
     if most < 3:
         faces = {0: "a face", 1: "more than one face", 2: "more than two faces"}[most]
         raise NoGelPoint(
-            f"a network needs branches, but no particle here has {faces} with an attractive bond. "
-            'link="contact" joins all neighbours'
+            f"a network needs branches, but no particle here has {faces} with an attractive bond"
+            + '. link="contact" joins all neighbours' * (not isinstance(mixture, Solution))
         )
     return shares / shares.sum()
 

@@ -5,8 +5,11 @@
 # %% ../../nbs/internals/theory/surface.ipynb #cae1de7f
 from __future__ import annotations
 
+from ..model._sites import links
+from ..results._bonding import Bonding, bonding_of
+
 # %% auto #0
-__all__ = ['Search', 'UNSOLVED', 'Solution', 'Facing', 'Clusters', 'Point', 'Surface', 'curvature_from']
+__all__ = ['Search', 'UNSOLVED', 'Solution', 'Facing', 'Network', 'Clusters', 'Point', 'Surface', 'curvature_from']
 
 # %% ../../nbs/internals/theory/surface.ipynb #e43b7a60
 from collections.abc import Sequence
@@ -39,6 +42,13 @@ class Facing(NamedTuple):
     pairs: Array  # [a, b]: the faces of kind a that meet one of kind b, per site
 
 
+class Network(NamedTuple):
+    "Which patches are linked."
+
+    counts: Array  # (components, kinds): the patches on one particle
+    pairs: Array  # [a, b]: those of kind a that are linked to one of kind b, per site
+
+
 class Clusters(NamedTuple):
     "The most common clusters."
 
@@ -61,6 +71,7 @@ class Point:
     curvature: Array  # d²f = dx · curvature · dx, likewise
     residual: float = 0.0
     solution: Solution = UNSOLVED
+    sizes: Array | float = 1.0  # the sites that one particle of each component takes
 
     @property
     def potentials(self) -> Array:
@@ -75,6 +86,8 @@ class Point:
 
 class Surface:
     "The free energy of a fixed set of components."
+
+    sizes: Array | float = 1.0  # as a `Point` has them
 
     @property
     def has_rivals(self) -> bool:
@@ -102,6 +115,15 @@ class Surface:
     def facing(self, point: Point) -> Facing:
         "How many faces of one kind meet a face of another, per site."
         raise ModelError("this theory does not say which faces meet")
+
+    def bonding(self, point: Point) -> Bonding:
+        return bonding_of(*self.facing(point), point.x)
+
+    def network(self, point: Point, link: str) -> Network:
+        sites, pairs = self.facing(point)
+        first_state = np.unique(sites.rank, return_index=True)[1]
+        counts = np.eye(len(pairs))[sites.faces[first_state]].sum(axis=1)
+        return Network(counts, pairs * links(sites, link))
 
     def populations(self, point: Point, top: int | None) -> Clusters:
         "The most common plaquettes."

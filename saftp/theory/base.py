@@ -30,7 +30,7 @@ from ..model._compositions import compositions
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
 from ..results._base import Result
-from ..results._bonding import Bonding, bonding_of
+from ..results._bonding import Bonding
 from ..storage import Saved
 from ._surface import Point, Search, Surface
 from .batch import States
@@ -58,7 +58,7 @@ class State(Result):
     f
         The free energy for each site, in kT.
     mu
-        (types,): ∂f/∂φ, in kT and relative to the solvent.
+        (types,): ∂f/∂φ, in kT and relative to the solvent. For a `Molecule`, times its size.
     hessian
         (types, types): ∂μ/∂φ.
     residual
@@ -79,7 +79,7 @@ class State(Result):
 
     @property
     def potentials(self) -> Array:
-        "μ − P for each type and −P for the solvent: what coexisting phases share."
+        "μ − P for a site of each type and −P for the solvent: what coexisting phases share."
         if self._source is None:
             mu = np.append(self.mu, 0.0)
             return mu + self.f - self.mu[self.phi > 0] @ self.phi[self.phi > 0]
@@ -117,7 +117,7 @@ class State(Result):
     def bonding(self) -> Bonding:
         "Which patches meet which."
         surface, point, _ = self._solved()
-        return bonding_of(*surface.facing(point), point.x)
+        return surface.bonding(point)
 
     def plaquettes(
         self,
@@ -144,6 +144,8 @@ def _state(theory: Theory, point: Point, present: Array) -> State:
     mu[types] = slope[:-1] - slope[-1] if present[-1] else np.inf
     block = H[:-1, :-1] - (H[:-1, -1:] + H[-1:, :-1]) + H[-1, -1] if present[-1] else np.inf
     hessian[np.ix_(types, types)] = block
+    sizes = theory.mixture._sizes
+    mu, hessian = sizes * mu, sizes[:, None] * hessian
     fractions, potentials = np.zeros(count + 1), np.full(count + 1, -np.inf)
     fractions[present], potentials[present] = point.x, point.potentials
     source = _Source(theory, fractions, potentials, point)
@@ -191,6 +193,7 @@ class Theory(Saved):
 
     def __init__(self, mixture: Mixture) -> None:
         self._mixture = check_mixture(mixture)
+        mixture._check_method(type(self).__name__)
         self._surfaces: dict[bytes, Surface] = {}
 
     @property
@@ -251,7 +254,8 @@ class Theory(Saved):
         return self._for(self.mixture.replace(changes, **named))
 
     def _for(self, mixture: Mixture) -> Self:
-        Theory.__init__(other := copy.copy(self), mixture)
+        other = copy.copy(self)
+        other._mixture, other._surfaces = check_mixture(mixture), {}
         return other
 
     def _new_surface(self, present: Array) -> Surface:

@@ -12,8 +12,10 @@ from .._base.checks import limit
 from .._base.types import Array
 from ..model._sites import Sites, sites_of
 from ..model.mixture import Mixture
+from ..model.solution import Solution
 from ._association import NO_RING, AssociationSurface, Shape, sparse_rows
-from ._surface import Facing, Point
+from ._stickers import SolutionSurface
+from ._surface import Facing, Point, Surface
 from .base import Theory
 
 # %% ../../nbs/internals/theory/saft.ipynb #18f4b732
@@ -36,7 +38,7 @@ class SAFT(Theory):
     Parameters
     ----------
     mixture
-        On any lattice.
+        On any lattice, or a `Solution`.
 
     Raises
     ------
@@ -53,5 +55,7 @@ class SAFT(Theory):
         super().__init__(mixture)
         limit(len(mixture.names), 100, "the number of types", "merge types that are alike")
 
-    def _new_surface(self, present: Array) -> _SiteSurface:
+    def _new_surface(self, present: Array) -> Surface:
+        if isinstance(self.mixture, Solution):
+            return SolutionSurface(self.mixture, present)
         return _SiteSurface(sites_of(self.mixture).only(present))

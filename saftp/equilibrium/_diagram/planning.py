@@ -42,6 +42,7 @@ from .._transitions import USEFUL_ERROR, PhaseChange, jump_of
 from ...model._scales import Scale
 from ...model._sites import sites_of
 from ...model._symmetry import type_swaps
+from ...model.solution import Solution
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #edda066f
 class Task(NamedTuple):
@@ -56,6 +57,8 @@ class Task(NamedTuple):
     @property
     def swaps(self) -> list[Array]:
         "Those of the types that change nothing on its line, whatever the coupling's value."
+        if isinstance(self.scale.mixture, Solution):
+            return []
         any_mixture = self.scale.mixture_at(self.scale.position(self.scale.current) + np.e / 10)
         return self.line.kept(type_swaps(sites_of(any_mixture)))
 

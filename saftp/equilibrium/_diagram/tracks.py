@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .events import Event, Node, Step
+from .events import Event, Node, Step, run_on
 from .._transitions import USEFUL_ERROR, PhaseChange
 
 # %% ../../../nbs/internals/equilibrium/diagram/tracks.ipynb #a8fa3629
@@ -80,6 +80,16 @@ def _at_edge(track: Track, node: Node, event: Event | None) -> Node:
     return node._replace(error=node.error + share * float(np.abs(near.x - node.x).max()))
 
 
+def _with_trends(track: Track) -> Track:
+    "A cloud curve that was not traced beyond its last row goes on as its rows do."
+    nodes = sorted(track.nodes, key=lambda node: node.position)
+    for line in (nodes[:], nodes[::-1]) if track.kind == "cloud" and len(nodes) > 2 else ():
+        *before, end = line
+        if end.position in track.tips and np.array_equal(end.x, before[-1].x):
+            nodes = [run_on(before, end.position) if node is end else node for node in nodes]
+    return track._replace(nodes=nodes)
+
+
 def tracks_of(
     nodes: Sequence[tuple[PhaseChange, Node]],
     steps: Sequence[tuple[Step, Event | None]],
@@ -106,5 +116,5 @@ def tracks_of(
     return [
         piece
         for track in {id(t): t for t in tracks.values()}.values()
-        for piece in _pieces(track, asked)
+        for piece in _pieces(_with_trends(track), asked)
     ]
