@@ -7,13 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
-    from . import exact, fitting, mc, results, studies, textbook, widgets
+    from . import assembly, exact, fitting, mc, results, studies, textbook, widgets
     from .errors import (
         SaftpError,
         ModelError,
         ConvergenceError,
         OrderingError,
         NoCriticalPoint,
+        NoDesign,
         NoGelPoint,
         SamplingError,
         FileFormatError,
@@ -38,10 +39,12 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from .front_door import gel_line, gel_point
     from .studies.comparison import compare
     from .fitting import fit, fit_layouts, read_binodal
+    from .assembly import Shape, design, design_phases, yields
 
 __version__ = "0.2.0"
 
 _SUBMODULES = (
+    "assembly",
     "errors",
     "exact",
     "fitting",
@@ -59,7 +62,7 @@ _SUBMODULES = (
 )
 _HOMES = {
     "errors": "SaftpError ModelError ConvergenceError OrderingError NoCriticalPoint SamplingError"
-    " TimeLimitError"
+    " TimeLimitError NoDesign"
     " NoGelPoint FileFormatError ModelWarning SamplingWarning",
     "model.mixture": "Mixture stick bent isomers",
     "model.crystals": "Crystal",
@@ -78,6 +81,7 @@ _HOMES = {
     "studies.comparison": "compare",
     "fitting.data": "read_binodal",
     "fitting.binodals": "fit fit_layouts",
+    "assembly": "Shape yields design design_phases",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 __all__ = list(_HOME_OF)

@@ -29,6 +29,10 @@ VERSION = 4
 KINDS: dict[str, Callable[..., Any]] = {"model.Sites": Sites}  # what rebuilds each from its fields
 # Files hold these names, so they never change: a class that moves takes its kind along.
 _PINNED = {
+    "assembly.designs": "assembly.Design assembly.Rivals assembly.Formation",
+    "assembly.mass_action": "assembly.Yields assembly.YieldCurve",
+    "assembly.phases": "assembly.PhaseDesign",
+    "assembly.shapes": "assembly.Shape",
     "equilibrium._diagram.checkpoints": "mapping.Checkpoint",
     "equilibrium._diagram.events": "mapping.Node mapping.Event",
     "equilibrium._diagram.rows": "mapping.Row",

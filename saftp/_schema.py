@@ -47,6 +47,12 @@ def _hints(cls: Any) -> dict[str, Any]:
 # %% ../nbs/internals/schema.ipynb #93cfa7d4
 _TIE = "phi:2,T mu:T"
 _SHAPES = {
+    "assembly.Design": "phi:T _target:n,5",
+    "assembly.PhaseDesign": "wished:n,T phi:n,T",
+    "assembly.Rivals": "value:n size:n shapes:n",
+    "assembly.YieldCurve": "values:n names:m fraction:n,m error:n,m",
+    "assembly.Yields": "size:n fraction:n error:n orientations:n n:n,T by_size:m size_error:m "
+    "phi:T mu:T _rows:r,5",
     "exact.Boundary": "orders:2 values:n phi:n,2 mu:n,T error:n compositions:n,2,T methods:n "
     "names:2 shadow:n,T",
     "exact.CriticalPoint": "phi:T mu:T widths:n crossings:n gaps:n",
@@ -144,7 +150,7 @@ def _misshapen(kind: str, fields: Mapping[str, Any]) -> str | None:
 # %% ../nbs/internals/schema.ipynb #3d2b043d
 _MOST_TYPES = 100  # that a simulation takes, which is more than corner matrices do
 _LONGEST_CELL = 40  # the longest period of any crystal that is tried
-_LARGEST_AGGREGATE = 30  # particles, whose places are in thirds of a step
+_WIDEST_CLUSTER = 128  # steps: its places are in thirds of one
 
 
 def _within(indices: Any, count: int) -> bool:
@@ -202,12 +208,18 @@ def _simulated_phase(phase: Any) -> dict[str, bool]:
     return {"occupancy": phase.occupancy.shape in shapes and (phase.occupancy >= 0).all()}
 
 
-def _aggregates(found: Any) -> dict[str, bool]:
-    def is_small(shape: Any) -> bool:
-        is_near = np.ptp(shape[:, 2:], axis=0).max() <= 3 * _LARGEST_AGGREGATE
-        return shape.shape[1:] == (5,) and is_near and _within(shape[:, 0], len(found.sites.faces))
+def _is_cluster(shape: Any, sites: Any) -> bool:
+    is_near = np.ptp(shape[:, 2:], axis=0).max() <= 3 * _WIDEST_CLUSTER
+    return shape.shape[1:] == (5,) and is_near and _within(shape[:, 0], len(sites.faces))
 
-    return {"shapes": all(map(is_small, found.shapes))}
+
+def _aggregates(found: Any) -> dict[str, bool]:
+    return {"shapes": all(_is_cluster(shape, found.sites) for shape in found.shapes)}
+
+
+def _yields(found: Any) -> dict[str, bool]:
+    is_whole = _within(found.size, len(found._rows) + 1) and found.size.sum() == len(found._rows)
+    return {"size": is_whole, "_rows": _is_cluster(found._rows, found.sites)}
 
 
 def _ising(found: Any) -> dict[str, bool]:
@@ -221,9 +233,18 @@ def _plaquettes(found: Any) -> dict[str, bool]:
 
 def _prediction(found: Any) -> dict[str, bool]:
     shape, names = np.shape(found.temperature), ("dilute", "dilute_error", "dense", "dense_error")
-    return {"temperature": len(shape) < 2} | {
-        n: np.shape(getattr(found, n)) == shape for n in names
-    }
+    valid = {n: np.shape(getattr(found, n)) == shape for n in names}
+    conditions = getattr(found, "conditions", None) or {}
+    return {"temperature": len(shape) < 2, "conditions": _have(conditions, shape)} | valid
+
+
+def _have(columns: Mapping[str, Any], shape: tuple[int, ...]) -> bool:
+    return all(np.shape(column) == shape for column in columns.values())
+
+
+def _derived(found: Any) -> dict[str, bool]:
+    shapes = {np.shape(each) or (1,) for each in (found.value, found.error, *found.at.values())}
+    return {"value": len(shapes) == 1 == len(shapes.pop())}
 
 
 def _fit(found: Any) -> dict[str, bool]:
@@ -231,7 +252,12 @@ def _fit(found: Any) -> dict[str, bool]:
 
 
 _RANGES: dict[str, Callable[[Any], dict[str, bool]]] = {
+    "assembly.Design": lambda found: {"_target": _is_cluster(found._target, found.rivals.sites)},
+    "assembly.Rivals": _aggregates,
+    "assembly.Yields": _yields,
+    "fitting.Derived": _derived,
     "fitting.Fit": _fit,
+    "fitting.SolutionData": lambda data: {"conditions": _have(data.conditions, data.row.shape)},
     "fitting.Prediction": _prediction,
     "mc.Run": _run,
     "model.Sites": _sites,

@@ -9,6 +9,7 @@ from ._base.jobs import time_limited
 from .equilibrium._budget import in_time
 from .equilibrium._diagram.critical_search import first_critical
 from .equilibrium._ratio.isopleths import checked_ratio
+from .model._sites import TRUTH, check_method
 from .phases._engine import isopleth
 from .phases._solution_engine import solution_isopleth
 from .results._isopleth import Isopleth, PointAtRatio
@@ -29,7 +30,7 @@ from ._base.jobs import shows_progress
 from ._base.types import FilePath, PerType, Seed
 from .errors import ModelError
 from .mc._engine import truth as simulated
-from .model.mixture import TRUTH, Mixture
+from .model.mixture import Mixture
 from .model.solution import Solution
 from .phases import coexistence, critical, diagram, gelation, multiphase, ternary
 from .results.gels import _usual_values
@@ -64,7 +65,7 @@ _AS_RESULTS_SAY = {"corner matrices": "corners", "Monte Carlo": "simulation"}
 
 def _simulates(mixture: Mixture, method: str | None, options: dict[str, Any]) -> bool:
     "Whether to simulate. If not, the options lose what corner matrices have no use for."
-    mixture._check_method(TRUTH)
+    check_method(mixture, TRUTH)
     usual = "simulation" if mixture.lattice.dimension == 3 else "corners"
     method = _AS_RESULTS_SAY.get(method, method) if isinstance(method, str) else method
     if (

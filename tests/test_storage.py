@@ -56,7 +56,8 @@ def test_every_kind_has_a_sample():
     assert set(_format.HOMES) == held
     concrete = [k for k, cls in _format.KINDS.items() if "__dataclass_fields__" in vars(cls)]
     assert {kind for kind in concrete if kind.startswith("saftp.")} == {
-        "saftp.results._base.Result"
+        "saftp.results._base.Result",
+        "saftp.fitting.solution_fit._Estimated",
     }
 
 

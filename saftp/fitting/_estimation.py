@@ -172,9 +172,15 @@ class Regression(ABC):
         chance = stats.f.sf(own / np.maximum(others, least), 1, np.maximum(freedom, 1))
         return np.where(freedom < 1, 1, chance * len(own))
 
+    def best(self, errors: Array, steps: int = 30) -> Array:
+        "The best fit from any start, with fixed errors."
+        return min(
+            (self._fitted(s, errors, steps) for s in self.starts(errors)), key=lambda f: f[0]
+        )[1]
+
     def solved(self) -> Solved:
         errors = np.sqrt(self.stated(None) + (_USUAL * self.size) ** 2)
-        _, x = min((self._fitted(s, errors, 30) for s in self.starts(errors)), key=lambda f: f[0])
+        x = self.best(errors)
         for _ in range(_ROUNDS):
             before, (errors, freedoms) = errors, self._reweighted(x, errors)
             _, x = self._fitted(x, errors, 100)

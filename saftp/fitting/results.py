@@ -34,7 +34,8 @@ from ._unit_names import TEMPERATURES, from_kelvin, unit_named
 from .data import BinodalData
 from .derived import Derived
 from ..mc._phases.simulated_phase import CONFIDENCE
-from ..model.mixture import TRUTH, Mixture
+from ..model._sites import TRUTH
+from ..model.mixture import Mixture
 from ..results._base import Listing, Table, statuses, with_gaps
 
 # %% ../../nbs/internals/fitting/results.ipynb #04897239

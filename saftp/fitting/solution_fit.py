@@ -161,7 +161,6 @@ class _Estimated(Table):
         return "\n    ".join(lines + [f"flag: {flag}" for flag in self.flags])
 
 # %% ../../nbs/internals/fitting/solution_fit.ipynb #a65fdf36
-@dataclass(frozen=True, eq=False, repr=False)
 class _Asked(_Estimated):
     def _places(self, settings: dict[str, Array]) -> Places:
         return places_of(self._models[0], energies_of(self.model), self.data, settings)
@@ -297,7 +296,6 @@ _THIN = 1e-4  # a total φ that only carries a ratio
 _CLEAR = "one phase: it does not separate"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class _Predicting(_Asked):
     def solution_at(
         self,

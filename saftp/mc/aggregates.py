@@ -8,12 +8,11 @@ __all__ = ['Aggregates', 'Clusters']
 # %% ../../nbs/internals/mc/aggregates.ipynb #5969742d
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from .._base.checks import whole
 from .._base.types import Array, Axes
-from .._drawing.configurations import draw_solid, draw_states
+from .._drawing.configurations import draw_gallery
 from .._drawing.style import axes, mark_flags, style
 from .estimates import Estimate
 from ..model._sites import Sites
@@ -70,33 +69,17 @@ class Aggregates(Table):
 
     def plot(self, ax: Axes | None = None, top: int = 12) -> Axes:
         "Draw the leading aggregates above their yields. A cube shows only three of its faces."
-        lattice, shapes = self.sites.mixture.lattice, self.shapes[: whole(top, "top", 1, 200)]
-        ax = axes(ax, height=1.7 * max(1, -(-len(shapes) // 6)))
-        drawn = [
-            shape[:, 2 : 2 + lattice.dimension] / 3 @ np.array(lattice.page) for shape in shapes
+        shapes = self.shapes[: whole(top, "top", 1, 200)]
+        captions = [
+            f"{100 * f:.3g}%\n± {100 * e:.1g}"
+            for f, e in zip(self.fraction, self.error, strict=True)
         ]
-        room = max((np.ptp(places, axis=0).max() for places in drawn), default=0) + 2.2
-        for k, (shape, places) in enumerate(zip(shapes, drawn, strict=True)):
-            centre = room * np.array([1.3 * (k // 6), k % 6])
-            origin = centre - (places.min(axis=0) + places.max(axis=0)) / 2
-            if lattice.dimension == 2:
-                draw_states(ax, self.sites, origin + places, shape[:, 0], shape[:, 1])
-            else:
-                steps = shape[:, 2:] // 3
-                block = np.full(np.ptp(steps, axis=0) + 1, len(self.sites.component) - 1)
-                block[tuple((steps - steps.min(axis=0)).T)] = shape[:, 0]
-                corner = origin + steps.min(axis=0) @ np.array(lattice.page)
-                draw_solid(ax, self.sites, block, origin=corner)
-            level = -centre[0] - 0.45 * room
-            caption = f"{100 * self.fraction[k]:.3g}%\n± {100 * self.error[k]:.1g}"
-            ax.text(centre[1], level, caption, ha="center", va="top", size=9)
-            ax.set(xlim=(-room / 2, 5.5 * room), ylim=(level - 0.35 * room, room / 2))
+        ax = draw_gallery(ax, self.sites, shapes, captions)
         if not shapes:
             ax.text(0.5, 0.5, "no small clusters", ha="center", transform=ax.transAxes)
         elif (rest := 1 - self.fraction[: len(shapes)].sum()) > _WORTH_A_NOTE:
             note = f"{rest:.0%} of the particles are in rarer or larger clusters"
             ax.text(0.5, 0, note, ha="center", va="top", size=9, transform=ax.transAxes)
-        ax.set_axis_off()
         return mark_flags(ax, self.flags)
 
 # %% ../../nbs/internals/mc/aggregates.ipynb #2b32e6ad

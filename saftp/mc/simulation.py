@@ -8,6 +8,7 @@ from __future__ import annotations
 from .._base.checks import UsualSize
 from ._samplers.ensemble import scarcity
 from ..model._forms import shares_of
+from ..model._sites import TRUTH, check_method
 
 # %% auto #0
 __all__ = ['Run', 'simulate', 'Estimate']
@@ -48,7 +49,7 @@ from .aggregates import Clusters
 from .estimates import Estimate
 from .structure import StructureFactor
 from ..model._sites import Sites
-from ..model.mixture import TRUTH, Mixture
+from ..model.mixture import Mixture
 from ..results._base import Table
 
 # %% ../../nbs/internals/mc/simulation.ipynb #7326e376
@@ -361,7 +362,7 @@ def simulate(
     array([26])
     """
     system = checked_system(mixture, mu, size, solvent, sampler)
-    mixture._check_method(TRUTH)
+    check_method(mixture, TRUTH)
     if phi is not None:
         if not isinstance(mu, UsualPower) or solvent is not None or flat_histogram:
             raise ModelError("phi fixes every number, so it takes no mu, solvent or flat_histogram")

@@ -27,7 +27,7 @@ class Scale:
     def __init__(self, mixture: Mixture, name: str) -> None:
         self.mixture = check_mixture(mixture)
         self.name = coupling_name(
-            name, mixture.couplings, mixture.patches, mixture.names, mixture._CONTACT
+            name, mixture.couplings, mixture.patches, mixture.names, mixture.contact_name
         )
         self.current = float(
             np.nan_to_num(mixture.couplings.get(self.name, self._unlisted()), neginf=0)
@@ -40,7 +40,7 @@ class Scale:
 
     def _unlisted(self) -> float:
         "The value of a bond or a pair's contact that the mixture does not list."
-        word = self.mixture._CONTACT
+        word = self.mixture.contact_name
         return self.mixture.couplings.get(word, 0.0) if self.name.startswith(f"{word}:") else 0.0
 
     def _is_sticky_form(self) -> bool:
@@ -81,14 +81,14 @@ class Scale:
         largest = largest_energy(self.mixture) or self.current
         crowding = 1.0  # many weak stickers on a small molecule add up
         if isinstance(self.mixture, Solution):
-            crowding = max(1, *self.mixture._stickers.sum(axis=1) ** 2 / self.mixture._sizes)
+            crowding = max(1, *self.mixture.stickers.sum(axis=1) ** 2 / self.mixture.sizes)
         return np.array([self.position(largest / 60), self.position(largest * 10 * crowding)])
 
     @property
     def span(self) -> float:
         "How far a binodal's vapour takes to thin out. For N sites that shrinks as 1/√N."
-        is_bond = not (self.is_temperature or self.name.startswith(self.mixture._CONTACT))
-        return 1.0 if is_bond else min(1.0, 7 / self.mixture._sizes.max() ** 0.5)
+        is_bond = not (self.is_temperature or self.name.startswith(self.mixture.contact_name))
+        return 1.0 if is_bond else min(1.0, 7 / self.mixture.sizes.max() ** 0.5)
 
 # %% ../../nbs/internals/model/scales.ipynb #9f2ccfe6
 def lattice_gas_estimate(scale: Scale, offsets: Array) -> tuple[float, Array]:
@@ -130,7 +130,7 @@ def two_scales(mixture: Mixture, vary: str, along: str, values: Array) -> tuple[
     if tuned.name == stepped.name:
         raise ModelError(f"vary and along must be different couplings, but both are {tuned.name!r}")
     shorter, longer = sorted((tuned.name, stepped.name), key=len)
-    if shorter == mixture._CONTACT and longer.startswith(f"{shorter}:"):
+    if shorter == mixture.contact_name and longer.startswith(f"{shorter}:"):
         raise ModelError(
             f"{shorter!r} includes every pair's: name both couplings as in '{shorter}:a-b'"
         )

@@ -5,14 +5,16 @@
 # %% ../../nbs/internals/model/sites.ipynb #f3e5b827
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 from .._base.flags import flag_if
+from ..errors import ModelWarning
 from ._forms import shares_of, species_of
 
 # %% auto #0
-__all__ = ['SOLVENT', 'OVERPACKED', 'Sites', 'check_mixture', 'without_solvent_gain', 'largest_energy', 'pair_gains', 'sites_of',
-           'form_shares', 'overpacked', 'check_energies', 'links']
+__all__ = ['SOLVENT', 'TRUTH', 'OVERPACKED', 'Sites', 'check_mixture', 'check_method', 'without_solvent_gain', 'largest_energy',
+           'pair_gains', 'sites_of', 'form_shares', 'overpacked', 'check_energies', 'links']
 
 # %% ../../nbs/internals/model/sites.ipynb #90d2519f
 from collections.abc import Mapping
@@ -146,6 +148,16 @@ def check_mixture(mixture: object) -> Mixture:
     return mixture
 
 # %% ../../nbs/internals/model/sites.ipynb #3186090e
+TRUTH = "the truth"  # as a method
+
+
+def check_method(mixture: Mixture, method: str) -> None:
+    "Warn if a mixture was fitted by another method."
+    if (own := vars(mixture).get("_fitted_by", method)) != method:
+        message = f"this model was fitted by {own}, so by {method} it no longer fits the data"
+        warnings.warn(f"{message}: fit it again", ModelWarning, stacklevel=4)
+
+
 def without_solvent_gain(gain: Array, faces: Array) -> tuple[Array, Array]:
     "(..., kinds, kinds) gains in which the solvent has none, and each state's field that makes up."
     met = gain[..., 0]

@@ -14,7 +14,7 @@ from ._forms import Forms, checked_forms, species_of
 from ._names import among, energy_of
 
 # %% auto #0
-__all__ = ['TRUTH', 'Mixture', 'stick', 'bent', 'isomers']
+__all__ = ['Mixture', 'stick', 'bent', 'isomers']
 
 # %% ../../nbs/internals/model/mixture.ipynb #92e50d98
 import warnings
@@ -34,9 +34,6 @@ from ._names import coupling_name, miscased, pair_energies
 from .crystals import Crystal
 
 # %% ../../nbs/internals/model/mixture.ipynb #d55eef0f
-TRUTH = "the truth"  # as a method
-
-
 def _stated(mixture: Mixture) -> dict[str, Any]:
     "Its attributes, without the note of where it came from."
     return {name: value for name, value in vars(mixture).items() if name != "_fitted_by"}
@@ -125,8 +122,7 @@ class Mixture:
     lattice: Lattice
     crystals: tuple[Crystal, ...]
     forms: Forms
-    _CONTACT: ClassVar[str] = "contact"  # among its couplings
-    _fitted_by: ClassVar[str] = ""  # the method of any fit that it is from
+    contact_name: ClassVar[str] = "contact"  # among its couplings
 
     def __init__(
         self,
@@ -186,9 +182,11 @@ class Mixture:
     def couplings(self) -> dict[str, float]:
         "Everything that can be varied, by name: bonds, contacts, forms' energies, temperature."
         if isinstance(self.contact, Mapping):
-            contacts = {f"{self._CONTACT}:{pair}": energy for pair, energy in self.contact.items()}
+            contacts = {
+                f"{self.contact_name}:{pair}": energy for pair, energy in self.contact.items()
+            }
         else:
-            contacts = {self._CONTACT: self.contact}
+            contacts = {self.contact_name: self.contact}
         levels = {f"energy:{f}": e for each in self.forms.values() for f, e in each.items()}
         return {**self.bonds, **contacts, **levels, "temperature": self.temperature}
 
@@ -209,7 +207,7 @@ class Mixture:
         new: dict[str, float] = {}
         couplings, patches = self.couplings, self.patches
         for key, given in [*(changes or {}).items(), *named.items()]:
-            name = coupling_name(key, couplings, patches, self.particles, self._CONTACT)
+            name = coupling_name(key, couplings, patches, self.particles, self.contact_name)
             is_pair = name != "temperature" and not (
                 name in couplings and name.startswith("energy:")
             )
@@ -219,12 +217,12 @@ class Mixture:
             if new.setdefault(name, value) != value:
                 raise ModelError(f"{name!r} is given twice, as {new[name]:g} and {value:g}")
         values = couplings | new
-        temperature, shared = values.pop("temperature"), values.pop(self._CONTACT, None)
+        temperature, shared = values.pop("temperature"), values.pop(self.contact_name, None)
         forms = {s: {f: values.pop(f"energy:{f}") for f in each} for s, each in self.forms.items()}
         pairs = {
-            n.removeprefix(f"{self._CONTACT}:"): values.pop(n)
+            n.removeprefix(f"{self.contact_name}:"): values.pop(n)
             for n in list(values)
-            if n.startswith(f"{self._CONTACT}:") and n not in self.bonds
+            if n.startswith(f"{self.contact_name}:") and n not in self.bonds
         }
         if pairs and shared is not None:  # one pair parts from the rest
             every = combinations_with_replacement(sorted(self.particles), 2)
@@ -237,15 +235,9 @@ class Mixture:
         return copy
 
     @property
-    def _sizes(self) -> Array:
+    def sizes(self) -> Array:
         "The sites that a particle of each type takes."
         return np.ones(len(self.names))
-
-    def _check_method(self, method: str) -> None:
-        "Warn if it was fitted by another method."
-        if self._fitted_by not in ("", method):
-            message = f"this model was fitted by {self._fitted_by}, so by {method} it no longer "
-            warnings.warn(f"{message}fits the data: fit it again", ModelWarning, stacklevel=4)
 
     def _unfolded(self) -> Mixture:
         "With each form as a type of its own, and without their energies."

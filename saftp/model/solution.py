@@ -114,6 +114,13 @@ class Solution(Mixture):
     temperature
         In the units of the bonds and of `chi`, with k_B = 1.
 
+    Attributes
+    ----------
+    particles, contact
+        As for a `Mixture`: each molecule's kinds of sticker, and `chi`.
+    lattice, crystals, forms
+        It has none.
+
     Raises
     ------
     ModelError
@@ -127,7 +134,7 @@ class Solution(Mixture):
     """
 
     molecules: Mapping[str, Molecule]
-    _CONTACT: ClassVar[str] = "chi"
+    contact_name: ClassVar[str] = "chi"
 
     def __init__(
         self,
@@ -165,17 +172,18 @@ class Solution(Mixture):
         return self.contact
 
     @property
-    def lattice(self) -> NoReturn:  # type: ignore[override]
+    def lattice(self) -> NoReturn:
         "Raises `ModelError`."
         raise ModelError("a Solution has no lattice, and so no layouts: only SAFT solves it")
 
     @property
-    def _sizes(self) -> Array:
+    def sizes(self) -> Array:
+        "The sites that each molecule takes."
         return np.array([each.size for each in self.molecules.values()])
 
     @property
-    def _stickers(self) -> Array:
-        "(molecules, kinds)."
+    def stickers(self) -> Array:
+        "(molecules, kinds): the counts, with the kinds in the order of `patches`."
         kinds = self.patches
         rows = [[m.stickers.get(kind, 0.0) for kind in kinds] for m in self.molecules.values()]
         return np.reshape(rows, (len(rows), len(kinds)))

@@ -126,10 +126,10 @@ class SolutionAtRatio(FixedRatio):
         return self.inner.exponents
 
     def landmarks(self) -> list[float]:
-        return [_EMPTY, *_samples(self.mixture._sizes).tolist(), _FULL]
+        return [_EMPTY, *_samples(self.mixture.sizes).tolist(), _FULL]
 
     def _phases(self, points: Sequence[Point]) -> tuple[Phase, ...]:
-        theory, sizes = self.theory, self.mixture._sizes
+        theory, sizes = self.theory, self.mixture.sizes
         return tuple(TheoryPhase(theory, p, sizes * p.slope[:-1], 0.0, _SOLVED) for p in points)
 
     def stable(self, mu: Array, near: Sequence[Phase]) -> Survivors:
@@ -186,7 +186,7 @@ _HALVINGS, _MARGIN, _DEEPEST = 6, 0.08, 3  # the last two in units of the scale'
 
 
 def _usual_values(theory: Theory, scale: Scale, ratio: Array, points: int) -> list[float]:
-    totals = expit(_samples(theory.mixture._sizes, 25))
+    totals = expit(_samples(theory.mixture.sizes, 25))
     samples, ends = np.c_[np.outer(totals, ratio), 1 - totals], scale.limits[:: scale.stronger]
 
     def is_unstable(position: float) -> bool:

@@ -52,6 +52,9 @@ def _frozen(value: Any) -> Any:
         value = Sites(**{name: _frozen(part) for name, part in parts.items()})
     elif type(value) is tuple:
         value = tuple(map(_frozen, value))
+    elif type(value) is dict or hasattr(value, "_fields"):
+        for part in value.values() if type(value) is dict else value:
+            _frozen(part)
     return value
 
 

@@ -179,7 +179,7 @@ def _valence(mixture: Mixture, present: Array, link: str) -> float:
     "The most links that a particle of some types can have."
     if isinstance(mixture, Solution):
         choice(link, "the link of a solution", ("bond",))
-        stickers = mixture._stickers[present]
+        stickers = mixture.stickers[present]
         return float((stickers @ ((mixture._gains[0] > 0) @ stickers.any(axis=0))).max())
     sites = sites_of(mixture).only(np.append(present, True))
     return float((links(sites, link).sum(axis=1) > 0)[sites.faces].sum(axis=1).max())

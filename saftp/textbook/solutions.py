@@ -14,7 +14,7 @@ from .saft import association, free_fractions
 def sticker_free_energy(
     phi: np.ndarray, sizes: np.ndarray, stickers: np.ndarray, bonds: np.ndarray, chi: float
 ) -> float:
-    "f at volume fractions `phi`, for (types,) `sizes`, (types, kinds) `stickers`, `bonds` and `chi`."
+    "f at volume fractions `phi`, from `sizes`, (types, kinds) `stickers`, `bonds` and `chi`."
     rho, solvent = phi / sizes @ stickers, 1 - phi.sum()
     mixing = phi / sizes @ np.log(phi) + solvent * np.log(solvent)
     X = free_fractions(rho, np.expm1(bonds))

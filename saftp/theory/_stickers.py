@@ -73,7 +73,7 @@ _SLACK = 1 + 2e-16  # keeps the equations of a saturated compound regular
 # %% ../../nbs/internals/theory/stickers.ipynb #80333843
 def chains_of(solution: Solution, present: Array) -> Chains:
     "As one sample, with only some of its molecules."
-    (bonds, chi), sizes, stickers = solution._gains, solution._sizes, solution._stickers
+    (bonds, chi), sizes, stickers = solution._gains, solution.sizes, solution.stickers
     advice = "lower the energies, or set the temperature in the same units"
     limit(np.abs(bonds).max(initial=0), 120, "the strongest bond, in kT,", advice)
     tables = (sizes[present], stickers[present], np.expm1(bonds), chi[np.ix_(present, present)])

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from .._base.jobs import check_clock
 from ..model._forms import shares_of, species_of
+from ..model._sites import check_method
 from ._conversion import converting
 
 # %% auto #0
@@ -144,7 +145,7 @@ def _state(theory: Theory, point: Point, present: Array) -> State:
     mu[types] = slope[:-1] - slope[-1] if present[-1] else np.inf
     block = H[:-1, :-1] - (H[:-1, -1:] + H[-1:, :-1]) + H[-1, -1] if present[-1] else np.inf
     hessian[np.ix_(types, types)] = block
-    sizes = theory.mixture._sizes
+    sizes = theory.mixture.sizes
     mu, hessian = sizes * mu, sizes[:, None] * hessian
     fractions, potentials = np.zeros(count + 1), np.full(count + 1, -np.inf)
     fractions[present], potentials[present] = point.x, point.potentials
@@ -193,7 +194,7 @@ class Theory(Saved):
 
     def __init__(self, mixture: Mixture) -> None:
         self._mixture = check_mixture(mixture)
-        mixture._check_method(type(self).__name__)
+        check_method(mixture, type(self).__name__)
         self._surfaces: dict[bytes, Surface] = {}
 
     @property

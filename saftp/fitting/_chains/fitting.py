@@ -22,7 +22,7 @@ from .regression import flags_of_fit, open_terms, outcomes
 from .residuals import Observations
 from .terms import FORMS, USUAL_SCALE, Term, term_named, usual_names
 from .._unit_names import plain
-from ..solution_data import ROLES, SolutionData
+from ..solution_data import _ROLES, SolutionData
 from ..solution_fit import SolutionFit
 from ...model.solution import Solution
 
@@ -52,7 +52,7 @@ def _aligned(data: SolutionData, solution: Solution) -> SolutionData:
     "With the solution's molecules, in its order."
     owners, count = _owners(data, solution), len(solution.names)
     places = [*map(solution.names.index, owners)]
-    tables: Any = {name: getattr(data, name) for name in (*ROLES, "dilute_error", "dense_error")}
+    tables: Any = {name: getattr(data, name) for name in (*_ROLES, "dilute_error", "dense_error")}
     for name, table in tables.items():
         tables[name] = np.zeros((len(data), count))
         tables[name][:, places] = table
@@ -62,7 +62,7 @@ def _aligned(data: SolutionData, solution: Solution) -> SolutionData:
             totals, unit = conditions.pop(axis), data.condition_units[axis]
             if name in owners:
                 totals = totals * in_unit(f"1 {unit}", units[name], name)
-            for role in ROLES[1:] * (name not in owners):
+            for role in _ROLES[1:] * (name not in owners):
                 tables[role][totals > 0, k] = np.nan
             tables["total"][:, k], units[name] = totals, units.get(name, unit)
     usual = {

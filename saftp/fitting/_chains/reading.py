@@ -22,7 +22,7 @@ from .._headings import branch_in
 from .._numbers import decimal_mark, is_number
 from .._roles import Measured
 from .._unit_names import TEMPERATURES, Unit, combined, kept_as, plain
-from ..solution_data import ROLES, SolutionData
+from ..solution_data import _ROLES, SolutionData
 from ...results._base import name_in
 
 # %% ../../../nbs/internals/fitting/chains/reading.ipynb #1d4ae400
@@ -227,10 +227,10 @@ def _gathered(
     is_alone = [len({molecule for _, molecule in each.amounts}) == 1 for each in samples]
     clouds = np.array([any(r == "cloud" for r, _ in each.amounts) for each in samples])
     clouds &= np.array(is_alone) & (np.ptp(kelvin) > 0)
-    table = np.full((len(ROLES), len(samples), len(names), 2), np.nan)
+    table = np.full((len(_ROLES), len(samples), len(names), 2), np.nan)
     for k, molecule in enumerate(names):
         own = {
-            (int(not clouds[j]) if r == "cloud" else ROLES.index(r), j): e
+            (int(not clouds[j]) if r == "cloud" else _ROLES.index(r), j): e
             for j, each in enumerate(samples)
             for (r, m), e in each.amounts.items()
             if m == molecule

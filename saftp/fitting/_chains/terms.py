@@ -71,7 +71,7 @@ def chains_at(solution: Solution, energies: Array, members: Array) -> Chains:
         values, chi_at[members[:, :, None], members[:, None]].reshape(len(values), -1), 1
     )
     delta = np.expm1(values[:, bond_at].clip(max=120))
-    sizes, stickers = solution._sizes[members], solution._stickers[members]
+    sizes, stickers = solution.sizes[members], solution.stickers[members]
     return Chains(sizes, stickers, delta, chi.reshape(*members.shape, -1))
 
 
