@@ -68,6 +68,8 @@ sweep: .venv/.package  # random mixtures, by every method, and the tests of ever
 	OMP_NUM_THREADS=1 $(BIN)/python tests/diagrams.py cubic
 	OMP_NUM_THREADS=1 $(BIN)/python tests/mixtures.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/solutions.py
+	OMP_NUM_THREADS=1 $(BIN)/python tests/designs.py
+	OMP_NUM_THREADS=1 $(BIN)/python tests/designs.py polyominoes
 	OMP_NUM_THREADS=1 $(BIN)/python tests/true_errors.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/run_errors.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/search_errors.py

@@ -444,6 +444,18 @@ def assembly() -> Iterator[Row]:
     )
 
 
+def designs() -> Iterator[Row]:
+    sys.path.append(str(ROOT / "tests"))
+    targets, readme = import_module("designs"), seconds(partial(saftp.phase_diagram, stick()))
+    shapes = [shape for shape, _ in targets.GALLERY.values() if not shape.repeat]
+    shapes += [saftp.Shape(["####"] * 3), saftp.Shape([["##", "##"]] * 3, lattice="cubic")]
+    longest = max(seconds(partial(saftp.design, shape), 2) for shape in shapes)
+    job = "longest finite design of up to 12 sites, over the README's diagram"
+    yield budget(job, longest / readme, 5, "×")
+    tile = partial(saftp.yields, targets.tile(5, 9), 1e-5)
+    yield budget("yields of an addressable 5×5 tile", seconds(tile, 2), 10)
+
+
 def interrupt() -> float:
     """Seconds from Ctrl-C to the end of the process."""
     code = (
@@ -472,7 +484,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", saftp.SamplingWarning)  # timing runs need not be ergodic
     rows = []
     groups = [theories, corners, diagrams, fits, simulation, lattices, assembly]
-    groups += [mixtures, first_run, comfort, since_release]
+    groups += [mixtures, designs, first_run, comfort, since_release]
     for group in [g for g in groups if g.__name__ in sys.argv] or groups:
         for row in group():
             rows.append(row | {"met": "yes" if row["met"] else "no"})

@@ -130,7 +130,9 @@ _SHAPES = {
 
 def _mixture_in(fields: Mapping[str, Any]) -> Mixture | None:
     holders = (fields.get(name) for name in ("theory", "sites", "_sites"))
-    return fields.get("mixture") or next((h.mixture for h in holders if h is not None), None)
+    return fields.get("mixture") or next(
+        (h.mixture for h in holders if hasattr(h, "mixture")), None
+    )
 
 
 def _misshapen(kind: str, fields: Mapping[str, Any]) -> str | None:

@@ -55,7 +55,18 @@ if __name__ == "__main__":
         start = time.perf_counter()
         found = saftp.design(shape)
         strongest, spent = max(found.mixture.bonds.values(), default=0), time.perf_counter() - start
-        rows.append((name, len(shape), len(found.phi), found.fraction, strongest, found.phi.sum(), spent, len(found.flags)))
+        rows.append(
+            (
+                name,
+                len(shape),
+                len(found.phi),
+                found.fraction,
+                strongest,
+                found.phi.sum(),
+                spent,
+                len(found.flags),
+            )
+        )
     table = pd.DataFrame(rows, None, "name cells types fraction bond phi seconds flags".split())
     summary = table.drop(columns="name").groupby("cells").agg(["min", "max"])
     print((table if targets else summary).round(3).to_string(), f"\n{len(table)} designs")

@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 @pytest.fixture
 def lab(browser, tmp_path):
     """The address of the widgets' chapter, in a JupyterLab of its own."""
-    notebook = nbformat.read(NBS / "23_play.ipynb", 4)
+    notebook = nbformat.read(NBS / "24_play.ipynb", 4)
     notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"][:-1]
     for cell in notebook.cells:
         cell.outputs, cell.metadata = [], {"jupyter": {"source_hidden": True}}

@@ -3,7 +3,9 @@
 Each widget is a list of controls, and a scene for every setting. nbs/assets/play.js draws it.
 """
 
+import base64
 import hashlib
+import io
 import json
 import multiprocessing
 import os
@@ -22,7 +24,7 @@ from matplotlib.transforms import Affine2D
 from pages import ROOT
 
 import saftp
-from saftp.widgets import _LAYOUTS, _SIDES
+from saftp.widgets import _LAYOUTS, _SIDES, _draw_design
 
 Json = dict[str, Any]
 CACHE = ROOT / ".play_cache"
@@ -175,6 +177,27 @@ def ligand() -> Json:
     return table(controls, lambda amount: drawn(widget, amount=amount)) | fixed
 
 
+def shapes() -> Json:
+    ring, hexagon = [(1, 0), (0, 1), (-1, 0), (0, -1)], ["###", "###"]
+    targets = {
+        "ring": saftp.Shape(["###", "#.#", "###"]),
+        "square": saftp.Shape(["##", "##"]),
+        "cross": saftp.Shape([".#.", "###", ".#."]),
+        "letter F": saftp.Shape(["###", "#..", "##.", "#..", "#.."]),
+        "hexagon": saftp.Shape(hexagon, lattice="honeycomb"),
+        "√5 network": saftp.Shape(ring, [(2, 1), (-1, 2)]),
+    }
+
+    def scene(name: str) -> Json:
+        figure, file = Figure(figsize=(7.2, 3.6), dpi=130), io.BytesIO()
+        _draw_design(figure, targets[name])
+        figure.savefig(file, format="png")
+        words = f"the {name}, its particles, and its yield or its rivals"
+        return {"picture": base64.b64encode(file.getvalue()).decode(), "words": words}
+
+    return table([control("target", list(targets), "ring")], scene)
+
+
 def mixture(particle: str, bond: float) -> saftp.Mixture:
     return saftp.Mixture({particle: _LAYOUTS[particle]}, {"A-A": bond}, 1.3)
 
@@ -211,7 +234,8 @@ def simulation() -> Json:
 
 
 WIDGETS = {
-    f.__name__: f for f in (truth, designer, ligand, tangent, reweighting, simulation, gallery)
+    f.__name__: f
+    for f in (truth, designer, ligand, shapes, tangent, reweighting, simulation, gallery)
 }
 
 

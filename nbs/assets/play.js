@@ -161,6 +161,7 @@ window.saftpPlay = (() => {
       box.replaceChildren();
       note.textContent = scene.note ?? "";
       if (scene.lines) plot(box, scene, 330);
+      if (scene.picture) make(box, "img", { src: `data:image/png;base64,${scene.picture}`, alt: scene.words, style: "width:100%" });
       if (scene.plaquettes) plaquettes(box, scene);
       if (run) run(box, scene, SWEEPS_IN_FRAME);
       if (data.particle) {

@@ -135,11 +135,11 @@ def draw_gallery(
             block = np.full(np.ptp(steps, axis=0) + 1, len(sites.component) - 1)
             block[tuple((steps - steps.min(axis=0)).T)] = shape[:, 0]
             draw_solid(ax, sites, block, origin=origin + steps.min(axis=0) @ np.array(lattice.page))
-        level = -centre[0] - 0.45 * room
+        level = -centre[0] - room / 2 + 0.1
         ax.text(centre[1], level, caption, ha="center", va="top", size=9)
         ax.set(
             xlim=(-room / 2, (across - 0.5) * room),
-            ylim=(level - 0.35 * room * bool(caption) - 0.05 * room, room / 2),
+            ylim=(level - 0.3 * room * bool(caption), room / 2),
         )
     ax.set_axis_off()
     return ax

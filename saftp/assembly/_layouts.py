@@ -48,6 +48,7 @@ class Layout(NamedTuple):
     signs: Array
     side: int  # of its torus, in thirds
     cell: Array  # the sites that are given, or those of one repeat
+    repeat: Any = ()  # its shifts, in thirds
 
     def at(self, places: Array) -> Array:
         "The filled site at each of some (..., 3) places, or −1."
@@ -113,7 +114,12 @@ def layout_of(
     kept = np.isin(own, filled)
     first = np.unique(own[kept], return_index=True)[1]
     return Layout(
-        lattice, thirds(lattice, cells, within)[kept], 1 - 2 * within[kept], 3 * side, first
+        lattice,
+        thirds(lattice, cells, within)[kept],
+        1 - 2 * within[kept],
+        3 * side,
+        first,
+        thirds(lattice, cell.shifts, np.zeros(d)),
     )
 
 
@@ -131,7 +137,7 @@ def symmetric_labels(layout: Layout) -> Array:
         np.array(layout.lattice.turns),
         np.arange(layout.around.size).reshape(len(layout.signs), -1),
     )
-    images = []
+    images = [faces[layout.at(layout.places + shift)].ravel() for shift in layout.repeat]
     for turn, sites in layout.images(layout.places, layout.signs[0]):
         if sites.min() >= 0:
             images.append(faces[sites][:, np.argsort(turns[turn])].ravel())

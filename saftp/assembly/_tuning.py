@@ -34,7 +34,7 @@ class Tuned(NamedTuple):
     mixture: Mixture
     phi: Array
     states: Array  # on each site of the target
-    score: float  # a yield, or for a crystal its lead in kT
+    labels: Array
     works: bool
 
 
@@ -98,21 +98,29 @@ def _solved(rivals: _Masses, target: _Masses, start: Array, bonds: int, limits: 
 _WIDTH, _FURTHER, _ROUNDS = 60, 6, 4  # rivals of a size; particles beyond twice the target's
 
 
+def _summed(offset: Array, counts: Array, combine: Any) -> _Masses:
+    "With one row for all that have the same counts."
+    counts, which = np.unique(counts, axis=0, return_inverse=True)
+    combine.at(merged := np.full(len(counts), -np.inf), which.ravel(), offset)
+    return _Masses(merged, counts)
+
+
 def _rivals(rules: Rules, mu: Array, target: Array, sites: int, seed: int) -> _Masses:
+    "Each counts for all that it stands for, and at least for itself."
     offsets, counts = [], []
     for each in generations(rules, mu, [_WIDTH] * min(2 * len(target) + _FURTHER, LARGEST), seed):
         if each.size == len(target):
             *own, wanted = outlines(rules, np.vstack([each.clusters, target[None]]))
             each = each.of(np.not_equal(own, wanted))
-        offsets.append(each.log_u - each.energy + np.log(each.size / sites))
+        offsets.append(np.maximum(each.log_u, each.log_w) - each.energy + np.log(each.size / sites))
         counts.append(np.c_[each.bonds, each.n])
-    return _Masses(np.concatenate(offsets), np.vstack(counts))
+    return _summed(np.concatenate(offsets), np.vstack(counts), np.logaddexp)
 
 
 def tuned_assembly(layout: Layout, labels: Array, limits: Limits) -> Tuned:
     mixture, states = particles_of(layout, labels)
     if not (count := len(mixture.bonds)):
-        return Tuned(mixture, np.array([limits.phi or _PHI[1]]), states, 1.0, True)
+        return Tuned(mixture, np.array([limits.phi or _PHI[1]]), states, labels, True)
     rules, cluster, sites = (
         rules_of(sites_of(mixture), "bond"),
         layout.cluster(states),
@@ -128,9 +136,15 @@ def tuned_assembly(layout: Layout, labels: Array, limits: Limits) -> Tuned:
         rules.graph.component[states],
         -first * (labels >= 0).sum(axis=1) / 2 + np.log(_PHI[1] / len(states)) / len(states),
     )
+    rivals = _Masses(np.zeros(0), np.zeros((0, len(x))))
     for seed in range(_ROUNDS):
         rules = rules._replace(gain=np.append(x[:count], 0)[rules.bond])
-        rivals = _rivals(rules, x[count:], cluster, sites, seed)
+        new = _rivals(
+            rules, x[count:], cluster, sites, seed
+        )  # one sample may miss what another saw
+        rivals = _summed(
+            np.r_[rivals.offset, new.offset], np.r_[rivals.counts, new.counts], np.maximum
+        )
         score = expit(target.total(x)[0] - rivals.total(x)[0])
         if seed and score > AIM - 0.01:
             break
@@ -148,6 +162,6 @@ def tuned_assembly(layout: Layout, labels: Array, limits: Limits) -> Tuned:
         with_bonds(mixture, rounded),
         np.array([float(f"{each:.4g}") for each in phi]),
         states,
-        float(score),
+        labels,
         score >= ENOUGH,
     )

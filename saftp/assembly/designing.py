@@ -6,28 +6,30 @@
 __all__ = ['design']
 
 # %% ../../nbs/internals/assembly/designing.ipynb #9cc32bbd
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
-from .. import front_door
 from .._base.checks import limit, number, whole
-from .._base.flags import Flags
+from .._base.flags import Flags, flag_if
 from .._base.jobs import shows_progress
 from .._base.types import Array
-from ._crystals import is_target, leads, offered, tuned_crystal
+from saftp.assembly._crystals import (
+    crystal_share,
+    leads,
+    offered,
+    true_flash,
+    tuned_crystal,
+)
 from ._layouts import Layout, layout_of, merges, swivels, symmetric_labels
 from ._tuning import ENOUGH, Limits, Tuned, tuned_assembly, with_bonds
 from .designs import Design, Rivals
 from .mass_action import yields
 from .shapes import Shape
 from ..errors import ModelError, NoDesign
-from ..model._lattice import Lattice, lattice_named
+from ..model._lattice import lattice_named
 from ..model._sites import sites_of
-from ..model.mixture import Mixture
 
 # %% ../../nbs/internals/assembly/designing.ipynb #027305d0
 _TRIES, _CRYSTAL_TRIES, _INSISTING = (
@@ -80,23 +82,19 @@ def _proved_assembly(shape: Shape, layout: Layout, tuned: Tuned) -> Design:
     )
 
 
-def _true_flash(mixture: Mixture, phi: Array) -> Any:
-    "None if it has too many patches for either engine."
-    for method in ("corners", "simulation"):
-        with suppress(ModelError):
-            return front_door.flash(mixture, phi, method=method)
-    return None
+_DENSER, _THINNER = (0.05,), (1e-4, 1e-6)
 
 
-def _on_torus(phase: Any, lattice: Lattice) -> tuple[int, Array]:
-    "The side of a torus, and whether each of its sites is filled."
-    filled = phase.occupancy[..., -1] < 0.5
-    if filled.ndim == 1:
-        return round((len(filled) / len(lattice.basis)) ** (1 / lattice.dimension)), filled
-    side = int(np.lcm(*filled.shape[:2]))
-    return side, np.tile(
-        filled, [side // k for k in filled.shape[:2]] + [1] * (filled.ndim - 2)
-    ).ravel()
+def _concentrations(layout: Layout, tuned: Tuned, limits: Limits) -> Iterator[Tuned]:
+    "Itself, and then the same denser if its bonds are too weak, or else thinner, against a bulk."
+    yield tuned
+    is_weak = max(tuned.mixture.bonds.values(), default=0) >= limits.strongest
+    for phi in () if limits.phi else _DENSER if is_weak else _THINNER:
+        if (new := tuned_assembly(layout, tuned.labels, limits._replace(phi=phi))).works:
+            yield new
+
+
+_TIED = "not proved: a rival has the same energy, so entropy or the pressure may favour it"
 
 
 def _proved_crystal(shape: Shape, layout: Layout, tuned: Tuned) -> Design:
@@ -122,14 +120,9 @@ def _proved_crystal(shape: Shape, layout: Layout, tuned: Tuned) -> Design:
         np.nan,
         Flags("not proved: it has too many patches for a true flash"),
     )
-    if proof := _true_flash(mixture, tuned.phi):
-        own = [is_target(layout, *_on_torus(phase, layout.lattice)) for phase in proof.phases]
-        held = proof.fractions * proof.phi.sum(axis=1)
-        share, error, flags = (
-            float(held[own].sum() / held.sum()),
-            float(proof.error / held.sum()),
-            Flags(),
-        )
+    if proof := true_flash(mixture, tuned.phi):
+        share, error = crystal_share(layout, proof)
+        flags = Flags(*flag_if(not tuned.works, _TIED))
     return Design(
         shape,
         mixture,
@@ -159,11 +152,11 @@ def _why_not(
     advice = f". Allow bonds above strongest={limits.strongest:g}, or another phi"
     is_weak = max(best.mixture.bonds.values()) >= limits.strongest
     rival = (
-        f", and a rival of {best.rivals.size[0]} particles has a {best.rivals.measure} of {best.rivals.value[0]:.2g}"
+        f", and a rival of size {best.rivals.size[0]} has a {best.rivals.measure} of {best.rivals.value[0]:.2g}"
         if best.rivals
         else ""
     )
-    return f"only {best.fraction:.0%} of the particles form it{rival}" + advice * is_weak
+    return f"only {best.fraction:.1%} of the particles form it{rival}" + advice * is_weak
 
 
 @shows_progress
@@ -194,8 +187,8 @@ def design(
     -------
     A `Design`, with a `.mixture` and `.phi` at which at least 90% of the particles are in the
     target, by its `.proof`. It lists its `.rivals`. `.melting_curve()` shows how it melts, and
-    `.anneal()` whether it also forms on cooling. A crystal that has too many patches for a true
-    flash is flagged.
+    `.anneal()` whether it also forms on cooling. A crystal is flagged if it has too many patches
+    for a true flash, or a rival of the same energy.
 
     Raises
     ------
@@ -227,12 +220,11 @@ def design(
     )
     found, tried = _merged(layout, limits, tune, tries), list[Design]()
     for tuned in (each for each in reversed(found) if len(each.phi) <= limits.types):
-        tried.append(proved := prove(shape, layout, tuned))
-        if proved.fraction >= ENOUGH and not proved.flags:
-            return proved
-    if usable := [
-        each for each in tried if shape.repeat and not each.fraction < ENOUGH and found[0].works
-    ]:
+        for attempt in [tuned] if shape.repeat else _concentrations(layout, tuned, limits):
+            tried.append(proved := prove(shape, layout, attempt))
+            if proved.fraction >= ENOUGH and not proved.flags:
+                return proved
+    if usable := [each for each in tried if shape.repeat and not each.fraction < ENOUGH]:
         return usable[0]
     raise NoDesign(
         f"no design was found: {_why_not(layout, bool(shape.repeat), found, tried, limits)}"

@@ -17,20 +17,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import front_door, mc
-from .._base.checks import whole
+from .. import mc
+from .._base.checks import numbers, whole
+from .._base.flags import Flags, flag_if
 from .._base.types import Array, Axes, Seed
 from .._drawing.configurations import draw_gallery
 from .._drawing.style import mark_flags, panels
+from ._crystals import crystal_share, true_flash
 from ._growth import outlines, rules_of
 from ._layouts import layout_of
-from .mass_action import Yields
+from .mass_action import YieldCurve, Yields
 from .shapes import Shape
-from ..errors import SamplingWarning
+from ..errors import ModelError, SamplingWarning
 from ..mc.annealing import Annealing
 from ..model._sites import Sites
 from ..model.mixture import Mixture
-from ..results._base import Result, Table
+from ..results._base import Result, Table, placed
 
 # %% ../../nbs/internals/assembly/designs.ipynb #912442c4
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,8 +107,9 @@ class Formation(Result):
         return ()  # a run that is out of equilibrium is the finding here
 
 # %% ../../nbs/internals/assembly/designs.ipynb #2e0c9cba
-_COPIES, _STAGES, _REPLICAS, _NEAR = 12, 12, 16, 0.8  # the last: of the expected value
-_MOST_SITES, _CRYSTAL_SITES = 20_000, 1200
+_COPIES, _STAGES, _REPLICAS, _NEAR = 10, 8, 16, 0.8  # the last: of the expected value
+_CRYSTAL_SITES, _WARMER = 600, 1.12 ** np.arange(14)
+_LEAST_PHI, _FAR_DENSER = 0.025, 10  # of a simulation; and times the design's
 
 
 def _wrapped(head: str, items: Iterable[str], tail: str) -> str:
@@ -205,15 +208,40 @@ class Design(Table):
             self.mixture.plot(beside)
         return mark_flags(draw_gallery(ax, self.rivals.sites, [self._target], [""], 1), self.flags)
 
-    def melting_curve(self, values: ArrayLike | None = None, **options: Any) -> Any:
-        """How it melts, at some temperatures or over a range that shows it.
+    def _crystal_at(self, temperature: float, **options: Any) -> tuple[float, float, Any]:
+        layout = layout_of(self.shape.sites, self.shape.repeat, self.mixture.lattice)
+        if not (
+            found := true_flash(self.mixture.replace(temperature=temperature), self.phi, **options)
+        ):
+            raise ModelError("this crystal has too many patches for a true flash: try anneal")
+        return *crystal_share(layout, found), found
 
-        Returns the `YieldCurve` of a finite target, and the true `PhaseDiagram` at its ratio for a
-        crystal. That takes some seconds to minutes, and any `options` of `saftp.phase_diagram`.
+    def melting_curve(self, values: ArrayLike | None = None, **options: Any) -> YieldCurve:
+        """The share of the particles that are in the target, against the temperature.
+
+        `values` are by default a range that shows it melt. Returns a `YieldCurve`. For a crystal
+        each point is a true flash, which takes seconds, and any `options` of `saftp.flash`. Its
+        whole diagram is `saftp.phase_diagram(design.mixture, ratio=design.phi)`.
         """
         if isinstance(self.proof, Yields):
             return self.proof.curve("temperature", values, self.shape, **options)
-        return front_door.phase_diagram(self.mixture, values=values, ratio=self.phi, **options)
+        found = {}
+        for value in (
+            _WARMER * self.temperature if values is None else numbers(values, "values")
+        ).tolist():
+            found[value] = self._crystal_at(value, **options)
+            if values is None and not found[value][0]:
+                break
+        shares, errors, flashes = zip(*found.values(), strict=True)
+        flags = placed("place", range(len(found)), flashes)
+        return YieldCurve(
+            "temperature",
+            np.array([*found]),
+            ("target",),
+            np.c_[[shares]].T,
+            np.c_[[errors]].T,
+            made_from=flags,
+        )
 
     def _made(self, run: Any) -> tuple[float, float, float]:
         "The target's yield in a run and in equilibrium, or for a crystal those of its bonds."
@@ -240,19 +268,15 @@ class Design(Table):
         )
         return float(made), float(error), self.fraction
 
-    def anneal(self, sweeps: int = 2000, seed: Seed = 0, **options: Any) -> Formation:
+    def anneal(self, sweeps: int = 1000, seed: Seed = 0, **options: Any) -> Formation:
         """Cool it from a melt by simulation, and say whether it forms or gets trapped.
 
-        `sweeps` is for each of 12 stages, and `options` are those of `saftp.mc.anneal`. It takes
-        seconds to a minute. A finite target is simulated at φ = 0.01 or more, so that the cell
+        `sweeps` is for each of 8 stages, and `options` are those of `saftp.mc.anneal`. It takes
+        some seconds. A finite target is simulated at φ = 0.025 or more, so that the cell
         holds enough copies. Returns a `Formation`.
         """
-        lattice, phi = self.mixture.lattice, self.phi * max(1, 0.01 / self.phi.sum())
-        wanted = (
-            _CRYSTAL_SITES
-            if self.shape.repeat
-            else min(_COPIES * len(self.shape) / phi.sum(), _MOST_SITES)
-        )
+        lattice, phi = self.mixture.lattice, self.phi * max(1, _LEAST_PHI / self.phi.sum())
+        wanted = _CRYSTAL_SITES if self.shape.repeat else _COPIES * len(self.shape) / phi.sum()
         period = (
             layout_of(self.shape.sites, self.shape.repeat, lattice).side // 3
             if self.shape.repeat
@@ -267,13 +291,20 @@ class Design(Table):
                 / lattice.sites(size)
             )
         usual = {
-            "temperatures": np.geomspace(3, 1, _STAGES) * self.temperature,
+            "temperatures": np.geomspace(2.5, 1, _STAGES) * self.temperature,
             "size": size,
             "replicas": _REPLICAS,
         }
         with warnings.catch_warnings(action="ignore", category=SamplingWarning):
             cooled = mc.anneal(self.mixture, phi, sweeps=sweeps, seed=seed, **usual | options)
             reached, error, expected = self._made(cooled[-1])
+        is_denser = phi.sum() > _FAR_DENSER * self.phi.sum()
+        doubts = flag_if(is_denser, "too dense: the cell was far more concentrated than the design")
         return Formation(
-            reached > _NEAR * expected, reached, error, expected, cooled, made_from=self
+            reached > _NEAR * expected,
+            reached,
+            error,
+            expected,
+            cooled,
+            made_from=[self, Flags(*doubts)],
         )

@@ -18,7 +18,7 @@ from scipy.optimize import linear_sum_assignment
 
 from .. import front_door
 from .._base.checks import number
-from .._base.flags import status
+from .._base.flags import Flags, flag_if, status
 from .._base.jobs import shows_progress
 from .._base.types import Array, Axes
 from ..errors import ConvergenceError, ModelError, NoDesign
@@ -49,9 +49,9 @@ class PhaseDesign(Table):
 
     Examples
     --------
-    >>> gas = saftp.SAFT(saftp.Mixture({"p": "AAA."}, {"A-A": 1}))
-    >>> list(saftp.design_phases(gas, [[0.01], [0.7]], ["A-A", "contact"]).couplings)
-    ['A-A', 'contact']
+    >>> gas = saftp.SAFT(saftp.Mixture({"p": "AAAA"}, {"A-A": 1}))
+    >>> list(saftp.design_phases(gas, [[0.01], [0.6]], ["A-A"]).couplings)
+    ['A-A']
     """
 
     couplings: dict[str, float]
@@ -164,12 +164,13 @@ def design_phases(
 
     Returns
     -------
-    A `PhaseDesign`, with the `.couplings`, the `.mixture` that has them, and its `.flash`.
+    A `PhaseDesign`, with the `.couplings`, the `.mixture` that has them, and its `.flash`. If they
+    miss the tolerance, it has the nearest phases, and is flagged.
 
     Raises
     ------
     NoDesign
-        If no values give those phases. The message has the nearest that were found.
+        If no values give that many phases. The message has the nearest that were found.
     ModelError
         If a coupling is unknown, or so many phases cannot coexist.
 
@@ -217,10 +218,16 @@ def design_phases(
     if np.abs(misses(x)).max() > tolerance / 10:
         x = _Wish(misses, x, [x], _NUDGE).best(np.ones(1), 12)
     found, phi = flashed(*x)
-    if len(found) != len(wished) or np.abs(misses(x)).max() > tolerance:
+    if len(found) != len(wished):
         nearest = ", ".join(f"{name} = {value:.3g}" for name, value in at(x).items())
         raise NoDesign(
             f"no values of {list(scales)} give these phases. The nearest, {nearest}, give "
-            f"{np.round(found.phi, 4).tolist()}. Let more couplings vary, or raise the tolerance"
+            f"{np.round(found.phi, 4).tolist()}. Let more couplings vary"
         )
-    return PhaseDesign(at(x), wished[:, :-1], phi[:, :-1], mixture.replace(at(x)), found)
+    miss = np.abs(misses(x)).max()
+    flags = flag_if(
+        miss > tolerance, f"not met: a fraction is off by a factor of {np.exp(miss):.3g}"
+    )
+    return PhaseDesign(
+        at(x), wished[:, :-1], phi[:, :-1], mixture.replace(at(x)), found, made_from=Flags(*flags)
+    )
