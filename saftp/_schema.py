@@ -129,7 +129,7 @@ _SHAPES = {
 
 
 def _mixture_in(fields: Mapping[str, Any]) -> Mixture | None:
-    holders = (fields.get(name) for name in ("theory", "sites", "_sites"))
+    holders = (fields[name] for name in ("theory", "sites", "_sites") if name in fields)
     return fields.get("mixture") or next(
         (h.mixture for h in holders if hasattr(h, "mixture")), None
     )

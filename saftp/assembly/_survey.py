@@ -75,7 +75,7 @@ _DROPLET = 0.3  # kT: a smaller s is a chain's, which grows without any transiti
 
 def _condenses(found: Sequence[Generation], mu: Array, dimension: int) -> bool:
     sizes = np.arange(LISTED // 2, len(found)) + 1
-    levels = np.array([logsumexp(found[k - 1].log_u + found[k - 1].n @ mu) for k in sizes])
+    levels = np.array([logsumexp(g.log_u + g.n @ mu) for g in found[LISTED // 2 :]])
     gain, tension, _ = np.linalg.lstsq(
         np.c_[sizes, -(sizes ** (1 - 1 / dimension)), sizes**0], levels, None
     )[0]

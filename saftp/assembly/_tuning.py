@@ -163,5 +163,5 @@ def tuned_assembly(layout: Layout, labels: Array, limits: Limits) -> Tuned:
         np.array([float(f"{each:.4g}") for each in phi]),
         states,
         labels,
-        score >= ENOUGH,
+        bool(score >= ENOUGH),
     )

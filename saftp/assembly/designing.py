@@ -145,14 +145,16 @@ def _why_not(
             "only loops of bonds make a shape rigid. Thicken the arm, or close it into a loop"
         )
     if not tried:
-        return f"no merge to {limits.types} types works. The fewest that were found are {len(found[-1].phi)}"
+        fewest = len(found[-1].phi)
+        return f"no merge to {limits.types} types works. The fewest that were found are {fewest}"
     best = max(tried, key=lambda each: each.fraction)
     if best.fraction >= ENOUGH:
         return f"its proof is flagged: {best.flags[0]}"
     advice = f". Allow bonds above strongest={limits.strongest:g}, or another phi"
     is_weak = max(best.mixture.bonds.values()) >= limits.strongest
     rival = (
-        f", and a rival of size {best.rivals.size[0]} has a {best.rivals.measure} of {best.rivals.value[0]:.2g}"
+        f", and a rival of size {best.rivals.size[0]} has a {best.rivals.measure} "
+        f"of {best.rivals.value[0]:.2g}"
         if best.rivals
         else ""
     )

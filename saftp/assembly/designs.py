@@ -290,7 +290,7 @@ class Design(Table):
                 * np.bincount(self.rivals.sites.component[self._target[:, 0]])
                 / lattice.sites(size)
             )
-        usual = {
+        usual: dict[str, Any] = {
             "temperatures": np.geomspace(2.5, 1, _STAGES) * self.temperature,
             "size": size,
             "replicas": _REPLICAS,

@@ -8,6 +8,7 @@ __all__ = ['YieldCurve', 'Yields', 'yields']
 # %% ../../nbs/internals/assembly/mass_action.ipynb #77107457
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -207,9 +208,8 @@ class Yields(Table):
             values = np.geomspace(total / 1000, max(total, min(10 * total, 0.03)), _POINTS)
         elif values is None:
             own = Scale(self.mixture, name).current or self.mixture.temperature
-            values = own * np.geomspace(
-                *((0.75, 3) if name == "temperature" else (1 / 3, 4 / 3)), _POINTS
-            )
+            low, high = (0.75, 3) if name == "temperature" else (1 / 3, 4 / 3)
+            values = own * np.geomspace(low, high, _POINTS)
         limit(len(values := numbers(values, "values")), 1000, "the number of values", "use fewer")
         most = max(LISTED, len(shape) if isinstance(shape, Shape) else 0)
         found = [
@@ -287,7 +287,8 @@ def yields(mixture: Mixture, phi: PerType, most: int | None = None, link: str = 
         "use fewer types",
     )
     listed = LISTED if most is None else whole(most, "most", 1, LARGEST)
-    phi = composition([phi] * len(names) if np.isscalar(phi) else phi, names)[:-1]  # type: ignore[list-item]
+    each: Any = [phi] * len(names) if np.isscalar(phi) else phi
+    phi = composition(each, names)[:-1]
     if not phi.any():
         raise ModelError("phi must be above 0 for some type")
     check_energies(sites := sites_of(mixture))

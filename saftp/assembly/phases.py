@@ -130,7 +130,7 @@ def _wished(phases: Any, names: tuple[str, ...]) -> Array:
     x = np.atleast_2d(compositions(phases, names))
     if not 2 <= len(x) <= len(names) + 1 or len(np.unique(x, axis=0)) < len(x):
         raise ModelError(
-            f"give 2 to {len(names) + 1} different phases: no more can coexist with {len(names)} types"
+            f"give 2 to {len(names) + 1} different phases: no more coexist with {len(names)} types"
         )
     if not x.all():
         raise ModelError(

@@ -74,7 +74,7 @@ def plane_axes(ax: Axes | None, plane: Plane, names: tuple[str, ...]) -> Axes:
 def _zoom(ax: Axes, plane: Plane) -> None:
     "Large molecules condense into phases that are mostly solvent."
     lines = [
-        np.asarray(line.get_xydata(), float) for line in ax.lines if line.get_label()[0] != "_"
+        np.asarray(line.get_xydata(), float) for line in ax.lines if str(line.get_label())[0] != "_"
     ]
     most = np.nan_to_num(np.vstack([np.zeros(2), *lines])).max(axis=0)
     if plane == TRIANGLE and most.any():
