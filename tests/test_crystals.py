@@ -142,8 +142,8 @@ def test_the_diagram_of_the_pinwheels_is_whole():
 
 @pytest.fixture
 def small_cells_only(monkeypatch):
-    cells = search._cells
-    monkeypatch.setattr(search, "_cells", lambda *a: [c for c in cells(*a) if c.size < 5])
+    cells = search.cells_of
+    monkeypatch.setattr(search, "cells_of", lambda *a: [c for c in cells(*a) if c.size < 5])
     yield
     lines._hull.cache_clear()
 

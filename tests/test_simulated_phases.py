@@ -50,7 +50,9 @@ def test_stable_phases_and_their_pressures_meet_corner_matrices():
     assert np.abs(z).max() < 4.5 and 0.4 < np.sqrt(np.mean(np.square(z))) < 1.8
 
 
-@pytest.mark.parametrize("layout", ["A.A.", "AB.C.."], ids=["tallied", "weighed"])
+@pytest.mark.parametrize(
+    "layout", ["A.A.", pytest.param("AB.C..", marks=pytest.mark.slow)], ids=["tallied", "weighed"]
+)
 def test_control_variates_keep_the_pressure_and_take_its_noise(layout):
     bonds = {"A-A": 2} if len(layout) == 4 else {"A-B": 2, "C-C": 1}
     lattice = "square" if len(layout) == 4 else "triangular"

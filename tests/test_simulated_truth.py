@@ -49,7 +49,11 @@ def test_a_thin_vapour_and_a_cold_interface_meet_their_series(contact):
         assert not found.flags
 
 
-@pytest.mark.parametrize("client", ["......", "AACCDD"], ids=["from tables", "weighed"])
+@pytest.mark.parametrize(
+    "client",
+    ["......", pytest.param("AACCDD", marks=pytest.mark.slow)],
+    ids=["from tables", "weighed"],
+)
 def test_a_trace_of_ideal_client_is_parted_as_the_solvent_is(client):
     layouts, contact = {"a": "......", "b": client}, {"a-a": CRITICAL / 0.8}
     bonds = dict.fromkeys(["A-A", "C-D"], 1e-9) if "A" in client else {}

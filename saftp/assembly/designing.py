@@ -32,11 +32,8 @@ from ..model._lattice import lattice_named
 from ..model._sites import sites_of
 
 # %% ../../nbs/internals/assembly/designing.ipynb #027305d0
-_TRIES, _CRYSTAL_TRIES, _INSISTING = (
-    24,
-    6,
-    10,
-)  # merges; and times as many, if there are too many types
+_TRIES, _CRYSTAL_TRIES = 24, 6  # merges that are tuned, for an assembly and for a crystal
+_INSISTING = 10  # times as many, while there are more types than the user allows
 
 
 def _merged(

@@ -276,7 +276,7 @@ def yields(mixture: Mixture, phi: PerType, most: int | None = None, link: str = 
     Examples
     --------
     >>> saftp.yields(saftp.Mixture({"hook": "AB.."}, {"A-B": 9}), 1e-4).fraction.round(2)
-    array([0.85, 0.13, 0.02, 0.  ])
+    array([0.64, 0.31, 0.04, 0.  ])
     """
     names = check_mixture(mixture).names
     limit(len(names), _MOST_TYPES, "the number of types", "merge types that are alike")

@@ -129,9 +129,7 @@ def _matched(found: Array, wished: Array) -> Array:
 def _wished(phases: Any, names: tuple[str, ...]) -> Array:
     x = np.atleast_2d(compositions(phases, names))
     if not 2 <= len(x) <= len(names) + 1 or len(np.unique(x, axis=0)) < len(x):
-        raise ModelError(
-            f"give 2 to {len(names) + 1} different phases: no more coexist with {len(names)} types"
-        )
+        raise ModelError(f"give 2 to {len(names) + 1} different phases: no more can coexist")
     if not x.all():
         raise ModelError(
             "every phase holds some of each type and of the solvent: give a small fraction, not 0"
