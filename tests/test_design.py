@@ -218,6 +218,11 @@ def test_wished_for_phases_give_their_couplings(method):
 
 def test_a_wish_that_cannot_be_met_says_so():
     gas = SAFT(Mixture({"ball": "...."}))
-    assert "not met" in saftp.design_phases(gas, [[0.001], [0.4]]).flags[0]
+    assert "not met: the solvent in phase 2" in saftp.design_phases(gas, [[0.001], [0.4]]).flags[0]
     with pytest.raises(NoDesign, match="The nearest"):
         saftp.design_phases(SAFT(saftp.stick(1, 0)), [[0.01], [0.7]], ["A-A"])
+
+
+def test_the_leading_yields_are_printed():
+    found = saftp.yields(saftp.Mixture({"bent": "AA.."}, {"A-A": 8}), 0.001)
+    assert "<array" not in repr(found) and f"more assemblies={len(found) - 4}" in repr(found)

@@ -353,3 +353,8 @@ def test_a_cubic_fit_has_a_tension_and_keeps_its_curve(monkeypatch):
         cached.cache_clear()
     monkeypatch.setattr(_tabulation, "front_door", None)
     assert saftp.fit(data, gas).parameters == first.parameters
+
+
+def test_a_forgotten_size_is_named():
+    with pytest.warns(saftp.ModelWarning, match="27 stickers, but size=1"):
+        saftp.Molecule({"Y": 27})

@@ -143,7 +143,7 @@ def _why_not(
         )
     if not tried:
         fewest = len(found[-1].phi)
-        return f"no merge to {limits.types} types works. The fewest that were found are {fewest}"
+        return f"no merge reaches types={limits.types}. The fewest that were found are {fewest}"
     best = max(tried, key=lambda each: each.fraction)
     if best.fraction >= ENOUGH:
         return f"its proof is flagged: {best.flags[0]}"

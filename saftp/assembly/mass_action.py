@@ -94,6 +94,9 @@ class YieldCurve(Table):
 _CURVES, _POINTS, _WORTH_A_NOTE = 5, 17, 0.01
 
 
+_SHOWN = 4  # assemblies, when the result is printed
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Yields(Table):
     """The finite assemblies of a mixture in bulk, up to rotation, by falling yield.
@@ -136,6 +139,11 @@ class Yields(Table):
 
     def __len__(self) -> int:
         return len(self.size)
+
+    def _shown(self) -> dict[str, Any]:
+        leading = {name: getattr(self, name)[:_SHOWN] for name in ("size", "fraction", "error")}
+        others = {"more assemblies": len(self) - _SHOWN} if len(self) > _SHOWN else {}
+        return super()._shown() | leading | others
 
     @property
     def mixture(self) -> Mixture:

@@ -137,6 +137,16 @@ def _wished(phases: Any, names: tuple[str, ...]) -> Array:
     return x
 
 
+def _unmet(phi: Array, wished: Array, names: tuple[str, ...], tolerance: float) -> Sequence[str]:
+    misses = np.abs(np.log(phi / wished))
+    phase, part = worst = np.unravel_index(misses.argmax(), misses.shape)
+    name = [*map(repr, names), "the solvent"][part]
+    return flag_if(
+        misses[worst] > tolerance,
+        f"not met: {name} in phase {phase + 1} is {phi[worst]:.3g}, not {wished[worst]:.3g}",
+    )
+
+
 @shows_progress
 def design_phases(
     model: Mixture | Theory,
@@ -220,12 +230,9 @@ def design_phases(
         nearest = ", ".join(f"{name} = {value:.3g}" for name, value in at(x).items())
         raise NoDesign(
             f"no values of {list(scales)} give these phases. The nearest, {nearest}, give "
-            f"{np.round(found.phi, 4).tolist()}. Let more couplings vary"
+            f"{np.round(found.phi, 4).tolist()}. Name more couplings in vary="
         )
-    miss = np.abs(misses(x)).max()
-    flags = flag_if(
-        miss > tolerance, f"not met: a fraction is off by a factor of {np.exp(miss):.3g}"
-    )
+    flags = _unmet(phi, wished, mixture.names, tolerance)
     return PhaseDesign(
         at(x), wished[:, :-1], phi[:, :-1], mixture.replace(at(x)), found, made_from=Flags(*flags)
     )

@@ -76,7 +76,10 @@ def _sites(given: Any, lattice: Lattice) -> tuple[tuple[int, ...], ...]:
     form = "(row, column, 0 or 1)" if is_paired else f"{width} whole numbers"
     for site in table:
         if np.shape(site) != (width,) or (is_paired and site[2] not in (0, 1)):
-            raise ModelError(f"{site!r} is not a site of the {lattice.name} lattice: give {form}")
+            raise ModelError(
+                f"{site!r} is not a site of the {lattice.name} lattice: give {form}. "
+                "A picture is rows of text, as in ['##', '#.']"
+            )
     found = [
         tuple(whole(step, "a site's place", -_FURTHEST, _FURTHEST) for step in site)
         for site in table

@@ -17,14 +17,18 @@ from .mixture import Mixture
 __all__ = ['Molecule', 'Solution']
 
 # %% ../../nbs/internals/model/solution.ipynb #450792a0
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import product
 from types import MappingProxyType
 from typing import Any, ClassVar, NoReturn
 
+from ..errors import ModelWarning
+
 # %% ../../nbs/internals/model/solution.ipynb #226b0331
 _LARGEST = 10**5  # sites, or stickers of one kind
+_FACES = 6  # a site has no room for more stickers
 
 
 def _counts(stickers: Any) -> dict[str, float]:
@@ -49,7 +53,7 @@ class Molecule:
     size
         The sites that it takes, from 1 to 100,000. For a protein, the number of residues.
     mass
-        In g/mol. A fit needs it for molar concentrations.
+        In g/mol, not kDa. A fit needs it for molar concentrations.
 
     Raises
     ------
@@ -76,6 +80,9 @@ class Molecule:
             raise ModelError(f"size must be from 1 to {_LARGEST:,} sites, not {size:g}")
         mass = None if mass is None else number(mass, "mass", positive=True)
         vars(self).update(stickers=MappingProxyType(_counts(stickers)), size=size, mass=mass)
+        if (count := sum(self.stickers.values())) > _FACES * size:
+            message = f"{count:g} stickers, but size={size:g}: a protein's size is its residues"
+            warnings.warn(message, ModelWarning, stacklevel=2)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Molecule, (dict(self.stickers), self.size, self.mass)
@@ -112,7 +119,8 @@ class Solution(Mixture):
         Flory's χ: the attraction of any two sites of molecules. Or one for each pair of molecules,
         as in {"FUS-A1": 0.5}, and then 0 for the rest. Long chains separate above ½ by it alone.
     temperature
-        In the units of the bonds and of `chi`, with k_B = 1.
+        In the units of the bonds and of `chi`, with k_B = 1. Leave it at 1 for energies in kT.
+        Only a fit takes kelvin.
 
     Attributes
     ----------
