@@ -188,3 +188,11 @@ def test_a_wrong_crystal_changes_nothing_and_is_saved_with_the_result(tmp_path):
 def test_a_bad_crystal_is_refused_with_its_cause(repeat, particles, cause):
     with pytest.raises(ModelError, match=cause):
         Mixture({"stick": "A.A."}, crystals=[Crystal(repeat, particles)])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("temperature, vapour", [(1.7623416832, 0.05958), (1.9738226852, 0.14114)])
+def test_a_flash_steps_round_a_chi_that_oscillates(temperature, vapour):
+    net = saftp.design(saftp.Shape([(1, 0), (0, 1), (-1, 0), (0, -1)], repeat=[(2, 1), (-1, 2)]))
+    found = saftp.flash(net.mixture.replace(temperature=temperature), 0.4)
+    assert not found.flags and found.phi[0, 0] == approx(vapour, abs=1e-4)

@@ -36,16 +36,28 @@ _TRIES = 3  # values of χ: a boundary may not settle at one that parts two equa
 _ROUNDING = 1e-14  # keeps a scale off zero
 
 
+def _first_resolved(
+    phase: Candidate, at: Conditions, chis: Sequence[int], accuracy: Accuracy
+) -> Candidate:
+    "A χ that cuts through equal weights oscillates, where its neighbours settle."
+    for chi in chis:
+        if (found := converge(at, phase.start, chi, accuracy)).is_resolved:
+            break
+    return found
+
+
+def _below(chi: int) -> tuple[int, ...]:
+    return CHI_VALUES[: CHI_VALUES.index(chi)][::-1][:_TRIES]
+
+
 def _at(mu: Array, phases: Sequence[Candidate], accuracy: Accuracy) -> list[Candidate]:
     "The same phases at another μ."
     at = Conditions(phases[0].at.model, mu)
     fine = accuracy._replace(tolerance=min(accuracy.tolerance, _STEP_TOLERANCE))
 
     def settled(phase: Candidate) -> Candidate:
-        for chi in CHI_VALUES[CHI_VALUES.index(phase.chi) :][:_TRIES]:
-            if (found := converge(at, phase.start, chi, fine)).is_resolved:
-                break
-        return found
+        above = CHI_VALUES[CHI_VALUES.index(phase.chi) :][:_TRIES]
+        return _first_resolved(phase, at, (*above, *_below(phase.chi)), fine)
 
     return [settled(phase) if phase.is_resolved else phase for phase in phases]
 
@@ -154,8 +166,7 @@ def _with_errors(
     newton: _Newton, phases: list[Candidate], remaining: float, accuracy: Accuracy
 ) -> Settled:
     "Compare each phase with the χ before, or for the least χ with the next."
-    chis = [CHI_VALUES[abs(CHI_VALUES.index(phase.chi) - 1)] for phase in phases]
-    others = [converge(p.at, p.start, chi, accuracy) for p, chi in zip(phases, chis, strict=True)]
+    others = [_first_resolved(p, p.at, _below(p.chi) or CHI_VALUES[1:2], accuracy) for p in phases]
     compared = [
         Candidate(phase.at, phase.run, other if other.is_resolved else None)
         for phase, other in zip(phases, others, strict=True)
