@@ -163,7 +163,7 @@ def diagrams() -> Iterator[Row]:
         "sticks = saftp.Mixture({'stick': 'A.A...'}, {'A-A': 1.5}, 0.9, lattice='cubic');"
         "saftp.binodal(sticks); print(seconds(lambda: saftp.phase_diagram(sticks), 1, False))"
     )
-    yield budget("true phase diagram of cubic sticks, in an easy case", spent, 38)
+    yield budget("true phase diagram of cubic sticks, with a contact", spent, 38)
     yield budget("peak memory of the true phase diagram of cubic sticks", memory, 1024, "MB")
     gas = Mixture({"ball": "......"}, contact=0.8866 / 0.8, lattice="cubic")
     tie = seconds(lambda: saftp.binodal(gas), 2)

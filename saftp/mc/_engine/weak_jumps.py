@@ -63,9 +63,8 @@ class _Replicas:
         self.shift, self.is_kept = 0.0, np.full(LANES, True)
         models = simulation.models(pair[0].mu)
         self.ladder, _ = simulation.started(models, [*self.starts], size, _ANNEALING)
-        if (
-            min(phase.x.min() for phase in pair) > TRACE
-        ):  # a rarer component needs the heat bath's probabilities
+        # A rarer component needs the heat bath's probabilities.
+        if min(phase.x.min() for phase in pair) > TRACE:
             self.ladder.overrelax(favour_of(pair))
         self.records = list[tuple[Array, Array, Array]]()  # each lane's x, occupancy and contacts
         self.shifts = list[float]()  # of the records
@@ -114,7 +113,7 @@ class _Replicas:
             occupancy=occupancy.mean(axis=(0, 1)),
             log_w=float((met * self.simulation.sites.gain).sum() + mean[:-1] @ mu),
             contacts=met,
-            response=response_of(np.concatenate(x) * self.volume, mean),
+            response=response_of(np.concatenate(x) * self.volume, mean, are_expected=True),
             size=self.size,
             drift=0 * mean,
             pressure_drift=0.0,

@@ -70,11 +70,13 @@ _RING_DOUBT = 0.03  # of the pressure that rings add: the lines are not quite in
 _WARMING = 2000  # sweeps: a longer run gives only a tenth of the rest to its start
 
 
-def response_of(counts: Array, x: Array) -> Array:
+def response_of(counts: Array, x: Array, are_expected: bool = False) -> Array:
     "d ln x / dμ, from the fluctuations of (records, components) counts."
     seen = counts.mean(axis=0)
-    measured = np.cov(counts.T) / np.maximum(seen, 1 / len(counts))[:, None]
-    return np.where(seen[:, None] * len(counts) < _RARE, np.eye(len(x)) - x, measured)
+    measured = np.cov(counts.T) / np.maximum(seen, 1e-300)[:, None]
+    # Expected counts show how a rare component follows the others, though none of it is ever seen.
+    rare = np.eye(len(x)) - x + are_expected * measured
+    return np.where(seen[:, None] * len(counts) < _RARE, rare, measured)
 
 
 class Simulation:
