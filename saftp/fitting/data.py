@@ -40,7 +40,7 @@ from saftp.fitting._unit_names import (
     plain,
     unit_named,
 )
-from ..results._base import Table, with_gaps
+from ..results._base import Table, rows_where, with_gaps
 
 # %% ../../nbs/internals/fitting/data.ipynb #ac99fd68
 _SHOWN_NOTES = 8
@@ -111,11 +111,7 @@ class BinodalData(Table):
 
         Raises `ModelError` unless it has one truth value for each point, and keeps some.
         """
-        keep = np.asarray(keep)
-        if keep.dtype != bool or keep.shape != (len(self),) or not keep.any():
-            raise ModelError(f"keep must be {len(self)} truth values, of which some are true")
-        arrays: Any = {k: v[keep] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return replace(self, **arrays)
+        return replace(self, **rows_where(self, keep))
 
     def to_frame(self) -> pd.DataFrame:
         "A long table with a row for each point, which `read_binodal` reads again."

@@ -16,10 +16,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._base.types import Array, Axes
-from ..errors import ModelError
 from ._chains.figures import draw_samples
 from ._unit_names import from_kelvin
-from ..results._base import Table, with_gaps
+from ..results._base import Table, rows_where, with_gaps
 
 # %% ../../nbs/internals/fitting/solution_data.ipynb #f7efe6bc
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,11 +106,8 @@ class SolutionData(Table):
 
         Raises `ModelError` unless it has one truth value for each sample, and keeps some.
         """
-        keep = np.asarray(keep)
-        if keep.dtype != bool or keep.shape != (len(self),) or not keep.any():
-            raise ModelError(f"keep must be {len(self)} truth values, of which some are true")
-        arrays: Any = {k: v[keep] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return replace(self, **arrays, conditions={k: v[keep] for k, v in self.conditions.items()})
+        arrays, kept = rows_where(self, keep), np.asarray(keep)
+        return replace(self, **arrays, conditions={k: v[kept] for k, v in self.conditions.items()})
 
     def to_frame(self) -> pd.DataFrame:
         "A row for each sample, without the columns that are empty."

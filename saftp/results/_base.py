@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Row', 'Result', 'name_in', 'write_csv', 'Table', 'Listing', 'placed', 'statuses', 'columns', 'share_columns',
-           'in_order', 'with_gaps']
+           'in_order', 'with_gaps', 'rows_where']
 
 # %% ../../nbs/internals/results/base.ipynb #8ace7f21
 import os
@@ -21,6 +21,7 @@ import pandas as pd
 from .._base.files import is_stream, replacing
 from .._base.flags import Flagged, Flags, flags_of, status
 from .._base.types import Array, FilePath
+from ..errors import ModelError
 from ..model._sites import Sites
 from ..storage import Saved
 
@@ -205,3 +206,11 @@ def with_gaps(frame: pd.DataFrame) -> pd.DataFrame:
         frame["status"] = frame.pop("status")
     gaps = [name for name in frame if frame[name].isna().any() and frame[name].dtype.kind == "f"]
     return frame.astype(dict.fromkeys(gaps, "Float64"))
+
+# %% ../../nbs/internals/results/base.ipynb #572eeedf
+def rows_where(table: Any, keep: Any) -> dict[str, Any]:
+    "Its arrays, by name, in the rows for which `keep` is true."
+    keep = np.asarray(keep)
+    if keep.dtype != bool or keep.shape != (len(table),) or not keep.any():
+        raise ModelError(f"keep must be {len(table)} truth values, of which some are true")
+    return {k: v[keep] for k, v in vars(table).items() if isinstance(v, np.ndarray)}
