@@ -27,7 +27,7 @@ from ..equilibrium._sweep import CLOSE
 from ..equilibrium._tracing import extrapolated_closing
 from ..equilibrium._transitions import Closing, Onset, Path, Point
 from ._corners.blocks import TINY
-from ._corners.fixed_point import NEAR_CRITICAL
+from ._corners.settling import NEAR_CRITICAL
 from ._corners.site_tensor import TensorModel, tensor_model
 from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,

@@ -83,7 +83,7 @@ def sampled(
 ) -> tuple[Survivors, Survivors]:
     "The phases of a feed with any doubt about them, and all that survive at their μ."
     if not engine.resolution.follows_cheaply:
-        found = descended(engine, partial(_surveying, engine), feed, mu, near, _MOST_STEPS)
+        found = descended(engine, engine.stable, feed, mu, near, _MOST_STEPS)
         return Survivors(
             found.phases, found.flags or flag_if(not _is_met(found, feed), _UNMET)
         ), Survivors(())

@@ -16,6 +16,7 @@ from ..._base.types import Array
 from saftp.exact._corners.blocks import (
     blend,
     contract,
+    distance,
     dot,
     lean,
     orthonormalise,
@@ -260,7 +261,7 @@ def renormalise(
 class Observables(NamedTuple):
     "What is measured after each round."
 
-    chances: Array  # (rounds, half-bonds, terms): on each half-bond's site
+    chances: Array  # (last rounds, half-bonds, terms), written over in turn: on each one's site
     pressures: Array  # (rounds,), without the network's scale
     moves: Array  # (rounds,): the largest change in a chance, the pressure or the mean bond
     doubled: Array  # (rounds,): the ln Z that a ring of two sites should have
@@ -355,29 +356,30 @@ def advance(
     old: Boundary,
     work: Workspace,
     out: Observables,
+    first: int,
+    stop: int,
     tolerance: float,
 ) -> int:
-    "Run rounds until `out` is full or less than `tolerance` is left to go. Return their number."
+    "Run from round `first` to `stop`, or until less than `tolerance` is left. Return the next."
     enlarge(plans, network, half_bonds, old, work)
-    bond = 0.0
-    for done in range(len(out.pressures)):
+    bond, done = 0.0, first
+    for done in range(first, stop):
         for _ in range(_STEPS):
             renormalise(plans, network, half_bonds, old, work)
             enlarge(plans, network, half_bonds, old, work)
-        now, last = out.chances[done], out.chances[max(done - 1, 0)]
+        before = max(done - 1, first)
+        now, last = out.chances[done % len(out.chances)], out.chances[before % len(out.chances)]
         site = _site_chances(plans, network, half_bonds, old, work, now, out.halves)
         bare, row = _normalisations(plans.single, half_bonds, old, work)
         out.pressures[done], out.doubled[done] = site + bare - 2 * row, 2 * site - row
         # On a full lattice symmetry may fix every chance, while the bonds are still settling.
-        before, bond = bond, _pair_chances(faces, network, half_bonds, out)
-        rise = out.pressures[done] - out.pressures[max(done - 1, 0)]
-        move = max(abs(bond - before) / _BOND_SCALE, abs(rise) / _PRESSURE_SCALE) if done else 0.0
-        for i in range(now.size):
-            move = max(move, abs(now.flat[i] - last.flat[i]))
-        out.moves[done] = move
+        earlier, bond = bond, _pair_chances(faces, network, half_bonds, out)
+        rise = out.pressures[done] - out.pressures[before]
+        move = max(abs(bond - earlier) / _BOND_SCALE, abs(rise) / _PRESSURE_SCALE)
+        out.moves[done] = move = max(move, distance(now, last)) if done > first else 0.0
         if not np.isfinite(out.pressures[done]):
             break
-        if done > 1:
+        if done > first + 1:
             rate = min(1 / FASTEST_DECAY, 1 - move / out.moves[done - 1])
             if move < max(_ROUNDING, tolerance * rate):
                 break
