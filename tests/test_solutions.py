@@ -356,5 +356,7 @@ def test_a_cubic_fit_has_a_tension_and_keeps_its_curve(monkeypatch):
 
 
 def test_a_forgotten_size_is_named():
+    with pytest.warns(saftp.ModelWarning, match="not in kDa"):
+        Molecule({"F": 19}, size=131, mass=12.5)
     with pytest.warns(saftp.ModelWarning, match="27 stickers, but size=1"):
         saftp.Molecule({"Y": 27})

@@ -150,20 +150,17 @@ class Strip(NamedTuple):
     orders: tuple[str, ...]  # of its one or two phases
 
 
-_COINCIDING = 1.05  # the ratio of two lines' φ
-
-
 def _crossing(outlines: Sequence[Outline], at: Array, low: float, high: float) -> list[int]:
-    "The lines that cross a band, by rising density. Their regions order two that nearly coincide."
+    "The lines that cross a band, by rising density. Each starts in the region that the last left."
     inside = [k for k, line in enumerate(outlines) if line.low <= low and high <= line.high]
-    phi = {k: outlines[k].sides(at).mean() for k in inside}
-    inside.sort(key=phi.__getitem__)
-    for place in range(len(inside) - 1):
-        (first, left), (second, right) = (
-            (outlines[k].orders, phi[k]) for k in inside[place : place + 2]
-        )
-        if right < _COINCIDING * left and first[0] == second[1] and first[1] != second[0]:
-            inside[place : place + 2] = inside[place + 1], inside[place]
+    inside.sort(key=lambda k: outlines[k].sides(at).mean())
+    region = "fluid"
+    for place in range(len(inside)):
+        # Two lines that are about to meet may pass each other within their errors.
+        pair = inside[place : place + 2]
+        if outlines[pair[0]].orders[0] != region == outlines[pair[-1]].orders[0]:
+            inside[place : place + 2] = pair[::-1]
+        region = outlines[inside[place]].orders[1]
     return inside
 
 

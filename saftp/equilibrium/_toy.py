@@ -118,7 +118,7 @@ class ToyEngine(Engine):
         self.budget.spend(1e-3)
         if (sides := _relaxed(couplings := _couplings(self.mixture), mu, start)) is None:
             return None
-        swaps = self.line.kept(type_swaps(sites_of(self.mixture))) if self.line else []
+        swaps = self.line.kept(type_swaps(self.mixture)) if self.line else []
         sides = max([sides, *(sides[:, swap] for swap in swaps)], key=lambda each: each[:, 0].sum())
         x, stagger = sides.mean(axis=0), np.abs(sides[0] - sides[1]).max()
         parting = max([0, *(np.abs(x - x[swap]).max() for swap in swaps)])
@@ -200,7 +200,7 @@ class ToyEngine(Engine):
                 Sample(at, phase.order, phase.error / 10, phase) if phase and is_ordered else None
             )
 
-        swaps = self.line.kept(type_swaps(sites_of(self.mixture))) if self.line else []
+        swaps = self.line.kept(type_swaps(self.mixture)) if self.line else []
         return mean_field_onset(
             measure, ordered[-1].shift, plain, goal or 10 * self.tolerance, swaps
         )

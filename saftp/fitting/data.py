@@ -40,12 +40,9 @@ from saftp.fitting._unit_names import (
     plain,
     unit_named,
 )
-from ..results._base import Table, rows_where, with_gaps
+from ..results._base import Table, rows_where, with_gaps, with_notes
 
 # %% ../../nbs/internals/fitting/data.ipynb #ac99fd68
-_SHOWN_NOTES = 8
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class BinodalData(Table):
     """Measured points of a binodal. Printing it shows what was read.
@@ -100,11 +97,7 @@ class BinodalData(Table):
                 f"{np.count_nonzero((self.error + self.temperature_error)[own])} with errors"
             )
         lines.append("columns: " + ", ".join(f"{k} = {v}" for k, v in self.columns.items()))
-        lines += self.notes[:_SHOWN_NOTES]
-        lines += [f"and {len(self.notes) - _SHOWN_NOTES} more notes"] * (
-            len(self.notes) > _SHOWN_NOTES
-        )
-        return "\n    ".join(lines)
+        return with_notes(lines, self.notes)
 
     def where(self, keep: ArrayLike) -> "BinodalData":
         """The points for which `keep` is true, as in `data.where(data.temperature < 300)`.

@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from .._base.types import Array, Axes
 from ._chains.figures import draw_samples
 from ._unit_names import from_kelvin
-from ..results._base import Table, rows_where, with_gaps
+from ..results._base import Table, rows_where, with_gaps, with_notes
 
 # %% ../../nbs/internals/fitting/solution_data.ipynb #f7efe6bc
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,7 +96,7 @@ class SolutionData(Table):
         for axis in (axis for axis, values in self._settings.items() if np.isfinite(values).any()):
             shown = self._shown_along(axis, self._settings[axis])
             lines.append(f"{self._label(axis)}: {shown.min():.5g} to {shown.max():.5g}")
-        return "\n    ".join([*lines, *self.notes[:8]])
+        return with_notes(lines, self.notes)
 
     def _shown_along(self, axis: str, values: Array) -> Array:
         return from_kelvin(values, self.temperature_unit) if axis == "temperature" else values

@@ -14,7 +14,9 @@ import numpy as np
 
 from .._base.types import Array
 from ._lattice import HONEYCOMB, SQUARE, Lattice
-from ._sites import Sites
+from ._sites import Sites, sites_of
+from .mixture import Mixture
+from .solution import Solution
 
 # %% ../../nbs/internals/model/symmetry.ipynb #366e856f
 class Moves(NamedTuple):
@@ -108,8 +110,11 @@ def swaps_among(faces: Array, mirrored: Array, rank: Array, gain: Array, types: 
     return [np.array(swap) for swap in sorted(found - {tuple(range(components))})]
 
 
-def type_swaps(sites: Sites) -> list[Array]:
-    "Those of a mixture with solvent."
+def type_swaps(mixture: Mixture, merge: bool = True) -> list[Array]:
+    "Those of a mixture with solvent. `merge` is as for `sites_of`."
+    if isinstance(mixture, Solution):  # it has no faces to relabel
+        return []
+    sites = sites_of(mixture, merge)
     lattice, faces = sites.mixture.lattice, sites.faces
     mirrored = faces[:, ::-1] if lattice.dimension == 2 else faces[:, lattice.opposite]
     return swaps_among(faces, mirrored, sites.rank, sites.gain, len(sites.mixture.names))

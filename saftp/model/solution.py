@@ -83,6 +83,9 @@ class Molecule:
         if (count := sum(self.stickers.values())) > _FACES * size:
             message = f"{count:g} stickers, but size={size:g}: a protein's size is its residues"
             warnings.warn(message, ModelWarning, stacklevel=2)
+        if mass and mass < size:  # a site would be lighter than an atom
+            message = f"mass={mass:g} for {size:g} sites: give it in g/mol, not in kDa"
+            warnings.warn(message, ModelWarning, stacklevel=2)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Molecule, (dict(self.stickers), self.size, self.mass)

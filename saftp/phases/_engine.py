@@ -35,7 +35,6 @@ from ..equilibrium._tracing import extrapolated_closing, mean_field_onset
 from ..equilibrium._transitions import Closing, Onset, Path, Point
 from ..errors import ConvergenceError
 from ..model._scales import Scale, scale_of
-from ..model._sites import sites_of
 from ..model._symmetry import type_swaps
 from ..model.mixture import Mixture
 from saftp.phases._tangent_plane import (
@@ -138,7 +137,7 @@ class _Minimising(Engine):
 
     @cached_property
     def swaps(self) -> list[Array]:
-        return self.line.kept(type_swaps(sites_of(self.mixture))) if self.line else []
+        return self.line.kept(type_swaps(self.mixture)) if self.line else []
 
     @cached_property
     def starts(self) -> list[Solved]:

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Row', 'Result', 'name_in', 'write_csv', 'Table', 'Listing', 'placed', 'statuses', 'columns', 'share_columns',
-           'in_order', 'with_gaps', 'rows_where']
+           'in_order', 'with_gaps', 'with_notes', 'rows_where']
 
 # %% ../../nbs/internals/results/base.ipynb #8ace7f21
 import os
@@ -208,6 +208,15 @@ def with_gaps(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.astype(dict.fromkeys(gaps, "Float64"))
 
 # %% ../../nbs/internals/results/base.ipynb #572eeedf
+_SHOWN_NOTES = 8
+
+
+def with_notes(lines: Sequence[str], notes: Sequence[str]) -> str:
+    "How a measured table prints: its summary, and then the first of its reader's notes."
+    more = [f"and {len(notes) - _SHOWN_NOTES} more notes"] * (len(notes) > _SHOWN_NOTES)
+    return "\n    ".join([*lines, *notes[:_SHOWN_NOTES], *more])
+
+
 def rows_where(table: Any, keep: Any) -> dict[str, Any]:
     "Its arrays, by name, in the rows for which `keep` is true."
     keep = np.asarray(keep)

@@ -40,9 +40,7 @@ from .._phases import Line
 from .._tracing import traced_cloud
 from .._transitions import USEFUL_ERROR, PhaseChange, jump_of
 from ...model._scales import Scale
-from ...model._sites import sites_of
 from ...model._symmetry import type_swaps
-from ...model.solution import Solution
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #edda066f
 class Task(NamedTuple):
@@ -57,10 +55,8 @@ class Task(NamedTuple):
     @property
     def swaps(self) -> list[Array]:
         "Those of the types that change nothing on its line, whatever the coupling's value."
-        if isinstance(self.scale.mixture, Solution):
-            return []
         any_mixture = self.scale.mixture_at(self.scale.position(self.scale.current) + np.e / 10)
-        return self.line.kept(type_swaps(sites_of(any_mixture)))
+        return self.line.kept(type_swaps(any_mixture))
 
     @property
     def line(self) -> Line:

@@ -41,7 +41,7 @@ def history_of(state: Array) -> History:
     "Room for the history of a vector. Its `scale` and `origin` must be set before the first batch."
     vectors, stacks = [state.shape] * 5, [(_MEMORY, len(state))] * 2
     arrays = rooms(*vectors, *stacks, *[(_MEMORY, _MEMORY)] * 2, (_MEMORY,))
-    return History(state, *arrays, np.array([(0, _FIRST_REACH, False)], _PACE)[0])
+    return History._make([state, *arrays, np.array([(0, _FIRST_REACH, False)], _PACE)[0]])
 
 # %% ../../../nbs/internals/exact/corners/anderson.ipynb #88e76f5e
 _ROUNDING = 1e-12  # of the first equation

@@ -197,24 +197,30 @@ _CANCELLED = 1e-8  # a row left with less of its squared length has lost half of
 
 
 @lean
+def _take_out(rows: Array, partners: Array, lengths: Array, j: int, k: int) -> None:
+    "Remove row j, which is finished, from row k."
+    overlap = dot(rows[k], rows[j])
+    add_scaled(rows[k], -overlap, rows[j])
+    if len(partners) and lengths[j] > 0:
+        add_scaled(partners[k], -overlap / lengths[j], partners[j])
+
+
+@lean
 def orthonormalise(rows: Array, partners: Array, lengths: Array, least: float) -> None:
     "Orthonormalise `rows`, drop those below `least` of the first, and subtract `partners` alike."
     for k in range(len(rows)):
+        lengths[k] = dot(rows[k], rows[k])  # squared, until the row is finished
+    for k in range(len(rows)):
         row = rows[k]
         square = dot(row, row)
-        for _ in range(2):
-            before = square
+        if not square > _CANCELLED * lengths[k]:
             for j in range(k):
-                if lengths[j] > 0:
-                    overlap = dot(row, rows[j])
-                    add_scaled(row, -overlap, rows[j])
-                    if len(partners):
-                        add_scaled(partners[k], -overlap / lengths[j], partners[j])
+                _take_out(rows, partners, lengths, j, k)
             square = dot(row, row)
-            if square > _CANCELLED * before:
-                break
         length = np.sqrt(square)
         lengths[k] = length if k == 0 or length > least * lengths[0] else 0.0
         factor = 1 / length if lengths[k] > 0 else 0.0
         for i in range(len(row)):
             row[i] *= factor
+        for j in range(k + 1, len(rows)):  # these do not wait for each other
+            _take_out(rows, partners, lengths, k, j)

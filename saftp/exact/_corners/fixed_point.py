@@ -91,6 +91,9 @@ def _resized(start: Start, network: Network, chi: int) -> tuple[Boundary, Array]
     return new, whole[: half_bonds * (1 + kinds)].reshape(-1)
 
 # %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #a751694e
+_UNROLLED = 32  # entries: a compiled loop takes so many at once, and any rest far more slowly
+
+
 def _scratch(
     model: TensorModel, cell: Cell, chi: int, most: int, whole_ring: bool
 ) -> tuple[Workspace, Observables]:
@@ -98,12 +101,13 @@ def _scratch(
     half_bonds, kinds, faces = len(cell), model.tensor.kinds, len(model.tensor.faces.kind)
     pairs, widest = len(model.terms.pairs), plans_of(model.tensor).half_site.shape[1]
     stacks = [(half_bonds, count, chi, chi) for count in (faces, kinds, pairs, pairs, kinds)]
-    spare = (3, kinds, chi, chi), (3, max(pairs, widest), chi, chi), (2, chi, kinds * chi)
-    halves, *parts = rooms(*stacks, *spare)
+    halves, *parts = rooms(*stacks, (3, kinds, chi, chi), (3, max(pairs, widest), chi, chi))
+    rows = room(2, chi, -(-kinds * chi // _UNROLLED) * _UNROLLED)
+    rows[...] = 0
     chances = np.empty((WINDOW + 1, half_bonds, len(model.term_counts)))
     pressures, moves, doubled = np.empty((3, most + WINDOW))
     met = np.empty((half_bonds, faces, faces))
-    work = Workspace._make([*parts, noise(kinds, chi, chi), whole_ring])
+    work = Workspace._make([*parts, rows, noise(kinds, chi, chi), whole_ring])
     return work, Observables(chances, pressures, moves, doubled, met, halves)
 
 # %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #6a4108dc
@@ -201,13 +205,13 @@ def relax(
         chances = out.chances[last % len(out.chances)]
         if not ending and out.moves[last] < _SETTLED and _gained_symmetry(model, cell, chances):
             ending = "gained symmetry"
-    drifts = _drifts(out, rounds, decay_time := float(run["decay_time"]), ending)
+    drift, pressure_drift = _drifts(out, rounds, decay_time := float(run["decay_time"]), ending)
     usual = chances.sum(axis=0) / len(chances)
-    if drifts[0] > _SETTLED:
+    if drift > _SETTLED:
         usual = np.median(_window(out, rounds).mean(axis=1), axis=0)
     with np.errstate(all="ignore"):
         pairs = out.pairs / np.exp(out.doubled[last])
     onwards = Start(cell, boundary, network.gauge, start.origin, decay_time)
     pressure = (out.pressures[last] + network.log_scale) / model.basis
-    how = decay_time, rounds, ending, bool(run["is_growing"])
-    return FixedPoint(onwards, pressure, chances.copy(), usual, pairs, *drifts, *how)
+    how = drift, pressure_drift, decay_time, rounds, ending, bool(run["is_growing"])
+    return FixedPoint(onwards, pressure, chances.copy(), usual, pairs, *how)

@@ -104,7 +104,7 @@ class Workspace(NamedTuple):
     duals: Array  # the projectors on the other side of each border
     stacks: Array  # (3, kinds, χ, χ)
     blocks: Array  # (3, pairs or more, χ, χ)
-    rows: Array  # (2, χ, kinds χ)
+    rows: Array  # (2, χ, kinds χ or more): padded with zeros
     noise: Array  # (kinds, χ, χ): lets the subspace find states that it has never held
     whole_ring: bool  # whether the projectors come from all four corners, or the nearest two
 

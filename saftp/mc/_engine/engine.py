@@ -66,7 +66,7 @@ from saftp.mc._phases.survivors import (
 from .._samplers.simd import LANES
 from ...model._lattice import Lattice
 from ...model._scales import Scale
-from ...model._sites import overpacked, sites_of
+from ...model._sites import overpacked
 from ...model._symmetry import type_swaps
 
 # %% ../../../nbs/internals/mc/engine/engine.ipynb #a67054f4
@@ -109,7 +109,7 @@ class _Searching(Engine):
             self.is_thorough,
         ]
         rng = np.random.default_rng([self.seed, *np.array(marks, float).view(np.uint64).tolist()])
-        swaps = type_swaps(sites_of(self.mixture, merge=False))
+        swaps = type_swaps(self.mixture, merge=False)
         return Simulation(
             self.mixture, rng, self.line.kept(swaps) if self.line else (), self.budget
         )
