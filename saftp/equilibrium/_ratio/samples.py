@@ -39,18 +39,22 @@ def _following(engine: Engine, mu: Array, near: Sequence[Phase]) -> Survivors:
 _WORK = 0.1  # about the seconds that corner matrices may spend on a sample's tie line
 
 
-def _coexisting(engine: Engine, feed: Array, phases: Sequence[Phase]) -> tuple[Phase, ...] | None:
-    "Several phases after they have come to share a feed, if they can."
-    held, tie = feed[feed > 0], None
-    is_there = feed[-1] or all(
-        phase.x[-1] < SAME_PHASE / 100 for phase in phases
-    )  # on a full lattice
+def _tie_through(engine: Engine, feed: Array, phases: Sequence[Phase]) -> Tie | None:
+    "The tie line of several phases that points at a feed."
+    held = feed[feed > 0]
+    is_there = feed[-1] or all(phase.x[-1] < SAME_PHASE / 100 for phase in phases)
     if 1 < len(phases) <= len(held) and is_there:
         with suppress(OutOfWork):
-            tie = held_tie(engine.within(_WORK), Holding(engine, held, np.eye(len(phases))), phases)
-    if tie and np.linalg.lstsq((tie.x[:, feed > 0] / held).T, held**0, None)[0].min() > 0:
-        return tie.phases
+            return held_tie(
+                engine.within(_WORK), Holding(engine, held, np.eye(len(phases))), phases
+            )
     return None
+
+
+def _holds(tie: Tie, feed: Array) -> bool:
+    "Whether each phase has a share of the feed."
+    held = feed[feed > 0]
+    return bool(np.linalg.lstsq((tie.x[:, feed > 0] / held).T, held**0, None)[0].min() > 0)
 
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #d91bca98
 _MOST_STEPS, _MOST_ROUNDS = 10, 4
@@ -67,6 +71,17 @@ def _is_met(found: Split, feed: Array) -> bool:
     )
 
 
+def _followed(engine: Engine, feed: Array, mu: Array, near: Sequence[Phase]) -> Split | Tie:
+    "The tie line that holds a feed, or else where a descent ends, from the phases nearby."
+    descend = partial(descended, engine, partial(_following, engine), feed, steps=_MOST_STEPS)
+    if (tie := _tie_through(engine, feed, near)) and _holds(tie, feed):
+        return tie
+    found = descend(tie.mu, tie.phases) if tie else descend(mu, near)
+    if (tie := _tie_through(engine, feed, found.phases)) and _holds(tie, feed):
+        return tie
+    return descend(tie.mu, tie.phases) if tie and not _is_met(found, feed) else found
+
+# %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #cd9a2b70
 def _checked(engine: Engine, mu: Array, phases: Sequence[Phase]) -> Survivors:
     "A survey. One that is in doubt is repeated without hints, which lets a referee decide."
     seen = _surveying(engine, mu, phases)
@@ -78,34 +93,36 @@ def _survivors_of(phases: Sequence[Phase], seen: Survivors) -> tuple[Phase, ...]
     return tuple(dict.fromkeys(min(seen.phases, key=phase.apart) for phase in phases))
 
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #78d9b2a9
+def _judged(engine: Engine, feed: Array, found: Split | Tie) -> tuple[Survivors, Survivors]:
+    "Some phases after a survey, flagged if they are not the feed's, and all that the survey saw."
+    phases, mu, is_met = found.phases, found.mu, isinstance(found, Tie) or _is_met(found, feed)
+    is_soft = max(phase.error for phase in phases) > engine.tolerance
+    if is_soft and not is_met:
+        phases = (min(phases, key=lambda phase: np.abs(phase.x - feed).max()),)
+        mu = phases[0].mu
+    seen = _checked(engine, mu, phases)
+    winner, own = seen.phases[0], _survivors_of(phases, seen)
+    if isinstance(found, Tie) or (is_met and phases[1:] and Tie(phases, 0, ()).width > STILL_OPEN):
+        own = own if len(own) == len(phases) else phases
+        is_right = winner in own or not is_ahead(winner, phases)
+    else:  # two that a survey cannot keep apart are one steep phase
+        is_near = len(phases) > 1 or own[0].apart(phases[0]) < _ROUGHLY
+        is_right = winner in own and (is_soft or (is_near and is_met))
+    return Survivors(own, seen.flags or flag_if(not is_right, _UNMET)), seen
+
+# %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #f9d0060d
 def sampled(
     engine: Engine, feed: Array, mu: Array, near: Sequence[Phase]
 ) -> tuple[Survivors, Survivors]:
     "The phases of a feed with any doubt about them, and all that survive at their μ."
     if not engine.resolution.follows_cheaply:
         found = descended(engine, engine.stable, feed, mu, near, _MOST_STEPS)
-        return Survivors(
-            found.phases, found.flags or flag_if(not _is_met(found, feed), _UNMET)
-        ), Survivors(())
+        flags = found.flags or flag_if(not _is_met(found, feed), _UNMET)
+        return Survivors(found.phases, flags), Survivors(())
     near = near or _surveying(engine, mu, ()).phases[:1]
     for _ in range(_MOST_ROUNDS):
-        if not (tied := _coexisting(engine, feed, near)):
-            found = descended(engine, partial(_following, engine), feed, mu, near, _MOST_STEPS)
-            tied = _coexisting(engine, feed, found.phases)
-        phases, mu = (tied, tied[0].mu) if tied else (found.phases, found.mu)
-        seen = _checked(engine, mu, phases)
-        winner, own = seen.phases[0], _survivors_of(phases, seen)
-        is_open = (
-            phases[1:] and Tie(phases, 0, ()).width > STILL_OPEN and (tied or _is_met(found, feed))
-        )
-        if tied or is_open:
-            own = own if len(own) == len(phases) else phases
-            is_right = winner in own or not is_ahead(winner, phases)
-        else:  # two that a survey cannot keep apart are one steep phase
-            is_soft = max(phase.error for phase in phases) > engine.tolerance
-            is_near = len(phases) > 1 or own[0].apart(phases[0]) < _ROUGHLY
-            is_right = winner in own and (is_soft or (is_near and _is_met(found, feed)))
-        if is_right or seen.flags:
-            return Survivors(own, seen.flags), seen
-        near = [*dict.fromkeys([*own, winner])]
-    return Survivors(own, (_UNMET,)), seen
+        own, seen = _judged(engine, feed, _followed(engine, feed, mu, near))
+        if own.flags != (_UNMET,):
+            break
+        mu, near = seen.phases[0].mu, [*dict.fromkeys([*own.phases, seen.phases[0]])]
+    return own, seen
