@@ -239,6 +239,7 @@ _POLISHING = (
     2,
     1.5,
 )  # the effort of a tie line that is polished, and its work at a tolerance of 1e-4
+_FINE_GOAL, _MORE_EFFORT = 1.5e-3, 4  # in position; and times the usual effort, for a smaller goal
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -259,6 +260,10 @@ class CornerEngine(_Following):
         more = replace(self, effort=effort).within(work * max(1e-4 / self.tolerance, 1))
         return more if 2 * self.effort < effort else self
 
+    def _aiming_at(self, goal: float) -> Self:
+        "Close to a special point, only a larger χ keeps the samples sharp."
+        return replace(self, effort=self.effort * (_MORE_EFFORT if goal < _FINE_GOAL else 1))
+
     def onset(
         self, ordered: Sequence[Point], plain: Point, path: Path, goal: float | None
     ) -> Onset | None:
@@ -267,7 +272,8 @@ class CornerEngine(_Following):
             return self.at(mixture).search(mu, accuracy, [near], fresh=False).winner
 
         x_goal = self.tolerance if self.is_strict and goal is None else np.inf
-        return extrapolated_onset(stable_at, ordered, plain, self.accuracy, goal, x_goal)
+        accuracy = self._aiming_at(goal or np.inf).accuracy
+        return extrapolated_onset(stable_at, ordered, plain, accuracy, goal, x_goal)
 
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
@@ -276,7 +282,7 @@ class CornerEngine(_Following):
         is_critical, share = tie.groups[0] == tie.groups[1], goal / scale.distance(inside, 1)
         exponent = ISING_EXPONENT if is_critical else 1 / 2 if more == 3 * fewer else 1 / 4
         tolerance = min(max(self.tolerance, share), 3e-4 if is_critical else 1.5e-3)
-        engine = replace(self, tolerance=tolerance)
+        engine = replace(self._aiming_at(goal), tolerance=tolerance)
         first = Sample(inside, tie.width, tie.error, tie)
         return extrapolated_closing(engine, scale, first, outside, exponent, goal)
 

@@ -261,9 +261,10 @@ def polish(plan: Plan) -> None:
 def advance(plan: Plan) -> None:
     "Ask for whatever can be asked now."
     extend(plan)
-    for link in plan.chart.links:
-        if plan.is_ready(link):
-            any(rule(plan, link) for rule in RULES)
+    links = plan.chart.links
+    for rules in (RULES[:-1], RULES[-1:]):
+        for link in filter(plan.is_ready, links):
+            any(rule(plan, link) for rule in rules)
     if not plan.wanted and not plan.blind & plan.coming.keys():
         polish(plan)
 
