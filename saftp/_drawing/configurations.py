@@ -119,10 +119,8 @@ def draw_gallery(
     ax: Axes | None, sites: Sites, shapes: Sequence[Array], captions: Sequence[str], across: int = 6
 ) -> Axes:
     "Draw clusters above their captions. Each has rows of state, sign and three thirds of steps."
-    lattice, ax = (
-        sites.mixture.lattice,
-        axes(ax, height=10.2 / across * max(1, -(-len(shapes) // across))),
-    )
+    lattice = sites.mixture.lattice
+    ax = axes(ax, height=10.2 / across * max(1, -(-len(shapes) // across)))
     drawn = [shape[:, 2 : 2 + lattice.dimension] / 3 @ np.array(lattice.page) for shape in shapes]
     room = max((np.ptp(places, axis=0).max() for places in drawn), default=0) + 2.2
     for k, (shape, places, caption) in enumerate(zip(shapes, drawn, captions, strict=False)):

@@ -167,10 +167,8 @@ def triangle_axes(ax: Axes | None, names: Sequence[str]) -> Axes:
 def draw_shares(ax: Axes | None, names: Sequence[str], phi: Array, fractions: Array) -> Axes:
     "Draw each phase as a bar, as wide as its share and stacked by type."
     ax = axes(ax, "share of all sites", r"$\phi$")
-    left, bottom = (
-        np.cumsum(fractions) - fractions,
-        np.cumsum(phi, axis=1) - phi,
-    )
+    left = np.cumsum(fractions) - fractions
+    bottom = np.cumsum(phi, axis=1) - phi
     for i, name in enumerate(names):
         shade, hatch = PALETTE[i % 7], ("", "//", "..", "xx")[i // 7 % 4]
         look: dict[str, Any] = {

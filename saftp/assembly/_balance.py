@@ -151,10 +151,8 @@ def crowding(
     leading = np.argsort(-shares[: ledger.kept])[:_COUNTED]
     leading = leading[shares[leading] > _ENOUGH**2 * shares[leading[0]]]
     partners = leading[:_PARTNERS][shares[leading[:_PARTNERS]] > _ENOUGH * shares[leading[0]]]
-    table, sizes = (
-        virials(rules, *([clusters[k] for k in some] for some in (leading, partners))),
-        ledger.sizes,
-    )
+    table = virials(rules, *([clusters[k] for k in some] for some in (leading, partners)))
+    sizes = ledger.sizes
 
     def b(rho: Array) -> Array:
         own = table @ rho[partners] * (rho @ sizes) / (rho[partners] @ sizes[partners])

@@ -149,11 +149,9 @@ def leads(layout: Layout, mixture: Mixture, states: Array) -> tuple[Array, float
 
 def tuned_crystal(layout: Layout, labels: Array, limits: Limits) -> Tuned:
     mixture, states = particles_of(layout, labels)
-    (x, gap, _), sites, count = (
-        leads(layout, mixture, states),
-        sites_of(mixture),
-        len(mixture.bonds),
-    )
+    (x, gap, _) = leads(layout, mixture, states)
+    sites = sites_of(mixture)
+    count = len(mixture.bonds)
     own = _counts(sites, states, layout.around)
     strength = min(
         (_COHESION + np.log(len(sites.faces))) / (own[:count] @ x[:count]), limits.strongest

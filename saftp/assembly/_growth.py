@@ -41,10 +41,8 @@ class Rules(NamedTuple):
 def rules_of(sites: Sites, link: str) -> Rules:
     graph, (gain, field) = graph_of(sites, 1, link), without_solvent_gain(sites.gain, sites.faces)
     first = np.append(0, graph.joined.sum(axis=2).cumsum())
-    opposite, partners = (
-        np.array(sites.mixture.lattice.opposite),
-        np.nonzero(graph.joined)[2].copy(),
-    )
+    opposite = np.array(sites.mixture.lattice.opposite)
+    partners = np.nonzero(graph.joined)[2].copy()
     return Rules(graph, sites.faces, opposite, gain, sites.acting[1].copy(), field, first, partners)
 
 
@@ -94,12 +92,10 @@ def _additions(rules: Rules, clusters: Array, found: Array, gains: Array) -> int
                         ]
                         is_first &= j >= i or not joined[state, f, other]
                 if is_first:
-                    found[count, 0], found[count, 1], found[count, 2], found[count, 3] = (
-                        c,
-                        i,
-                        face,
-                        state,
-                    )
+                    found[count, 0] = c
+                    found[count, 1] = i
+                    found[count, 2] = face
+                    found[count, 3] = state
                     gains[count], count = gain, count + 1
     return count
 
@@ -143,10 +139,8 @@ def _describe(rules: Rules, clusters: Array, facts: Array, bonds: Array) -> None
 
 def described(rules: Rules, clusters: Array) -> tuple[Array, Array]:
     "(clusters, 3) fingerprints, symmetries and parents; and (clusters, bonds) counts."
-    facts, bonds = (
-        np.empty((len(clusters), 3), int),
-        np.zeros((len(clusters), rules.bond.max() + 2), int),
-    )
+    facts = np.empty((len(clusters), 3), int)
+    bonds = np.zeros((len(clusters), rules.bond.max() + 2), int)
     _describe(rules, np.ascontiguousarray(clusters, int), facts, bonds)
     return facts, bonds[:, :-1]
 
@@ -218,11 +212,9 @@ def generations(
     "Of each size from 1, with at most `widths` clusters. Those that count most at μ are kept."
     rng, component, graph = np.random.default_rng(seed), rules.graph.component, rules.graph
     clusters = np.zeros((len(component) - 1, 1, 5), int)
-    clusters[:, 0, STATE], clusters[:, 0, SIGN], eye = (
-        np.arange(len(clusters)),
-        1,
-        np.eye(rules.types, dtype=int),
-    )
+    clusters[:, 0, STATE] = np.arange(len(clusters))
+    clusters[:, 0, SIGN] = 1
+    eye = np.eye(rules.types, dtype=int)
     field, sites = rules.field[:-1], 1 + (graph.flips[-1] < 0)  # of a unit cell
     yield (last := _merged(rules, clusters, field, eye[component[:-1]], field + np.log(sites)))
     ways = max(int(np.diff(rules.first).reshape(len(component), -1).sum(axis=1).max()), 1)

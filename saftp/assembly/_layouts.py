@@ -133,10 +133,8 @@ def pieces(around: Array) -> tuple[int, Array]:
 # %% ../../nbs/internals/assembly/layouts.ipynb #dda93770
 def symmetric_labels(layout: Layout) -> Array:
     "(sites, faces): a patch for each orbit of the faces that touch."
-    turns, faces = (
-        np.array(layout.lattice.turns),
-        np.arange(layout.around.size).reshape(len(layout.signs), -1),
-    )
+    turns = np.array(layout.lattice.turns)
+    faces = np.arange(layout.around.size).reshape(len(layout.signs), -1)
     images = [faces[layout.at(layout.places + shift)].ravel() for shift in layout.repeat]
     for turn, sites in layout.images(layout.places, layout.signs[0]):
         if sites.min() >= 0:

@@ -121,11 +121,9 @@ def tuned_assembly(layout: Layout, labels: Array, limits: Limits) -> Tuned:
     mixture, states = particles_of(layout, labels)
     if not (count := len(mixture.bonds)):
         return Tuned(mixture, np.array([limits.phi or _PHI[1]]), states, labels, True)
-    rules, cluster, sites = (
-        rules_of(sites_of(mixture), "bond"),
-        layout.cluster(states),
-        len(layout.lattice.basis),
-    )
+    rules = rules_of(sites_of(mixture), "bond")
+    cluster = layout.cluster(states)
+    sites = len(layout.lattice.basis)
     ((_, symmetry, _),), (bonds,) = described(rules, cluster[None])
     n, orientations = np.bincount(rules.graph.component[states]), len(rules.graph.flips) / symmetry
     target = _Masses(np.log([orientations * len(states) / sites]), np.r_[bonds, n][None])

@@ -101,10 +101,8 @@ def _proved_crystal(shape: Shape, layout: Layout, tuned: Tuned) -> Design:
     )
     sites, patterns = sites_of(mixture), patterns[:_RIVALS]
     solvent = len(sites.faces) - 1
-    gaps, sizes = (
-        [-unit * p.counts @ x for p in patterns],
-        [(p.states != solvent).sum() for p in patterns],
-    )
+    gaps = [-unit * p.counts @ x for p in patterns]
+    sizes = [(p.states != solvent).sum() for p in patterns]
     rivals = Rivals(
         "gap",
         np.array(gaps),
@@ -112,11 +110,9 @@ def _proved_crystal(shape: Shape, layout: Layout, tuned: Tuned) -> Design:
         tuple(p.cluster(solvent) for p in patterns),
         sites,
     )
-    share, error, flags = (
-        np.nan,
-        np.nan,
-        Flags("not proved: it has too many patches for a true flash"),
-    )
+    share = np.nan
+    error = np.nan
+    flags = Flags("not proved: it has too many patches for a true flash")
     if proof := true_flash(mixture, tuned.phi):
         share, error = crystal_share(layout, proof)
         flags = Flags(*flag_if(not tuned.works, _TIED))

@@ -246,10 +246,8 @@ class Design(Table):
     def _made(self, run: Any) -> tuple[float, float, float]:
         "The target's yield in a run and in equilibrium, or for a crystal those of its bonds."
         if not self.shape.repeat:
-            found, rules = (
-                run.clusters(most=min(len(self.shape), 30)).aggregates,
-                rules_of(self.rivals.sites, "bond"),
-            )
+            found = run.clusters(most=min(len(self.shape), 30)).aggregates
+            rules = rules_of(self.rivals.sites, "bond")
             own = [
                 len(each) == len(self.shape)
                 and np.ptp(outlines(rules, np.array([each, self._target]))) == 0

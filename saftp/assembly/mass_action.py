@@ -305,10 +305,8 @@ def yields(mixture: Mixture, phi: PerType, most: int | None = None, link: str = 
     found, ledger, mu, shares, errors, (by_size, size_error), flags = survey(
         replace(own, component=own.rank), phi[phi > 0], listed, link
     )
-    size, is_wanted = (
-        ledger.sizes[: ledger.kept],
-        (shares[: ledger.kept] > _WORTH_A_ROW) & (most is None),
-    )
+    size = ledger.sizes[: ledger.kept]
+    is_wanted = (shares[: ledger.kept] > _WORTH_A_ROW) & (most is None)
     order = np.argsort(-shares[: ledger.kept], kind="stable")
     order = order[((size <= listed) | is_wanted)[order]]
     clusters = [cluster for each in found for cluster in each.clusters]

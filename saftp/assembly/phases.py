@@ -190,20 +190,16 @@ def design_phases(
     """
     model = SAFT(model) if isinstance(model, Solution) else model
     mixture = check_mixture(model.mixture if isinstance(model, Theory) else model)
-    wished, tolerance = (
-        _wished(phases, mixture.names),
-        number(tolerance, "tolerance", positive=True),
-    )
+    wished = _wished(phases, mixture.names)
+    tolerance = number(tolerance, "tolerance", positive=True)
     listed = (
         [*mixture.couplings][:-1] if vary is None else [vary] if isinstance(vary, str) else vary
     )
     scales = {scale.name: scale for scale in (Scale(mixture, name) for name in listed)}
     if not scales or "temperature" in scales:
         raise ModelError("vary must name some energies. The temperature only scales them all")
-    given, feed = (
-        np.array([s.current for s in scales.values()]) / mixture.temperature,
-        wished.mean(axis=0)[:-1],
-    )
+    given = np.array([s.current for s in scales.values()]) / mixture.temperature
+    feed = wished.mean(axis=0)[:-1]
 
     def at(x: Array) -> dict[str, float]:
         return dict(zip(scales, (x * mixture.temperature).tolist(), strict=True))

@@ -77,10 +77,8 @@ def ties_across(
 
 # %% ../../nbs/internals/equilibrium/binodals.ipynb #0d8e59e1
 def transition_of(line: Line, change: PhaseChange) -> Transition:
-    names, errors = (
-        tuple(g.name for g in change.groups),
-        (float(change.x_error), float(change.error)),
-    )
+    names = tuple(g.name for g in change.groups)
+    errors = (float(change.x_error), float(change.error))
     phi, mu = np.clip(change.x[:, :-1], 0, 1), line.mu(change.shift)
     return Transition(change.kind, phi, mu, names, *errors, made_from=Flags(*change.flags))
 

@@ -134,10 +134,8 @@ class _Descent:
     def plan(self) -> Array:
         "The next step. Also decides which phases are in use, and their shares."
         planes, x = list(dict.fromkeys([*self.here.phases, *self.planes])), self.feed[self.free]
-        excess, heights = (
-            np.array([p.x[self.free] for p in planes]) - x,
-            np.array([*map(self._height, planes)]),
-        )
+        excess = np.array([p.x[self.free] for p in planes]) - x
+        heights = np.array([*map(self._height, planes)])
         for _ in range(2):
             shares, step = _step(excess, heights, self._curvature(), x, self.radius)
             self.active = {p: share for p, share in zip(planes, shares, strict=True) if share > 0}

@@ -172,10 +172,8 @@ def filling_near(mixture: Mixture, mu: Array) -> Line:
 
 def hull_of(sites: Sites, line: Line) -> Hull:
     "The patterns along a line of μ."
-    mixture, present = (
-        sites.mixture,
-        np.bincount(sites.component, None, len(sites.mixture.names) + 1),
-    )
+    mixture = sites.mixture
+    present = np.bincount(sites.component, None, len(sites.mixture.names) + 1)
     unit = unit_of(mixture) / mixture.temperature
     origin = line.mu(line.shift(0 * line.origin)) if line.direction.any() else line.origin
     parts = (origin / unit).round(_DIGITS) + 0.0, line.direction

@@ -68,10 +68,8 @@ def _decide(sweep: Sweep, interval: Interval, change: PhaseChange | None) -> boo
 # %% ../../nbs/internals/equilibrium/sweep.ipynb #d684c92f
 def is_misjudged(sweep: Sweep, interval: Interval) -> bool:
     for jump, point in product(sweep.changes, interval[:2]):
-        own, is_weak = (
-            jump.phases[int(point.shift > jump.shift)],
-            sweep.engine.expects_jump(*jump.groups),
-        )
+        own = jump.phases[int(point.shift > jump.shift)]
+        is_weak = sweep.engine.expects_jump(*jump.groups)
         blur = sweep.resolution.reach if is_weak else sweep.resolution.blur
         is_near = (jump.tie or is_weak) and abs(point.shift - jump.shift) < blur + jump.error
         is_wrong = point.group in jump.groups and point.group != own.group

@@ -87,10 +87,8 @@ def _relaxed(couplings: Array, mu: Array, start: Array) -> Array | None:
             x[side] = weights / weights.sum()
         trial = x
         for _ in range(40):
-            miss, slopes = (
-                softmax(field + trial[::-1] @ couplings, axis=1) - trial,
-                _curvature(couplings, trial),
-            )
+            miss = softmax(field + trial[::-1] @ couplings, axis=1) - trial
+            slopes = _curvature(couplings, trial)
             if not 1e-13 < np.abs(miss).max() < 0.01:
                 break
             trial = trial + np.linalg.solve(np.eye(x.size) - slopes, miss.ravel()).reshape(x.shape)
@@ -126,10 +124,8 @@ class ToyEngine(Engine):
         group = Group(1 + (name == "checkerboard"), name == "demixed", name, 4, 1)
         noise = self.noise / 2**halvings
         off_x, off_p = noise * self._rng(*mu, halvings, x[0].round(3)).uniform(-1, 1, 2) / [1, 30]
-        entropy, x = (
-            entr(sides).sum() / 2 + off_p,
-            softmax(np.log(x + 1e-300) + off_x * np.eye(len(x))[0]),
-        )
+        entropy = entr(sides).sum() / 2 + off_p
+        x = softmax(np.log(x + 1e-300) + off_x * np.eye(len(x))[0])
         entropy += (sides.mean(axis=0) - x)[:-1] @ mu  # so that the noise in x leaves P alone
         pressure = entropy + sides[0] @ couplings @ sides[1] / 2 + x[:-1] @ mu
         softness = 1 / max(1 - np.linalg.eigvals(_curvature(couplings, sides)).real.max(), 1e-9)

@@ -297,10 +297,8 @@ class CornerEngine(_Following):
         flagged = self.tolerance if self.is_strict else max(self.tolerance, TIGHT)
         # Unless a tolerance was given, it is enough that the compositions are known.
         own = [min(p.error, np.inf if self.is_strict else NOISE_MARGIN * p.x_error) for p in phases]
-        error, accuracy = (
-            max(own) + max(distance, x_error),
-            self.accuracy._replace(tolerance=flagged),
-        )
+        error = max(own) + max(distance, x_error)
+        accuracy = self.accuracy._replace(tolerance=flagged)
         judged = phases if self.is_strict else compress(phases, np.greater(own, flagged))
         doubts = [flag for phase in judged for flag in shortfall(phase, accuracy)]
         if distance > flagged and not doubts:

@@ -95,10 +95,8 @@ def binodal(
     (array([0.04017, 0.97919]), ('fluid', 'nematic'))
     """
     types, accuracy = len(check_mixture(mixture).names), checked_accuracy(tolerance, max_chi)
-    cut, cells = (
-        None if solvent is None else solvent_fraction(solvent),
-        whole(cells, "cells", 4, 100),
-    )
+    cut = None if solvent is None else solvent_fraction(solvent)
+    cells = whole(cells, "cells", 4, 100)
     check_binodal(types, cut, offsets)
     present = np.array([True] * types + [cut != 0])
     engine = engine_of(mixture, accuracy, cell, time_limit, present)

@@ -138,10 +138,8 @@ def flash(
     x = composition(phi, check_mixture(mixture).names)
     accuracy = checked_accuracy(tolerance, max_chi, _STEP_EFFORT)
     with in_time():
-        engine, is_usual = (
-            engine_of(mixture, accuracy, cell, time_limit, x > 0),
-            isinstance(tolerance, UsualPower),
-        )
+        engine = engine_of(mixture, accuracy, cell, time_limit, x > 0)
+        is_usual = isinstance(tolerance, UsualPower)
         return _flash(replace(engine, is_strict=not is_usual or max_chi is not None), x)
 
 

@@ -125,10 +125,8 @@ class Cells:
         if not (found := self._quantity(row, measured.column)):
             return None
         found = found._replace(unit=combined(found.unit, in_row))
-        entry, is_per_cent = (
-            Entry(found.value, 0, found.unit),
-            bool(found.unit and "%" in found.unit.name),
-        )
+        entry = Entry(found.value, 0, found.unit)
+        is_per_cent = bool(found.unit and "%" in found.unit.name)
         if found.error_unit != PER_CENT:
             own = _in_unit(found.error, found.error_unit, entry, "the error")
         else:

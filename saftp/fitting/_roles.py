@@ -55,10 +55,8 @@ def _chosen(columns: list[Column], role: str, name: Any) -> Column:
             f"columns names {name!r}, which fits {len(hits)} columns. Give a heading or a place, "
             f"from 0: {listed(columns)}"
         )
-    says, stem = (
-        heading_of(hits[0].heading, role.startswith("temperature")),
-        role.removesuffix("_error"),
-    )
+    says = heading_of(hits[0].heading, role.startswith("temperature"))
+    stem = role.removesuffix("_error")
     spread = (says.spread or Spread(1, False)) if role != stem else None
     in_cells = None if spread else says.spread
     says = says._replace(role=stem, spread=spread, end=says.end if spread else "")

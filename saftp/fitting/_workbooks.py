@@ -234,10 +234,8 @@ class _Xls:
             {k for k, column in sheet.colinfo_map.items() if column.hidden},
         )
         for (row, column), runs in sheet.rich_text_runlist_map.items():
-            text, starts = (
-                str(sheet.cell_value(row, column)),
-                [0, *(start for start, _ in runs), None],
-            )
+            text = str(sheet.cell_value(row, column))
+            starts = [0, *(start for start, _ in runs), None]
             raised = [False, *(self.book.font_list[font].escapement == 1 for _, font in runs)]
             pieces = [text[a:b] for a, b in pairwise(starts)]
             layout.texts[row + 1, column] = _with_powers(zip(pieces, raised, strict=True))

@@ -285,10 +285,8 @@ class Fit(Table):
         t, axis, p = self._kelvin(temperature, unit), self._sample.axis, self._found.values
         (levels, spread), depth = self._levels(t), depth_at(p, t)
         arms = np.where(depth > 0, axis.concentration(levels), np.nan)
-        errors, near = (
-            axis.slope(arms) * spread,
-            np.abs(t - np.exp(p[TOP])) < self._found.errors[TOP],
-        )
+        errors = axis.slope(arms) * spread
+        near = np.abs(t - np.exp(p[TOP])) < self._found.errors[TOP]
         deepest = min(curve.depth[-1] for curve in self._sample.family.near(p[RATIO]))
         doubts = (
             (depth <= 0, "one phase: it is beyond the critical temperature"),

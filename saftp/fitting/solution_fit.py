@@ -428,10 +428,8 @@ class _Predicting(_Asked):
             raise ModelError("kd needs the volume of a site: give a fitted Molecule its mass=")
         usual = [kind for kind in self.model.patches if kind not in self._heavier]
         kinds = [binds] if isinstance(binds, str) else usual if binds is None else binds
-        site, scale = (
-            float(np.mean(masses)),
-            np.exp(self._models[0].values[[t.name for t in self._terms].index("scale")]),
-        )
+        site = float(np.mean(masses))
+        scale = np.exp(self._models[0].values[[t.name for t in self._terms].index("scale")])
         bond = float(np.log1p(scale / site / molarity(kd, self.data.unit)))
         own = site * number(size, "size", positive=True)
         client = Molecule({name: valence}, size, own if mass is None else mass)
@@ -457,10 +455,8 @@ class _Predicting(_Asked):
         The droplets are of `molecule`, as for `predict`. For more than a trace, use `flash`.
         """
         fit, shares = self._shares(molecule)
-        k, places = (
-            fit.model.names.index(choice(client, "client", fit.model.names)),
-            fit._at(temperature, unit, conditions),
-        )
+        k = fit.model.names.index(choice(client, "client", fit.model.names))
+        places = fit._at(temperature, unit, conditions)
         phi = np.tile(_THIN * shares, (len(places.energies), 1))
         phi[:, k] += _TRACE
 
@@ -508,10 +504,8 @@ class _Predicting(_Asked):
         phi = fit._phi(added)
         if not (shares := shares * np.isin(fit.model.names, [*added], invert=True)).any():
             raise ModelError("added must leave out the molecule whose saturation is asked for")
-        places, (weights, to) = (
-            fit._at(temperature, unit, conditions, len(phi)),
-            fit._weights(shares, to),
-        )
+        places = fit._at(temperature, unit, conditions, len(phi))
+        (weights, to) = fit._weights(shares, to)
         phi = np.resize(phi, (len(places.energies), len(shares)))
         levels, errors = fit._estimate(
             places, partial(saturation, fit.model, phi=phi, own=shares / shares.sum())

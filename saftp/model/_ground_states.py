@@ -222,10 +222,8 @@ def _block(lattice: Lattice) -> Array:
 
 def cheaper_block(sites: Sites, costs: Costs, least: float) -> tuple[Array, float] | None:
     "The composition and the cost of a block that is far cheaper than `least`, if one is found."
-    most, block = (
-        _SUSPECT * least - _WORTH_A_CELL * _strongest(sites),
-        _block(sites.mixture.lattice),
-    )
+    most = _SUSPECT * least - _WORTH_A_CELL * _strongest(sites)
+    block = _block(sites.mixture.lattice)
     for allowed in (_PERFECT * _strongest(sites), most) if most > 0 else ():
         found, cost = cheapest(costs, block, allowed)
         if len(found):

@@ -68,10 +68,8 @@ class Supercell:
     @cached_property
     def on_torus(self) -> Array:
         "The brick's site at each site of the smallest torus."
-        basis, cells = (
-            len(self.lattice.basis),
-            self.unit_cell_at(self.lattice.coordinates(self.period)),
-        )
+        basis = len(self.lattice.basis)
+        cells = self.unit_cell_at(self.lattice.coordinates(self.period))
         return basis * cells + np.arange(len(cells)) % basis
 
 
@@ -82,10 +80,8 @@ def brick(lattice: Lattice, rows: int, columns: int, shift: int = 0) -> Supercel
 
 # %% ../../nbs/internals/model/supercells.ipynb #d9ef6f33
 def _normal_forms(dimension: int, cells: int) -> Iterator[Array]:
-    above, divisors = (
-        np.triu_indices(dimension, 1),
-        [k for k in range(1, cells + 1) if cells % k == 0],
-    )
+    above = np.triu_indices(dimension, 1)
+    divisors = [k for k in range(1, cells + 1) if cells % k == 0]
     for sides in (each for each in product(divisors, repeat=dimension) if np.prod(each) == cells):
         for offsets in product(*(range(sides[column]) for column in above[1])):
             shifts = np.diag(sides)

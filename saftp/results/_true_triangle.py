@@ -42,10 +42,8 @@ def _crossings(ends: Array, total: float) -> Array:
     "The excess at which each (2, 2) segment crosses the cut with this fraction of particles."
     low, high = ends.sum(axis=2).T
     crossing = (np.minimum(low, high) <= total) & (total <= np.maximum(low, high)) & (low != high)
-    (start, end), share = (
-        ends[crossing].swapaxes(0, 1),
-        (total - low[crossing]) / (high - low)[crossing],
-    )
+    (start, end) = ends[crossing].swapaxes(0, 1)
+    share = (total - low[crossing]) / (high - low)[crossing]
     return (start + share[:, None] * (end - start)) @ [1, -1] / total
 
 

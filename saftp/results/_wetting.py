@@ -102,17 +102,13 @@ def wetting_of(flash: Any, between: Callable[[int, int], tuple[float, float]]) -
     if flags or flash.orders != 3 * ("fluid",):
         return Wetting(flash.names, tension, error, made_from=[flash, Flags(*flags)])
     opposite, doubt = (each[[1, 0, 0], [2, 2, 1]] for each in (tension, error))
-    angles, others = (
-        _angles(opposite),
-        [_angles(opposite + doubt * s) for s in product((-1, 1), repeat=3)],
-    )
+    angles = _angles(opposite)
+    others = [_angles(opposite + doubt * s) for s in product((-1, 1), repeat=3)]
     angle_error, film = np.abs(np.array(others) - angles).max(axis=0), int(angles.argmin())
     spreads = flash.names[film] if min(each[film] for each in others) == 0 else None
     if spreads:
-        angles, angle_error = (
-            np.where(np.arange(3) == film, 0.0, 180),
-            np.full(3, np.max(others, axis=0)[film]),
-        )
+        angles = np.where(np.arange(3) == film, 0.0, 180)
+        angle_error = np.full(3, np.max(others, axis=0)[film])
     vague = f"wetting not resolved: the angles are known to {angle_error.max():.0f}°"
     doubts = Flags(*flag_if(angle_error.max() > _VAGUE, vague))
     return Wetting(

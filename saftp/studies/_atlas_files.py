@@ -70,11 +70,9 @@ def computed(mixture: Mixture) -> AtlasEntry:
 
     front = cast(Any, front_door)
     tolerance = 1e-3 if mixture.lattice.dimension == 3 else None  # a simulation's default is rough
-    truth, theories, missing = (
-        front.phase_diagram(mixture, tolerance=tolerance, progress=False),
-        {},
-        {},
-    )
+    truth = front.phase_diagram(mixture, tolerance=tolerance, progress=False)
+    theories = {}
+    missing = {}
     for name in _THEORIES:
         try:
             top = front.critical_point(theory := THEORIES[name](mixture), "temperature").value

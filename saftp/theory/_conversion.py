@@ -39,12 +39,10 @@ class ConvertingSurface(Surface):
     "The surface of the species, from that of their forms."
 
     def __init__(self, of_forms: Surface, species: Array, energies: Array, weights: Array) -> None:
-        self.of_forms, self.species, self.energies, self.weights = (
-            of_forms,
-            species,
-            energies,
-            weights,
-        )
+        self.of_forms = of_forms
+        self.species = species
+        self.energies = energies
+        self.weights = weights
 
     @property
     def has_rivals(self) -> bool:
@@ -101,16 +99,12 @@ class ConvertingSurface(Surface):
         best = min(found, key=self._f)
         if search != "none" and self.of_forms.has_rivals:
             best = self._relaxed(x, self.of_forms.point(best.x, [best], search))
-        moves, shares = (
-            _moves(best.x, self.species),
-            np.eye(len(x))[self.species] * best.x[:, None] / x,
-        )
+        moves = _moves(best.x, self.species)
+        shares = np.eye(len(x))[self.species] * best.x[:, None] / x
         bent = moves @ best.curvature
         response = shares - moves.T @ np.linalg.solve(bent @ moves.T, bent @ shares)
-        slope, curvature = (
-            (best.slope + self.energies) @ shares,
-            response.T @ best.curvature @ response,
-        )
+        slope = (best.slope + self.energies) @ shares
+        curvature = response.T @ best.curvature @ response
         return _Converted(x, self._f(best), slope, curvature, best.residual, of_forms=best)
 
     def unfolded(self, point: Point) -> tuple[Surface, Point]:

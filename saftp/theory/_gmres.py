@@ -73,10 +73,8 @@ _MOST_STEPS = 300
 def gmres(at: Linearised, right: Array, accuracy: float) -> tuple[Array, float]:
     "The solution, and its residual relative to the right side."
     size = np.sqrt(right @ right)
-    basis, triangle = (
-        np.empty((_MOST_STEPS + 1, len(right))),
-        np.empty((_MOST_STEPS, _MOST_STEPS + 1)),
-    )
+    basis = np.empty((_MOST_STEPS + 1, len(right)))
+    triangle = np.empty((_MOST_STEPS, _MOST_STEPS + 1))
     turns, target = np.empty((_MOST_STEPS, 2)), np.zeros(_MOST_STEPS + 1)
     new, length, target[0], steps = right, size, size, 0
     while steps < _MOST_STEPS and abs(target[steps]) > accuracy * size:

@@ -487,10 +487,8 @@ def bound_stickers(ring: Ring, rho: Array, delta: Array) -> Array:
             for b in range(kinds):
                 partners += max(delta[k, a, b], 0.0) * rho[k, b]
             value[1 + a] = max(rho[k, a], 1e-290)
-            z[1 + a], z[1 + kinds + a] = (
-                np.log(0.5 + np.sqrt(0.25 + partners)),
-                np.log(value[1 + a]),
-            )
+            z[1 + a] = np.log(0.5 + np.sqrt(0.25 + partners))
+            z[1 + kinds + a] = np.log(value[1 + a])
         model = AssociationModel(ring, Rows(start, column, value, np.zeros(1)), delta[k], 1.0, 1.0)
         z, _, solved = _relax(model, one, z, 2e-15)
         for a in range(kinds):

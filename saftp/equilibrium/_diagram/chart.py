@@ -44,10 +44,8 @@ class Chart:
         row, sure = self.rows[place], [r for r in self.rows if not r.is_undetermined]
         if any(change.is_cloud and not change.tie for change in row.changes):
             return False  # it passes too near a critical point
-        below, above = (
-            [r for r in sure if r.position < row.position],
-            [r for r in sure if r.position > row.position],
-        )
+        below = [r for r in sure if r.position < row.position]
+        above = [r for r in sure if r.position > row.position]
         if row.is_undetermined and below and above:
             return row.is_whole and "tricritical" not in self._link(below[-1], above[0]).kinds
         return row.is_whole

@@ -179,9 +179,7 @@ class Link:
                 )
                 right = 1 if differ else min(density.max() + _PATCH_MARGIN, 1)
                 left = max(density.min() - _PATCH_MARGIN, 0)
-                first, last = (
-                    min(lost, key=lambda c: -c.x[0, -1]),
-                    min(lost, key=lambda c: c.x[1, -1]),
-                )
+                first = min(lost, key=lambda c: -c.x[0, -1])
+                last = min(lost, key=lambda c: c.x[1, -1])
                 orders = first.groups[0].name, last.groups[1].name
                 yield Patch(low.position, high.position, left, right, orders)

@@ -128,10 +128,8 @@ _COVERED = 0.45  # of the spacing: a row this near a wanted one stands in for it
 
 def default_range(scale: Scale, rows: list[Row]) -> tuple[float, float]:
     "From just beyond the last transition to well inside, or without one all that was searched."
-    here, weakest = (
-        scale.position(scale.current),
-        weakest_with_change(scale, rows, not scale.is_temperature),
-    )
+    here = scale.position(scale.current)
+    weakest = weakest_with_change(scale, rows, not scale.is_temperature)
     if weakest is None and scale.is_temperature:
         return max(here, rows[0].position), min(row.position for row in rows)
     if weakest is None:

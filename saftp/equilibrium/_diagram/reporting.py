@@ -126,11 +126,9 @@ def diagram_of(
     task: Task, chart: Chart, value: Callable[[float], float], stopped: str, *sources: Any
 ) -> PhaseDiagram:
     "The result that users see. `value` gives the coupling at a position."
-    name, mixture, solved = (
-        task.scale.name,
-        task.engine.mixture,
-        [r for r in chart.linked_rows if r.full],
-    )
+    name = task.scale.name
+    mixture = task.engine.mixture
+    solved = [r for r in chart.linked_rows if r.full]
     tracks, doubts = _reported(task, chart)
     critical = {event.position for event in chart.events if event.kind.endswith("critical")}
     patches = [(value(p.low), value(p.high), p.left, p.right) for p in chart.patches]

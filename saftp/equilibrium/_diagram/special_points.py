@@ -255,10 +255,8 @@ def _end_point(search: Search) -> Event | None:
     x[1 - side] = softmax(polynomial(np.array(places), logs, found.place))
     rough = softmax(polynomial(np.array(places)[[0, -1]], logs[[0, -1]], found.place))
     blur = np.abs(x[1 - side] - (rough if leading else across[0])).max()
-    error, mu = (
-        float(max(found.x_error, blur + max(t.error for _, t in ties))),
-        path(found.place)[1],
-    )
+    error = float(max(found.x_error, blur + max(t.error for _, t in ties)))
+    mu = path(found.place)[1]
     end = search.node(found.place, x, mu, error)
     nodes = [
         [*search.nodes(leading * (c.groups == ties[1][1].groups)), end]
@@ -319,10 +317,8 @@ def _joined_at(
     (start, here), ties = (at for at, _ in (lines[0][0], lines[0][-1])), [k[-1][1] for k in lines]
     rates = np.array([(known[-1][1].x - known[0][1].x) / (here - start) for known in lines])
     low, high = np.clip([tie.x for tie in ties] + rates * (place - here), 0, 1)
-    x, mu = (
-        np.array([low[0], (low[1] + high[0]) / 2, high[1]]),
-        expected_mu(search.scale, search.engine.free, place, lines[0]),
-    )
+    x = np.array([low[0], (low[1] + high[0]) / 2, high[1]])
+    mu = expected_mu(search.scale, search.engine.free, place, lines[0])
     blur = np.abs(x[1] - low[1]).max() + np.abs(rates).max() * (abs(place - here) / 2 + error)
     x_error = float(blur + max(tie.error for tie in ties))
     nodes = [[search.node(place, x[ends], mu, x_error)] for ends in ([0, 1], [1, 2], [0, 2])]
@@ -363,9 +359,7 @@ def located(
                 if not (event or step.has_clouds):
                     event = _SEARCHES[step.kind](Search(each, scale, step, more, fewer, goal))
             break
-    span, verdict = (
-        map(scale.value, (low.position, high.position)),
-        "located" if event else "not confirmed",
-    )
+    span = map(scale.value, (low.position, high.position))
+    verdict = "located" if event else "not confirmed"
     log.info("%s between %s = %.6g and %.6g: %s", step.kind, scale.name, *span, verdict)
     return event

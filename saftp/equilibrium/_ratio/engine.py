@@ -193,10 +193,8 @@ class FixedRatio(_Sampling):
             x = np.append(found.x[:-1].sum() * self.ratio, found.x[-1])
             error = found.x_error + np.abs(found.x - x).max() + _SAMPLED / 10
         else:  # the feed moves by so much for each move of the phase
-            x, rise = (
-                softmax(np.append(path(found.place)[1], 0)),
-                np.abs(inside.x - outside.x).max(),
-            )
+            x = softmax(np.append(path(found.place)[1], 0))
+            rise = np.abs(inside.x - outside.x).max()
             bend = np.abs(found.x - between(found.place, first.phase.x, second.phase.x)).max()
             share = (bend + found.x_error) / max(first.phase.apart(second.phase), 1e-9)
             error = rise * min(share, 1) + _SAMPLED / 3

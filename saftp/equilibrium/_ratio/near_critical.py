@@ -58,10 +58,8 @@ _WORK, _WORST = 0.2, 0.1  # about the seconds that corner matrices may take, and
 
 
 def _first_tie(engine: Engine, ratio: Array, phases: Sequence[Phase]) -> Tie | None:
-    mixes, both = (
-        np.eye(len(phases))[:-1],
-        np.abs(shares_at(ratio, np.array([p.x for p in phases]))[-2:]),
-    )
+    mixes = np.eye(len(phases))[:-1]
+    both = np.abs(shares_at(ratio, np.array([p.x for p in phases]))[-2:])
     mixes[-1, -2:] = np.maximum(both / both.sum(), _LEAST_SHARE)
     tie = held_tie(engine, Holding(engine, ratio, mixes), phases)
     return tie if tie and shares_at(ratio, tie.x).min() > 0 else None

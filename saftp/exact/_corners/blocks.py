@@ -80,10 +80,8 @@ def _emit_sums(builder: Any, rows: int, width: int, data: Any, plan: Any, sides:
             pair = builder.gep(plan[0], [mul(add(mul(o, products), j), _INDEX(2))])
             left, right = builder.load(pair), builder.load(builder.gep(pair, [_INDEX(1)]))
             with builder.if_then(builder.icmp_signed(">=", left, _INDEX(0)), likely=True):
-                first, second = (
-                    at(a, left, row, inner, _INDEX(0)),
-                    at(b, right, _INDEX(0), length, column),
-                )
+                first = at(a, left, row, inner, _INDEX(0))
+                second = at(b, right, _INDEX(0), length, column)
                 _emit_tile(builder, sums, first, second, sides)
         for (down, across), total in sums.items():
             place = at(out, o, add(row, _INDEX(down)), length, add(column, _INDEX(across)))

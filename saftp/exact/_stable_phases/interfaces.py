@@ -69,10 +69,8 @@ def _bulk(phase: Candidate, half_bonds: Array, site: Array, least: float) -> _Bu
     edges = edges_above(phase, least)
     edges = edges * np.sign(edges[:, :, :1, :1].sum(axis=1, keepdims=True))
     kinds, chi = edges.shape[1:3]
-    above, back = (
-        edges[half_bonds].swapaxes(2, 3),
-        phase.start.cell.half_bonds.facing_back[half_bonds],
-    )
+    above = edges[half_bonds].swapaxes(2, 3)
+    back = phase.start.cell.half_bonds.facing_back[half_bonds]
     below = np.einsum("kl,rclba->rcakb", phase.at.network.bond, edges[back])
     touching = _channel(above, np.eye(kinds)[:, None, None], below)
     overlap, *cut = map(np.array, zip(*map(_ends, touching), strict=True))
@@ -244,10 +242,8 @@ class _Slab:
         ]
         period = np.lcm(grids[0].shape, grids[1].shape)
         self.phases, self.grids = phases, [np.tile(grid, period // grid.shape) for grid in grids]
-        network, facing = (
-            phases[0].at.network,
-            phases[0].start.cell.half_bonds.facing[half_bonds[0]],
-        )
+        network = phases[0].at.network
+        facing = phases[0].start.cell.half_bonds.facing[half_bonds[0]]
         up, right, down, left = np.roll(phases[0].at.model.terms.legs, -facing, axis=1).T
         site = np.zeros((len(network.bond),) * 4)
         np.add.at(site, (up, left, right, down), network.weight)

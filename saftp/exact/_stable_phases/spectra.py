@@ -56,10 +56,8 @@ def edges_above(phase: Candidate, least: float) -> Array:
     half_bonds, boundary = phase.start.cell.half_bonds, phase.start.boundary
     chi = (boundary.weights > least).sum(axis=1).max()
     kept = boundary.weights[:, :chi] > least
-    left, right = (
-        kept[half_bonds.right[half_bonds.ahead[half_bonds.left[half_bonds.ahead]]]],
-        kept[half_bonds.ahead],
-    )
+    left = kept[half_bonds.right[half_bonds.ahead[half_bonds.left[half_bonds.ahead]]]]
+    right = kept[half_bonds.ahead]
     return boundary.edges[..., :chi, :chi] * left[:, None, :, None] * right[:, None, None, :]
 
 # %% ../../../nbs/internals/exact/stable_phases/spectra.ipynb #2b534103
@@ -104,11 +102,9 @@ class _Row:
         self.size = self.edges[0].size
 
     def __call__(self, v: Array) -> Array:
-        network, half_bonds, edges = (
-            self.phase.at.network,
-            self.phase.start.cell.half_bonds,
-            self.edges,
-        )
+        network = self.phase.at.network
+        half_bonds = self.phase.start.cell.half_bonds
+        edges = self.edges
         v, kinds = v.reshape(edges.shape[1:]), np.eye(len(network.bond))
         for d in self.half_bonds:
             up, right, down, left = np.roll(

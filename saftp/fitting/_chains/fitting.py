@@ -134,10 +134,8 @@ def fit_solution(
         values = np.where(is_free & [term.form == "enthalpy" for term in terms], 1.0, values)
     seen = Observations(data, solution)
     (best, _), *_ = found = outcomes(seen, terms, values, is_free, forms, not is_listed)
-    models, is_open = (
-        tuple(each.model._replace(weight=weight) for each, weight in found),
-        open_terms(best.model),
-    )
+    models = tuple(each.model._replace(weight=weight) for each, weight in found)
+    is_open = open_terms(best.model)
     # Only a measured dense phase fixes χ, unless the user holds it.
     fitted = (term.name for term in compress(terms, is_free) if term.name.startswith("chi"))
     assumed = () if "dense" in seen.kind else tuple(fitted)

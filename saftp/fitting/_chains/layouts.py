@@ -134,10 +134,8 @@ def _layout(table: Table, wishes: Wishes, notes: Notes) -> Layout:
     conditions = taken(lambda c: names[c] in wishes.conditions)
     outcomes = taken(lambda c: _holds_outcomes(c, rows))
     degrees = taken(lambda c: c.says.role == "temperature")
-    arms, branches = (
-        taken(lambda c: c.says.role in BRANCHES),
-        taken(lambda c: c.says.role == "branch"),
-    )
+    arms = taken(lambda c: c.says.role in BRANCHES)
+    branches = taken(lambda c: c.says.role == "branch")
     molecules = {UNNAMED, *wishes.molecules, *(names[column] for column in arms)}
     totals = taken(
         lambda c: (

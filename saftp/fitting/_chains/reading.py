@@ -192,10 +192,8 @@ def samples_of(
         [cell for row, _ in rows for c in some if isinstance(cell := row.cells.get(c.place), str)]
         for some in (columns + degrees, degrees)
     )
-    cells, samples = (
-        Cells(given.mark or decimal_mark(every, own, usual_mark), notes),
-        list[_Sample](),
-    )
+    cells = Cells(given.mark or decimal_mark(every, own, usual_mark), notes)
+    samples = list[_Sample]()
     for row, molecule in rows:
         try:
             samples += _samples_in(row, molecule, layout, cells, given.branch)

@@ -67,13 +67,11 @@ class _Problem(Regression):
         is_free: Array,
         is_near: bool,
     ) -> None:
-        self.seen, self.terms, self.values, self.is_free, self.is_near = (
-            seen,
-            terms,
-            values,
-            is_free,
-            is_near,
-        )
+        self.seen = seen
+        self.terms = terms
+        self.values = values
+        self.is_free = is_free
+        self.is_near = is_near
         names, settings = energies_of(seen.solution), seen.data._settings
         self.table = design(terms, names, settings)
         self.warming = (

@@ -142,10 +142,8 @@ class Observations:
             Phases(amounts[:, self.tied], errors[:, self.tied]) if len(self.tied) else None
         )
         is_known = np.isfinite(amounts[0]).all(axis=1) & (amounts[0] > 0).any(axis=1)
-        self.judged, self.clouds = (
-            np.flatnonzero(is_known & (data.outcome >= 0)),
-            np.flatnonzero(data.cloud),
-        )
+        self.judged = np.flatnonzero(is_known & (data.outcome >= 0))
+        self.clouds = np.flatnonzero(data.cloud)
         self.totals, self.blur = amounts[0], _blur(amounts[0, self.judged])
         parts = (
             [(self.tied[self.phases.sample], self.phases.kind, self.phases.stated)]

@@ -130,10 +130,8 @@ def _equations(
     made, slopes = held.sum(axis=1), np.zeros((count, 2 * n + 1, 2 * n + 1))
     for k, sign in enumerate(signs):
         block = slopes[:, :, k * n : (k + 1) * n]
-        block[:, :n], block[:, n] = (
-            sign * rises[:, k],
-            sign * volume * (number[:, k, None] @ rises[:, k])[:, 0],
-        )
+        block[:, :n] = sign * rises[:, k]
+        block[:, n] = sign * volume * (number[:, k, None] @ rises[:, k])[:, 0]
         block[:, n + 1 :] = np.eye(n) * (held[:, k] / made)[:, None]
     slopes[:, n + 1 :, -1] = np.where(is_total, signs @ parts / made, -1)
     pressures = both.pressure.reshape(count, 2) @ signs[:, None] * volume
@@ -157,10 +155,8 @@ def newton(chains: Chains, anchors: Anchors, start: Ties) -> Ties:
             step = _solve(slopes, -misses[..., None])[..., 0]
             moves = step[:, :-1].reshape(len(rows), 2, -1)
             step /= np.maximum((_length(log_phi[rows], moves) / _LONGEST).max(axis=1), 1)[:, None]
-        size, is_lost = (
-            np.abs(moves).max(axis=(1, 2)),
-            ~np.isfinite(step).all(axis=1, keepdims=True),
-        )
+        size = np.abs(moves).max(axis=(1, 2))
+        is_lost = ~np.isfinite(step).all(axis=1, keepdims=True)
         back = is_lost | np.pad(~is_stable.repeat(moves.shape[2], axis=1), ((0, 0), (0, 1)))
         step = np.where(back.any(axis=1, keepdims=True), -steps[rows] / 2 * back, step)
         steps[rows] = np.where(back.any(axis=1, keepdims=True), steps[rows] + step, step)
@@ -220,10 +216,8 @@ def tie_lines(chains: Chains, anchors: Anchors, near: Ties | None = None) -> Tie
     "Each sample's, from those `near` it wherever that works."
     if near is None:
         return _afresh(chains, anchors)
-    found, known = (
-        Ties(near.log_phi.copy(), near.share.copy(), near.share > np.inf),
-        np.flatnonzero(near.is_solved),
-    )
+    found = Ties(near.log_phi.copy(), near.share.copy(), near.share > np.inf)
+    known = np.flatnonzero(near.is_solved)
     if len(known):
         found.take(known, newton(chains.of(known), anchors.of(known), near.of(known)))
     if len(left := np.flatnonzero(~found.is_solved)):

@@ -182,15 +182,11 @@ class Flash(results.Flash):
         return np.array([phase.solvent for phase in self.phases])
 
     def _tensions(self) -> Callable[[int, int], tuple[float, float]]:
-        engine, far = (
-            SimulationEngine(mixture=self.mixture, tolerance=_FOR_TENSIONS),
-            out_of_reach(self.mixture),
-        )
+        engine = SimulationEngine(mixture=self.mixture, tolerance=_FOR_TENSIONS)
+        far = out_of_reach(self.mixture)
         mu = np.maximum(self.mu, self.mu.max() - 2 * far) + far * (not self.solvent.any())
-        runs, simulation = (
-            engine.efforts.least(self.size) or engine.efforts.least(),
-            engine.simulation,
-        )
+        runs = engine.efforts.least(self.size) or engine.efforts.least()
+        simulation = engine.simulation
         assert runs
         found = measured(simulation, mu, [phase.occupancy for phase in self.phases], runs)
         own = [min(found, key=lambda p: np.abs(p.x[:-1] - phi).max()) for phi in self.phi]

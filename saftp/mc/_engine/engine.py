@@ -137,10 +137,8 @@ class _Searching(Engine):
     def landmarks(self) -> list[float]:
         line = self.line
         assert line
-        sites, edges = (
-            self.simulation.sites,
-            crossings(line, hull_of(self.simulation.sites, line).ground) or [0.0],
-        )
+        sites = self.simulation.sites
+        edges = crossings(line, hull_of(self.simulation.sites, line).ground) or [0.0]
         origin, rate = (np.append(part, 0)[sites.component] for part in line)
         gains = sites.gain[sites.faces]
         best, worst = (origin + each.sum(axis=1) for each in (gains.max(axis=2), gains.min(axis=2)))
@@ -254,10 +252,8 @@ class _Following(_Searching):
 
     def first_effort(self, phases: Sequence[Phase]) -> Effort | None:
         slowness = _slowness(phases)
-        size, largest = (
-            least_size(self.mixture.lattice, simulated(phases)),
-            self.efforts.sizes(slowness)[-1],
-        )
+        size = least_size(self.mixture.lattice, simulated(phases))
+        largest = self.efforts.sizes(slowness)[-1]
         usual = (
             self.efforts.least(min(size, largest), slowness)
             if size < _WORTH_TRYING * largest
@@ -266,12 +262,10 @@ class _Following(_Searching):
         return self._slower(phases, 0, slowness) or usual
 
     def refined(self, effort: Effort, phases: Sequence[Phase], tie: Tie | None) -> Effort | None:
-        runs, own, lattice, efforts = (
-            Runs(*effort),
-            simulated(phases),
-            self.mixture.lattice,
-            self.efforts,
-        )
+        runs = Runs(*effort)
+        own = simulated(phases)
+        lattice = self.mixture.lattice
+        efforts = self.efforts
         if slower := self._slower(phases, runs.size, runs.slowness):
             return slower
         if not tie:  # the slowest liquids are lost for lack of time, and not of room
@@ -279,10 +273,8 @@ class _Following(_Searching):
         largest, needed = efforts.sizes(runs.slowness)[-1], least_size(lattice, own)
         if min(needed, largest) > runs.size:
             return efforts.least(min(needed, largest), runs.slowness)
-        excess, drifts = (
-            excess_of(own, tie.mu_error, self.tolerance),
-            [p.drift for p in own if p.drift is not None],
-        )
+        excess = excess_of(own, tie.mu_error, self.tolerance)
+        drifts = [p.drift for p in own if p.drift is not None]
         is_checked = bool(drifts) or runs.size == largest
         if (is_checked and excess < 1) or (
             is_weak(lattice, tie) and excess > _MENDABLE and tie.error < USEFUL_ERROR
@@ -357,10 +349,8 @@ class SimulationEngine(_Following):
                 simulation, self.efforts, line, pair, low.shift - margin, high.shift + margin
             )
         starts, size = [start_of(simulation, phase) for phase in pair], self.efforts.sizes()[0]
-        mu, direction = (
-            line.mu((low.shift + high.shift) / 2),
-            line.direction / np.abs(line.direction).max(),
-        )
+        mu = line.mu((low.shift + high.shift) / 2)
+        direction = line.direction / np.abs(line.direction).max()
         if not (peaks := two_peaks(simulation, mu, starts, direction, size)):
             return "smooth"
         ends = (
@@ -369,10 +359,8 @@ class SimulationEngine(_Following):
             else simulation.phases([(mu, s) for s in starts], size, SURVEY_SWEEPS)
         )
         two = peaks.as_phases(simulation.sites, *(replace(p, group=low.group) for p in ends))
-        reach, runs = (
-            blur if peaks.size < 1.5 * size else self.resolution.finest / 6,
-            self.efforts.least(),
-        )
+        reach = blur if peaks.size < 1.5 * size else self.resolution.finest / 6
+        runs = self.efforts.least()
         rough = self._flagged(Tie((*peaks.narrowed(two),), reach / 4, runs or ()))
         return Pair(
             (two[0], two[1]),
@@ -412,10 +400,8 @@ class SimulationEngine(_Following):
             )
         position = inside + 0.4 * (outside - inside)
         simulation = self.at(scale.mixture_at(position)).simulation.slowed(_slowness(tie.phases))
-        starts, mu = (
-            [start_of(simulation, p) for p in tie.phases],
-            expected_mu(scale, self.free, position, [(inside, tie)]),
-        )
+        starts = [start_of(simulation, p) for p in tie.phases]
+        mu = expected_mu(scale, self.free, position, [(inside, tie)])
         found = critical_point(simulation, scale, position, mu, starts, goal)
         if not found or not 0 < (found.position - inside) / (outside - inside) < 1:
             return None

@@ -99,10 +99,8 @@ def _refined(
             *(p for p in rivals if not any(is_same(p, q) or p.apart(q) < _NEAR for q in phases)),
         ]
         room = np.where(feed > 0, [allowed(p.x, efforts.tolerance) for p in phases], np.inf)
-        errors, mu_room = (
-            np.array([p.errors for p in simulated(best.phases)]),
-            RELATIVE * efforts.tolerance,
-        )
+        errors = np.array([p.errors for p in simulated(best.phases)])
+        mu_room = RELATIVE * efforts.tolerance
         if checked and max((errors / room).max(), best.mu_error / mu_room) < 1:
             break
         noises = np.array([[p.noise for p in phases], [p.blur for p in phases]])

@@ -264,10 +264,8 @@ def critical_point(
 
 def _mean(points: list[Critical], lengths: Array) -> Critical:
     "Of the runs in one cell."
-    shares, (positions, errors, x, x_errors, mu) = (
-        lengths / lengths.sum(),
-        map(np.array, zip(*points, strict=True)),
-    )
+    shares = lengths / lengths.sum()
+    (positions, errors, x, x_errors, mu) = map(np.array, zip(*points, strict=True))
     error, x_error = (np.sqrt(shares**2 @ each**2) for each in (errors, x_errors))
     return Critical(float(shares @ positions), float(error), shares @ x, x_error, shares @ mu)
 

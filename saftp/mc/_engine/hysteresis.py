@@ -35,11 +35,9 @@ def hysteresis(
     high: float,
 ) -> Pair | None:
     "From a dilute phase to a dense one, in or near a range of shifts. None if one never survives."
-    shifts, sizes, found = (
-        np.linspace(low, high, _SHIFTS),
-        efforts.sizes(simulation.slowness)[1:],
-        None,
-    )
+    shifts = np.linspace(low, high, _SHIFTS)
+    sizes = efforts.sizes(simulation.slowness)[1:]
+    found = None
     starts = [phase for phase in pair for _ in shifts]
     for _ in range(_MOST_SCANS):
         if not sizes or not (effort := efforts.least(sizes[0])):

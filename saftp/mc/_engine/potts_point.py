@@ -75,10 +75,8 @@ def _event(step: Step, tie: PhaseChange, found: Onset, mu: Array) -> Event:
         sides = sides if change.tie else sides.mean(axis=0)[None][[0, 0]]
         return [Node(found.place, sides, mu, found.x_error + blur, SIMULATED)]
 
-    orders, nodes = (
-        tuple(tie.groups[k].name for k in (0, 0, 1)),
-        [*map(end_of, step.more + step.fewer)],
-    )
+    orders = tuple(tie.groups[k].name for k in (0, 0, 1))
+    nodes = [*map(end_of, step.more + step.fewer)]
     return Event(
         "triple point", found.place, found.error, found.x, mu, found.x_error, orders, nodes
     )

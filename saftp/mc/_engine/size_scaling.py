@@ -40,10 +40,8 @@ class _Order:
 
     def __init__(self, simulation: Simulation, inside: Array, outside: Array) -> None:
         sites, self.period = simulation.sites, simulation.period(inside, outside)
-        inside, copies = (
-            on_torus(sites, inside, self.period),
-            images(sites, on_torus(sites, outside, self.period)),
-        )
+        inside = on_torus(sites, inside, self.period)
+        copies = images(sites, on_torus(sites, outside, self.period))
         is_isotropic = len(np.unique(copies.round(9), axis=0)) == 1
         outside = copies[(copies * inside).sum(axis=(1, 2)).argmax()]
         orbit = images(sites, inside, np.flatnonzero(kept_motions(sites, outside))).reshape(

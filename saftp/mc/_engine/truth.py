@@ -110,15 +110,11 @@ def binodal(
     "The front door's binodal."
     engine, types = _engine(mixture, tolerance, seed, time_limit), len(mixture.names)
     check_binodal(types, solvent, offsets)
-    cut, flagged = (
-        None if solvent is None else solvent_fraction(solvent),
-        _given_or(tolerance, 2 * engine.tolerance),
-    )
+    cut = None if solvent is None else solvent_fraction(solvent)
+    flagged = _given_or(tolerance, 2 * engine.tolerance)
     if types == 2 and offsets is None and cut != 0:
-        engine, flagged = (
-            replace(engine, tolerance=_given_or(tolerance, _QUICK)),
-            _given_or(tolerance, USEFUL_ERROR),
-        )
+        engine = replace(engine, tolerance=_given_or(tolerance, _QUICK))
+        flagged = _given_or(tolerance, USEFUL_ERROR)
         ties, doubts = ties_across(engine, cut, _CELLS, executor)
     else:
         full = Line(out_of_reach(mixture) * FILLING, SWAPPING)

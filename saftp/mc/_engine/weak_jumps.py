@@ -100,11 +100,9 @@ class _Replicas:
         lanes = self.is_kept & (self.side == side)
         x, occupancy, contacts = (np.array(p)[:, lanes] for p in zip(*self.records, strict=True))
         x = x[..., self.simulation.order_of(x.mean(axis=(0, 1)))]
-        mu, mean, met = (
-            self.pair[0].mu + np.mean(self.shifts),
-            x.mean(axis=(0, 1)),
-            contacts.mean(axis=(0, 1)),
-        )
+        mu = self.pair[0].mu + np.mean(self.shifts)
+        mean = x.mean(axis=(0, 1))
+        met = contacts.mean(axis=(0, 1))
         return replace(
             self.pair[side],
             mu=mu,

@@ -27,10 +27,8 @@ _MOST_SITES = 64**3
 def tension(simulation: Simulation, pair: Sequence[SimulatedPhase]) -> tuple[float, float]:
     "The tension between two phases that coexist, in kT for a unit cell of area, and its error."
     lattice, period = simulation.lattice, simulation.period(*(p.occupancy for p in pair))
-    effort, (smallest, next_, *_, largest) = (
-        Efforts(lattice, 1, False).least(),
-        SIZES[lattice.dimension],
-    )
+    effort = Efforts(lattice, 1, False).least()
+    (smallest, next_, *_, largest) = SIZES[lattice.dimension]
     thick = _THICK * side_apart(lattice, pair) * (pair[0].group == pair[1].group)
     size = max(
         min(pair[0].size, largest), next_, int(thick)

@@ -172,10 +172,8 @@ def measured(
 ) -> list[SimulatedPhase]:
     "The phases that some starts become at μ, the stable one first."
     jobs = [(mu, starts[k % len(starts)]) for k in range(-(-len(starts) // LANES) * LANES)]
-    found, groups = (
-        simulation.phases(jobs, runs.size, runs.sweeps, precise=True),
-        list[list[SimulatedPhase]](),
-    )
+    found = simulation.phases(jobs, runs.size, runs.sweeps, precise=True)
+    groups = list[list[SimulatedPhase]]()
     usual = max(4 * np.median([run.error for run in found]), _ALIKE)
     for run in sorted((run for run in found if run.error <= usual), key=lambda run: run.error):
         if own := next((group for group in groups if is_same(run, group[0])), None):
@@ -184,9 +182,7 @@ def measured(
             groups.append([run])
     heaviest = max(phase.log_w for phase in map(pooled, groups))
     moving = (p for p in map(pooled, groups) if not p.is_frozen or p.log_w > heaviest - _RESIDUAL)
-    phases, d = (
-        [simulation.weighed(p, runs.size, runs.switching) for p in moving],
-        simulation.lattice.dimension,
-    )
+    phases = [simulation.weighed(p, runs.size, runs.switching) for p in moving]
+    d = simulation.lattice.dimension
     best = [p for p in phases if stablest([q for q in phases if q.apart(p) < _ALIKE], d)[0] is p]
     return sorted(best or phases, key=lambda phase: -phase.pressure)

@@ -104,11 +104,9 @@ def _shared_pairs(hamiltonian: Hamiltonian) -> tuple[Array, Array]:
 
 def tables_of(hamiltonian: Hamiltonian, order: Array, columns: int) -> Tables:
     "The tables of a Hamiltonian, for records with this many columns."
-    faces, kinds, types = (
-        len(hamiltonian.opposite),
-        len(hamiltonian.gain),
-        hamiltonian.component[-1],
-    )
+    faces = len(hamiltonian.opposite)
+    kinds = len(hamiltonian.gain)
+    types = hamiltonian.component[-1]
     own = _KIND_BITS * np.arange(faces)
     touching = own[list(hamiltonian.opposite)]
     factors = np.zeros((*hamiltonian.faces.shape, LANES))
@@ -233,10 +231,8 @@ def weight_of(tables: Tables, scratch: Scratch, state: int, facing: Any) -> Any:
         return even * (
             load(scratch.products, uses[1]) * _factor(tables, scratch, row + 5, facing[-1])
         )
-    even, odd = (
-        _factor(tables, scratch, row, facing[0]),
-        _factor(tables, scratch, row + 1, facing[1]),
-    )
+    even = _factor(tables, scratch, row, facing[0])
+    odd = _factor(tables, scratch, row + 1, facing[1])
     for face in range(2, len(facing)):  # two products, which need not wait for each other
         factor = _factor(tables, scratch, row + face, facing[face])
         even, odd = (even, odd * factor) if face % 2 else (even * factor, odd)

@@ -47,11 +47,9 @@ def _score(graph: Graph, states: Array, steps: Array, dimension: int) -> float:
                     if dimension == 2 and x * band_y != y * band_x:
                         return 1.0
                     band_x, band_y = x, y
-                    along_x, along_y, along_z = (
-                        along_x or x != 0,
-                        along_y or y != 0,
-                        along_z or z != 0,
-                    )
+                    along_x = along_x or x != 0
+                    along_y = along_y or y != 0
+                    along_z = along_z or z != 0
     return (along_x or along_y) / 2 if dimension == 2 else (along_x + along_y + along_z) / 3
 
 
