@@ -181,9 +181,7 @@ def check_executor(executor: Any) -> Executor:
     return executor
 
 
-_QUOTA = Path(
-    "/sys/fs/cgroup/cpu.max"
-)  # a container's processor time, and the period that it is for
+_QUOTA = Path("/sys/fs/cgroup/cpu.max")  # a container's processor time, and its period
 
 
 def processors() -> int:

@@ -64,11 +64,8 @@ def _counts(sites: Sites, states: Array, around: Array) -> Array:
     return np.r_[np.bincount(met[met >= 0], minlength=len(sites.mixture.bonds)) / 2, n] / n.sum()
 
 
-_NEAR, _PATTERNS, _EFFORT = (
-    (0.12, 0.3, 0.7),
-    24,
-    0.15,
-)  # of the strongest bond, for each site; in one cell
+_NEAR = 0.12, 0.3, 0.7  # of the strongest bond, for each site: how far behind to look, in turn
+_PATTERNS, _EFFORT = 24, 0.15  # in one cell: the most that are kept, and the search's effort
 
 
 def rivals_at(sites: Sites, mu: Array, layout: Layout, own: Array, near: float) -> list[Pattern]:

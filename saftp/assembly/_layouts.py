@@ -105,11 +105,8 @@ def layout_of(
         )
     cell = cell_of_crystal(Crystal(repeat), lattice)
     side = times * cell.period
-    within, cells, filled = (
-        np.arange(lattice.sites(side)) % basis,
-        lattice.coordinates(side),
-        basis * cell.unit_cell_at(table[:, :d]) + within,
-    )
+    filled = basis * cell.unit_cell_at(table[:, :d]) + within
+    within, cells = np.arange(lattice.sites(side)) % basis, lattice.coordinates(side)
     own = basis * cell.unit_cell_at(cells) + within
     kept = np.isin(own, filled)
     first = np.unique(own[kept], return_index=True)[1]

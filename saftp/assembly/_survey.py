@@ -7,6 +7,7 @@ __all__ = ['LISTED', 'BULK', 'Survey', 'survey']
 
 # %% ../../nbs/internals/assembly/survey.ipynb #40ebc708
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -87,48 +88,86 @@ def _crystallises(sites: Sites, mu: Array, pressure: float) -> bool:
     return bound > pressure and ground_state(sites, costs).pressure(mu) > pressure
 
 # %% ../../nbs/internals/assembly/survey.ipynb #5b17bcfa
-_NEXT_ORDER, _DENSEST, _ROUGH = 2.0, 0.5, 0.05  # see the table; the mean b of a cluster; an error
+class _Ideal(NamedTuple):
+    "The assemblies as an ideal gas."
+
+    found: list[Generation]
+    grown_at: Array  # the μ by which they were kept
+    ledger: Ledger
+    mu: Array
+    shares: Array
+
+    @property
+    def goes_on(self) -> bool:
+        "Whether larger ones exist than were grown."
+        return len(self.ledger.log_w) > self.ledger.summed
+
+
+def _ideal_gases(rules: Rules, phi: Array, widths: list[int], basis: int) -> list[_Ideal]:
+    "One after another, until nothing has been left out or μ has settled."
+    gases, mu = list[_Ideal](), np.log(phi)
+    for seed in range(_ROUNDS):
+        found, before = [*generations(rules, mu, widths, seed)], mu
+        ledger = ledger_of(found, before, basis, len(found) == len(widths))
+        mu = balanced(ledger.log_w, ledger.n, phi, before)
+        gases.append(_Ideal(found, before, ledger, mu, ledger.shares(mu, phi)))
+        is_whole = len(ledger.log_w) == ledger.kept and all(
+            np.allclose(g.log_u, g.log_w) for g in found
+        )
+        if is_whole or (seed and np.ptp(mu - before) < _SETTLED):
+            break
+    return gases
+
+
+def _shares(ledger: Ledger, phi: Array, start: Array) -> Array:
+    return ledger.shares(balanced(ledger.log_w, ledger.n, phi, start), phi)
+
+# %% ../../nbs/internals/assembly/survey.ipynb #a342c770
+_DENSEST = 0.5  # the mean b of a cluster
+_ROUGH = 0.05  # the error of a share
+
+
+def _takes_over(sites: Sites, rules: Rules, gas: _Ideal, mu: Array, pressure: float) -> bool:
+    "Whether a liquid or a crystal is more stable than the assemblies, at their μ and pressure."
+    if gas.goes_on and _condenses(gas.found, gas.mu, sites.mixture.lattice.dimension):
+        return True
+    is_contact = ~np.isin(rules.bond, np.arange(len(sites.mixture.bonds)))
+    may_pack = gas.goes_on or (rules.gain[is_contact] > 0).any()
+    return bool(may_pack and _crystallises(sites, mu, pressure))
+
+
+def _flags(is_bulk: bool, crowding: float, error: float) -> tuple[str, ...]:
+    return (
+        flag_if(is_bulk, BULK)
+        or flag_if(crowding > _DENSEST, "too dense: the assemblies crowd each other. Simulate it")
+        or flag_if(error > _ROUGH, f"not converged: a share's error is {error:.1g}")
+    )
+
+# %% ../../nbs/internals/assembly/survey.ipynb #728d7a19
+_NEXT_ORDER = 2.0  # times b: the next order of the virial series, relative to the last
 
 
 def survey(sites: Sites, phi: Array, most: int, link: str) -> Survey:
+    "The assemblies at some totals, with a wide search up to `most` particles."
     rules, basis = rules_of(sites, link), len(sites.mixture.lattice.basis)
-    widths, mu, earlier = _widths(rules, most), np.log(phi), None
-    for seed in range(_ROUNDS):
-        found = [*generations(rules, mu, widths, seed)]
-        ledger = ledger_of(found, before := mu, basis, goes_on := len(found) == len(widths))
-        mu = balanced(ledger.log_w, ledger.n, phi, mu)
-        ideal = ledger.shares(mu, phi)
-        is_whole = ledger.summed == ledger.kept and all(
-            np.allclose(g.log_u, g.log_w) for g in found
-        )
-        if (is_whole and not goes_on) or (earlier is not None and np.ptp(mu - before) < _SETTLED):
-            break
-        earlier = _by_size(ledger, ideal, len(widths)), mu
-    b = crowding(rules, [c for each in found for c in each.clusters], ledger, ideal)
-    full, shares, excess = _crowded(ledger, b, phi, mu)
+    *earlier, gas = _ideal_gases(rules, phi, widths := _widths(rules, most), basis)
+    ledger, by_size = gas.ledger, partial(_by_size, largest=len(widths))
+    b = crowding(rules, [c for each in gas.found for c in each.clusters], ledger, gas.shares)
+    mu, shares, excess = _crowded(ledger, b, phi, gas.mu)
     rho = shares * phi.sum() / ledger.sizes
     usual = float(rho @ np.abs(excess) / rho.sum())
-    changes = [_NEXT_ORDER * usual * (shares - ideal)]
-    there = ledger._replace(log_w=ledger.log_w - excess - usual**2)  # as if all lost the same
-    changes.append(there.shares(balanced(there.log_w, there.n, phi, full), phi) - shares)
-    if goes_on:
-        there = ledger_of(found, before, basis, True, 1)
-        changes.append(there.shares(balanced(there.log_w, there.n, phi, mu), phi) - ideal)
-    errors, by_size = np.abs(changes).sum(axis=0), _by_size(ledger, shares, len(widths))
-    spread = np.abs([_by_size(ledger, each, len(widths)) for each in changes]).sum(axis=0)
-    if earlier is not None:
-        errors += shares * np.abs(ledger.n @ (mu - earlier[1])).clip(max=1)
-        spread += np.abs(_by_size(ledger, ideal, len(widths)) - earlier[0])
-    may_pack = (
-        goes_on or (rules.gain[~np.isin(rules.bond, np.arange(len(sites.mixture.bonds)))] > 0).any()
+    denser = ledger._replace(log_w=ledger.log_w - excess - usual**2)  # as if all lost the same
+    changes = [_NEXT_ORDER * usual * (shares - gas.shares), _shares(denser, phi, mu) - shares]
+    if gas.goes_on:
+        other_tail = ledger_of(gas.found, gas.grown_at, basis, True, 1)
+        changes.append(_shares(other_tail, phi, gas.mu) - gas.shares)
+    errors = np.abs(changes).sum(axis=0)
+    spread = np.abs([by_size(ledger, each) for each in changes]).sum(axis=0)
+    for other in earlier[-1:]:
+        errors += shares * np.abs(ledger.n @ (gas.mu - other.mu)).clip(max=1)
+        spread += np.abs(by_size(ledger, gas.shares) - by_size(other.ledger, other.shares))
+    is_bulk = _takes_over(sites, rules, gas, mu, float(rho.sum() + rho @ excess / 2))
+    sizes = np.array([by_size(ledger, shares), spread])
+    return Survey(
+        gas.found, ledger, mu, shares, errors, sizes, _flags(is_bulk, usual, spread.max())
     )
-    is_bulk = (goes_on and _condenses(found, mu, sites.mixture.lattice.dimension)) or (
-        may_pack and _crystallises(sites, full, float(rho.sum() + rho @ excess / 2))
-    )
-    flags = flag_if(is_bulk, BULK) or flag_if(
-        usual > _DENSEST, "too dense: the assemblies crowd each other. Simulate it"
-    )
-    flags = flags or flag_if(
-        spread.max() > _ROUGH, f"not converged: a share's error is {spread.max():.1g}"
-    )
-    return Survey(found, ledger, full, shares, errors, np.array([by_size, spread]), flags)

@@ -57,10 +57,8 @@ class _Masses(NamedTuple):
 # %% ../../nbs/internals/assembly/tuning.ipynb #7896464e
 AIM, ENOUGH = 0.95, 0.9  # yields
 _PHI = (1e-5, 0.01)  # the range of the target's φ, if the user leaves it open
-_DILUTION, _EVERY_BOND = (
-    0.7,
-    0.3,
-)  # what an e-fold of φ and the mean bond weigh against the strongest
+_DILUTION = 0.7  # the kT of the strongest bond that an e-fold of φ is worth
+_EVERY_BOND = 0.3  # what the mean bond weighs against the strongest
 
 
 def _solved(rivals: _Masses, target: _Masses, start: Array, bonds: int, limits: Limits) -> Array:
@@ -116,50 +114,54 @@ def _rivals(rules: Rules, mu: Array, target: Array, sites: int, seed: int) -> _M
         counts.append(np.c_[each.bonds, each.n])
     return _summed(np.concatenate(offsets), np.vstack(counts), np.logaddexp)
 
+# %% ../../nbs/internals/assembly/tuning.ipynb #c709bee9
+_FIRST_BOND = 0.6  # of the strongest that is allowed
+_NEARLY = AIM - 0.01  # a yield that new rivals leave above this needs no further round
 
+
+def _first_guess(bonds: int, types: Array, labels: Array, strongest: float) -> Array:
+    "(bonds, μ), at which each particle pays for half of its bonds. `types` is by site."
+    bond, mu = _FIRST_BOND * strongest, np.zeros(types.max() + 1)
+    mu[types] = -bond * (labels >= 0).sum(axis=1) / 2 + np.log(_PHI[1] / len(types)) / len(types)
+    return np.r_[np.full(bonds, bond), mu]
+
+
+def _yield(rivals: _Masses, target: _Masses, x: Array) -> float:
+    return float(expit(target.total(x)[0] - rivals.total(x)[0]))
+
+
+def _amounts(rivals: _Masses, target: _Masses, x: Array, bonds: int, total: float | None) -> Array:
+    "Each type's φ, to four digits."
+    types = np.vstack([rivals.counts, target.counts])[:, bonds:]
+    masses = np.concatenate([np.exp(each.offset + each.counts @ x) for each in (rivals, target)])
+    phi = (masses / types.sum(axis=1)) @ types
+    phi *= (total or min(phi.sum(), _PHI[1])) / phi.sum()
+    return np.array([float(f"{each:.4g}") for each in phi])
+
+# %% ../../nbs/internals/assembly/tuning.ipynb #0b6bc507
 def tuned_assembly(layout: Layout, labels: Array, limits: Limits) -> Tuned:
+    "The particles with these patches, with the bonds and amounts that suit the target."
     mixture, states = particles_of(layout, labels)
     if not (count := len(mixture.bonds)):
         return Tuned(mixture, np.array([limits.phi or _PHI[1]]), states, labels, True)
-    rules = rules_of(sites_of(mixture), "bond")
-    cluster = layout.cluster(states)
-    sites = len(layout.lattice.basis)
+    rules, cluster = rules_of(sites_of(mixture), "bond"), layout.cluster(states)
+    sites, types = len(layout.lattice.basis), rules.graph.component[states]
     ((_, symmetry, _),), (bonds,) = described(rules, cluster[None])
-    n, orientations = np.bincount(rules.graph.component[states]), len(rules.graph.flips) / symmetry
-    target = _Masses(np.log([orientations * len(states) / sites]), np.r_[bonds, n][None])
-    # At first each particle pays for half of its bonds.
-    x = np.r_[np.full(count, first := 0.6 * limits.strongest), np.zeros(len(n))]
-    np.put(
-        x[count:],
-        rules.graph.component[states],
-        -first * (labels >= 0).sum(axis=1) / 2 + np.log(_PHI[1] / len(states)) / len(states),
-    )
+    orientations = len(rules.graph.flips) / symmetry
+    own = np.r_[bonds, np.bincount(types)]
+    target = _Masses(np.log([orientations * len(states) / sites]), own[None])
+    x = _first_guess(count, types, labels, limits.strongest)
     rivals = _Masses(np.zeros(0), np.zeros((0, len(x))))
-    for seed in range(_ROUNDS):
+    for seed in range(_ROUNDS):  # one sample may miss what another saw
         rules = rules._replace(gain=np.append(x[:count], 0)[rules.bond])
-        new = _rivals(
-            rules, x[count:], cluster, sites, seed
-        )  # one sample may miss what another saw
-        rivals = _summed(
-            np.r_[rivals.offset, new.offset], np.r_[rivals.counts, new.counts], np.maximum
-        )
-        score = expit(target.total(x)[0] - rivals.total(x)[0])
-        if seed and score > AIM - 0.01:
+        new = _rivals(rules, x[count:], cluster, sites, seed)
+        offsets, counts = np.r_[rivals.offset, new.offset], np.r_[rivals.counts, new.counts]
+        rivals = _summed(offsets, counts, np.maximum)
+        if seed and _yield(rivals, target, x) > _NEARLY:
             break
         x = _solved(rivals, target, x, count, limits)
-        if (score := expit(target.total(x)[0] - rivals.total(x)[0])) < ENOUGH:
+        if _yield(rivals, target, x) < ENOUGH:
             break
-    rho = [
-        np.exp(each.offset + each.counts @ x) / each.counts[:, count:].sum(axis=1)
-        for each in (rivals, target)
-    ]
-    phi = rho[0] @ rivals.counts[:, count:] + rho[1] * n
-    phi *= (limits.phi or min(phi.sum(), _PHI[1])) / phi.sum()
-    rounded = np.minimum(np.ceil(10 * x[:count] - 0.01) / 10, limits.strongest)
-    return Tuned(
-        with_bonds(mixture, rounded),
-        np.array([float(f"{each:.4g}") for each in phi]),
-        states,
-        labels,
-        bool(score >= ENOUGH),
-    )
+    rounded = np.minimum(np.ceil(10 * x[:count] - 0.01) / 10, limits.strongest)  # up, to 0.1 kT
+    phi, works = _amounts(rivals, target, x, count, limits.phi), _yield(rivals, target, x) >= ENOUGH
+    return Tuned(with_bonds(mixture, rounded), phi, states, labels, works)

@@ -101,6 +101,11 @@ class Sweep:
     def changes(self) -> list[PhaseChange]:
         return [change for each in self.intervals if (change := self.verdicts.get(each.key))]
 
+    def bounds(self, interval: Interval) -> tuple[float, float]:
+        "The nearest shifts around an interval whose phases are beyond doubt."
+        low = max(at for at in self.fixed if at <= interval.low.shift)
+        return low, min(at for at in self.fixed if at >= interval.high.shift)
+
     def earlier(self, rule: str, interval: Interval) -> list[Attempt]:
         "A rule's attempts at the same change of symmetry, in intervals that hold this one."
         return [

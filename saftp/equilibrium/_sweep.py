@@ -116,8 +116,7 @@ def _try_jump(sweep: Sweep, interval: Interval, pair: Pair) -> bool:
 
 def _is_new(sweep: Sweep, interval: Interval, jump: PhaseChange) -> bool:
     "Whether a jump lies within the line, and not at or beyond one that is known."
-    low = max(at for at in sweep.fixed if at <= interval.low.shift)
-    high = min(at for at in sweep.fixed if at >= interval.high.shift)
+    low, high = sweep.bounds(interval)
     known = (c for c in sweep.changes if c.tie and c.groups == jump.groups)
     is_same = (np.abs(c.x - jump.x).max() < c.x_error + jump.x_error + _SATURATED for c in known)
     return low < jump.shift < high and not any(is_same)
@@ -189,33 +188,31 @@ def ends_coexist(sweep: Sweep, interval: Interval) -> bool:
     return _try_jump(sweep, interval, _pair(sweep, interval, phases, shift))
 
 # %% ../../nbs/internals/equilibrium/sweep.ipynb #9105306f
+def _is_near_cloud(sweep: Sweep, interval: Interval, cloud: PhaseChange) -> bool:
+    "Whether a cloud point is new, and lies in an interval or as near as samples are misjudged."
+    low, high, solvent = interval.low, interval.high, cloud.x[0, -1]
+    off = max(high.phase.x[-1] - solvent, solvent - low.phase.x[-1])
+    # A sample may overlook a phase that is there, but hardly shows one that is not.
+    is_outwards = (cloud.shift > low.shift) == (cloud.groups[0].phases > cloud.groups[1].phases)
+    is_near = off < cloud.x_error + (_EVEN_RISE if is_outwards else 2 * _SATURATED)
+    is_facing = cloud.groups[0] == low.group or cloud.groups[1] == high.group
+    known = (c.shift for c in sweep.changes if c.groups == cloud.groups)
+    return bool(is_near and is_facing and all(abs(at - cloud.shift) >= CLOSE for at in known))
+
+
 def phase_appears(sweep: Sweep, interval: Interval) -> bool:
     low, high, rise, _ = interval
     if not (interval.is_solved and _is_worth_trying(sweep, "cloud", interval, rise**2)):
         return False
-    for cloud in sweep.engine.clouds(low.start, high.start):
-        first = max(at for at in sweep.fixed if at <= low.shift)
-        last = min(at for at in sweep.fixed if at >= high.shift)
-        off = max(high.phase.x[-1] - cloud.x[0, -1], cloud.x[0, -1] - low.phase.x[-1])
-        is_outwards = (cloud.shift > low.shift) == (cloud.groups[0].phases > cloud.groups[1].phases)
-        is_known = any(
-            c.groups == cloud.groups and abs(c.shift - cloud.shift) < CLOSE for c in sweep.changes
-        )
-        is_facing = cloud.groups[0] == low.group or cloud.groups[1] == high.group
-        if (
-            is_facing
-            and off < cloud.x_error + (_EVEN_RISE if is_outwards else 2 * _SATURATED)
-            and not is_known
-        ):
-            margin = min(interval.width / 1000, CLOSE)
-            shift = float(np.clip(cloud.shift, first + margin, last - margin))
-            for at in [
-                at for at in sweep.found if shift < at <= low.shift or high.shift <= at < shift
-            ]:
-                del sweep.found[at]
-            sweep.part(cloud._replace(shift=shift), interval)
-            return True
-    return False
+    clouds = sweep.engine.clouds(low.start, high.start)
+    if not (cloud := next((c for c in clouds if _is_near_cloud(sweep, interval, c)), None)):
+        return False
+    (first, last), margin = sweep.bounds(interval), min(interval.width / 1000, CLOSE)
+    shift = float(np.clip(cloud.shift, first + margin, last - margin))
+    for at in [at for at in sweep.found if shift < at <= low.shift or high.shift <= at < shift]:
+        del sweep.found[at]
+    sweep.part(cloud._replace(shift=shift), interval)
+    return True
 
 # %% ../../nbs/internals/equilibrium/sweep.ipynb #9f076f49
 def _looked_at(sweep: Sweep, interval: Interval) -> list[float]:

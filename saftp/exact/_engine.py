@@ -235,10 +235,7 @@ class _Following(_Searching):
 
 # %% ../../nbs/internals/exact/engine.ipynb #a46e6c94
 _VAGUE_MU = 0.01  # kT: a larger error in a flash's μ is flagged, unless the tolerance is as loose
-_POLISHING = (
-    2,
-    1.5,
-)  # the effort of a tie line that is polished, and its work at a tolerance of 1e-4
+_POLISHING_EFFORT, _POLISHING_WORK = 2, 1.5  # of a tie line; the work at a tolerance of 1e-4
 _FINE_GOAL, _MORE_EFFORT = 1.5e-3, 4  # in position; and times the usual effort, for a smaller goal
 
 
@@ -256,9 +253,10 @@ class CornerEngine(_Following):
         )
 
     def thorough(self) -> Self:
-        effort, work = _POLISHING
-        more = replace(self, effort=effort).within(work * max(1e-4 / self.tolerance, 1))
-        return more if 2 * self.effort < effort else self
+        if 2 * self.effort >= _POLISHING_EFFORT:
+            return self
+        work = _POLISHING_WORK * max(1e-4 / self.tolerance, 1)
+        return replace(self, effort=_POLISHING_EFFORT).within(work)
 
     def _aiming_at(self, goal: float) -> Self:
         "Close to a special point, only a larger χ keeps the samples sharp."

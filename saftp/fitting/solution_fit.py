@@ -288,10 +288,8 @@ class _Asked(_Estimated):
         return Flags(*flag_if(self._assumed, words))
 
 # %% ../../nbs/internals/fitting/solution_fit.ipynb #bde3461d
-_TRACE, _STICKIEST = (
-    1e-280,
-    600.0,
-)  # a client's φ, and ln of a partition that would make it no trace
+_TRACE = 1e-280  # a client's φ
+_STICKIEST = 600.0  # ln of a partition that would make it no trace
 _THIN = 1e-4  # a total φ that only carries a ratio
 _CLEAR = "one phase: it does not separate"
 

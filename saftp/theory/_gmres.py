@@ -95,11 +95,8 @@ def gmres(at: Linearised, right: Array, accuracy: float) -> tuple[Array, float]:
         radius = np.hypot(column[steps], length)
         cos, sin, column[steps] = column[steps] / radius, length / radius, radius
         turns[steps, 0], turns[steps, 1] = cos, sin
-        target[steps], target[steps + 1], steps = (
-            cos * target[steps],
-            -sin * target[steps],
-            steps + 1,
-        )
+        target[steps], target[steps + 1] = cos * target[steps], -sin * target[steps]
+        steps += 1
     solution = np.zeros(len(right))
     for k in range(steps - 1, -1, -1):
         share = target[k] / triangle[k, k]

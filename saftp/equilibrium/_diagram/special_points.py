@@ -229,44 +229,41 @@ def _binodal(search: Search, ties: Sequence[tuple[float, Tie]]) -> CubicHermiteS
     return CubicHermiteSpline(*np.transpose(known))
 
 
+def _across(ties: Sequence[tuple[float, Tie]], side: int, place: float) -> tuple[Array, float]:
+    "One end of some tie lines at a place among them, and its error."
+    places, x = np.array([at for at, _ in ties]), np.array([tie.x[side] for _, tie in ties])
+    logs = np.log(np.maximum(x, 1e-300))
+    best = softmax(polynomial(places, logs, place))
+    rough = softmax(polynomial(places[::2], logs[::2], place)) if ties[2:] else x[0]
+    return best, float(np.abs(best - rough).max() + max(tie.error for _, tie in ties[:2]))
+
+# %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #85348341
 def _end_point(search: Search) -> Event | None:
-    step, rows = search.step, (search.more, search.fewer)
+    step, inside = search.step, search.more.position
     side = int(bool(step.more[0].tie))  # of the tie line: the phase that orders
-    jumps = [step.more[1 - side], step.fewer[0]]
-    ties = [(row.position, c.tie) for row, c in zip(rows, jumps, strict=True) if c.tie]
-    ties.sort(key=lambda each: each[1].groups[side].order)
-    shift = _binodal(search, ties)
-    path = search.path(lambda at: float(shift(at)))
-    if not (
-        found := _order_ends(search, [Point(at, t.phases[side]) for at, t in ties], path, False)
-    ):
+    jumps = (inside, step.more[1 - side].tie), (search.fewer.position, step.fewer[0].tie)
+    ties = sorted(((at, t) for at, t in jumps if t), key=lambda each: each[1].groups[side].order)
+    (start, ordered), shift = ties[1], _binodal(search, ties)
+    path, ends = (
+        search.path(lambda at: float(shift(at))),
+        [Point(at, t.phases[side]) for at, t in ties],
+    )
+    if not (found := _order_ends(search, ends, path, False)):
         return None
-    short = found.place + _SHORT * (ties[1][0] - found.place)
-    near = coexistence(
-        search.at(short), ties[1][1].phases, path(short)[1], search.line.direction[None]
-    )
-    leading = [(short, near)] if near and near.groups == ties[1][1].groups else []
-    miss = abs(search.line.shift(near.mu) - shift(short)) if near else ties[1][1].mu_error
-    steepness = abs(
-        (rows[0].position - found.place) / (step.more[side].shift - shift(rows[0].position))
-    )
-    places, across = zip(*((at, tie.x[1 - side]) for at, tie in [*ties, *leading]), strict=True)
-    logs, x = np.log(np.maximum(across, 1e-300)), np.array([found.x, found.x])
-    x[1 - side] = softmax(polynomial(np.array(places), logs, found.place))
-    rough = softmax(polynomial(np.array(places)[[0, -1]], logs[[0, -1]], found.place))
-    blur = np.abs(x[1 - side] - (rough if leading else across[0])).max()
-    error = float(max(found.x_error, blur + max(t.error for _, t in ties)))
-    mu = path(found.place)[1]
-    end = search.node(found.place, x, mu, error)
-    nodes = [
-        [*search.nodes(leading * (c.groups == ties[1][1].groups)), end]
-        for c in step.more + step.fewer
-    ]
+    # One more tie line, just short of the point, shows how far the path is from the binodal.
+    short = found.place + _SHORT * (start - found.place)
+    near = coexistence(search.at(short), ordered.phases, path(short)[1], search.engine.free)
+    leading = [(short, near)] if near and near.groups == ordered.groups else []
+    miss = abs(search.line.shift(near.mu) - shift(short)) if near else ordered.mu_error
+    steepness = abs((inside - found.place) / (step.more[side].shift - shift(inside)))
+    other, blur = _across([*ties, *leading], 1 - side, found.place)
+    x, mu = np.array([other, found.x] if side else [found.x, other]), path(found.place)[1]
+    end = search.node(found.place, x, mu, max(found.x_error, blur))
+    lines = (leading * (change.groups == ordered.groups) for change in step.more + step.fewer)
+    nodes = [[*search.nodes(line), end] for line in lines]
     nodes[side] = [search.node(found.place, found.x, mu, found.x_error)]
-    orders = tuple(group.name for group in ties[1][1].groups)
-    return Event(
-        step.kind, found.place, float(found.error + miss * steepness), x, mu, error, orders, nodes
-    )
+    error, orders = float(found.error + miss * steepness), tuple(g.name for g in ordered.groups)
+    return Event(step.kind, found.place, error, x, mu, end.error, orders, nodes)
 
 # %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #2fc90d57
 def _gap(search: Search, lines: Sequence[list[tuple[float, Tie]]], position: float) -> float:

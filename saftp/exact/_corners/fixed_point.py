@@ -166,14 +166,8 @@ def _window(out: Observables, rounds: int) -> Array:
 
 # %% ../../../nbs/internals/exact/corners/fixed_point.ipynb #8dcae83d
 _MANY_HALF_BONDS = 8  # from here on a round costs so much that every batch is worth a look
-_WARM_UP, _LONGEST_WARM_UP = (
-    3,
-    60.0,
-)  # new states gain weight for a third of a decay time, in rounds
-_FILLING, _FELT = (
-    7.0,
-    0.01,
-)  # and for so many, if the last old state has this share of the tolerance
+_WARM_UP, _LONGEST_WARM_UP = 3, 60  # rounds: new states gain weight for a third of a decay time
+_FILLING, _FELT = 7, 0.01  # and for so many, if the last old state has this share of the tolerance
 
 
 def _least_rounds(start: Start, chi: int, tolerance: float) -> float:

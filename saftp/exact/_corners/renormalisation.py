@@ -156,9 +156,7 @@ def _stack(x: Array, rows: Array) -> None:
                 x[k, i, a] = rows[i, k * size + a]
 
 # %% ../../../nbs/internals/exact/corners/renormalisation.ipynb #5e7f4c03
-_LEAST_LENGTH = (
-    1e-25  # of a row of U: far below the least weight, so that V decides what is dropped
-)
+_LEAST_LENGTH = 1e-25  # of a row of U: far below the least weight, so that V decides what goes
 _STIRRING = 1e-13  # the noise on a state in use: just above rounding. An empty one is all noise
 
 

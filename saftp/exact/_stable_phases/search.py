@@ -296,6 +296,53 @@ def _outcome(pool: _Candidates, ground_states: GroundStates, at: Conditions) -> 
     return StablePhase(winner, tied, pool.beaten, overpacked(at.model.sites, winner.pairs) or flags)
 
 
+def _first_starts(
+    ground_states: GroundStates,
+    at: Conditions,
+    accuracy: Accuracy,
+    warm: Sequence[Candidate],
+    fresh: bool,
+) -> list[tuple[int, Start]]:
+    "Each with the χ at which it joins, and numbered for the log."
+    known = (phase for phase in warm if phase.is_resolved)
+    starts = [(first_chi(p, accuracy), p.start_in(at.model)._replace(origin="warm")) for p in known]
+    if fresh or not starts:
+        least = accuracy.chis(at.model)[0]
+        starts += [(least, start) for start in ground_states.starts(at.mu, at.network)]
+    return [(chi, s._replace(origin=f"{s.origin} {k}")) for k, (chi, s) in enumerate(starts, 1)]
+
+
+def _retry(pool: _Candidates, failure: Candidate, chi: int) -> None:
+    "A mild failure goes on at a larger χ. Any other starts again without its symmetry."
+    start = failure.start if _is_mild(failure) else _without_symmetry(failure)
+    if pool.accuracy.allows(failure.at.model, start.cell, chi) and not pool.accounts_for(failure):
+        pool.admit(again := converge(failure.at, start, chi, pool.accuracy))
+        # One that was ahead and fell into a poorer phase has not been refuted.
+        if not (_is_ahead(failure, again) and again.distance(failure.x) > _NEAR_RUNNING):
+            pool.failed.remove(failure)
+
+
+def _at_chi(pool: _Candidates, at: Conditions, step: int, waiting: list[tuple[int, Start]]) -> bool:
+    "All the work at one of the values of χ. False if none is left."
+    chi = pool.accuracy.chis(at.model)[step]
+    failed = [c for c in pool.unexplained() if step <= (_MILD_RETRIES if _is_mild(c) else _RETRIES)]
+    rising = [phase for phase in pool.running if pool.needs(phase, chi)]
+    is_doubtful = step == 1 and bool(pool.failed and pool.beaten and pool.running)
+    if not (rising or failed or is_doubtful or any(first >= chi for first, _ in waiting)):
+        return False
+    if is_doubtful:  # what the least χ has shown is checked at the second, cheaply
+        pool.verify(chi)
+    pool.running = [phase for phase in pool.running if phase not in rising]
+    for phase in rising:
+        pool.raise_chi(phase, chi)
+    for start in sorted((s for first, s in waiting if first == chi), key=lambda s: len(s.cell)):
+        pool.admit(converge(at, start, chi, pool.accuracy))
+    for failure in failed[-_RETRIED:]:
+        _retry(pool, failure, chi)
+    pool.prune()
+    return True
+
+# %% ../../../nbs/internals/exact/stable_phases/search.ipynb #d0036b9e
 def stable_phase(
     ground_states: GroundStates,
     mu: Array,
@@ -306,45 +353,20 @@ def stable_phase(
 ) -> StablePhase:
     "The stable phase at μ, from the `warm` phases of other conditions and, if `fresh`, new starts."
     at = Conditions(ground_states.model, mu, ground_states.swaps)
-    pool = _Candidates(accuracy, window)
-    chis = accuracy.chis(at.model)  # what the least has shown is checked at the second, cheaply
-    starts = [
-        (first_chi(c, accuracy), c.start_in(at.model)._replace(origin="warm"))
-        for c in warm
-        if c.is_resolved
-    ]
-    if fresh or not starts:
-        starts += [(chis[0], start) for start in ground_states.starts(mu, at.network)]
-    waiting = [(chi, s._replace(origin=f"{s.origin} {k}")) for k, (chi, s) in enumerate(starts, 1)]
+    pool, waiting = (
+        _Candidates(accuracy, window),
+        _first_starts(ground_states, at, accuracy, warm, fresh),
+    )
+    may_order = fresh and not at.model.never_orders
+    is_tight = accuracy.tolerance <= TIGHT and (accuracy.max_chi or _STEADY_CHI) >= _STEADY_CHI
     log.debug("searching at mu = %s from %d starts", mu, len(waiting))
-    for step, chi in enumerate(chis):
-        failed = [
-            c for c in pool.unexplained() if step <= (_MILD_RETRIES if _is_mild(c) else _RETRIES)
-        ]
-        rising = [phase for phase in pool.running if pool.needs(phase, chi)]
-        doubtful = step == 1 and bool(pool.failed and pool.beaten and pool.running)
-        if not (rising or failed or doubtful or any(first >= chi for first, _ in waiting)):
+    for step, chi in enumerate(accuracy.chis(at.model)):
+        if not _at_chi(pool, at, step, waiting):
             break
-        if doubtful:
-            pool.verify(chi)
-        pool.running = [phase for phase in pool.running if phase not in rising]
-        for phase in rising:
-            pool.raise_chi(phase, chi)
-        for start in sorted((s for first, s in waiting if first == chi), key=lambda s: len(s.cell)):
-            pool.admit(converge(at, start, chi, accuracy))
-        for failure in failed[-_RETRIED:]:
-            start = failure.start if _is_mild(failure) else _without_symmetry(failure)
-            if accuracy.allows(at.model, start.cell, chi) and not pool.accounts_for(failure):
-                pool.admit(again := converge(at, start, chi, accuracy))
-                # One that was ahead and fell into a poorer phase has not been refuted.
-                if not (_is_ahead(failure, again) and again.distance(failure.x) > _NEAR_RUNNING):
-                    pool.failed.remove(failure)
-        pool.prune()
-        if fresh and not step and accuracy.tolerance <= TIGHT and not at.model.never_orders:
+        if may_order and is_tight and not step:
             strayed = (p.start for p in ground_states.ground if pool.has_lost(p, mu))
-            if accuracy.max_chi is None or accuracy.max_chi >= _STEADY_CHI:
-                waiting += [(_STEADY_CHI, s._replace(origin="pattern again")) for s in strayed]
-        if fresh and step <= (accuracy.tolerance < TIGHT) and not at.model.never_orders:
+            waiting += [(_STEADY_CHI, s._replace(origin="pattern again")) for s in strayed]
+        if may_order and step <= (accuracy.tolerance < TIGHT):
             pool.perturb(chi)
     outcome = _outcome(pool, ground_states, at)
     log.debug("stable: %r, tied: %s, flags: %s", outcome.winner, outcome.tied, outcome.flags)

@@ -28,9 +28,7 @@ from ...model.solution import Solution
 from ...theory._stickers import Chains, fluids
 
 # %% ../../../nbs/internals/fitting/chains/residuals.ipynb #ceaacc97
-_ABSENT = (
-    60.0  # in ln φ: a slot that a sample does not need holds so much less of its first molecule
-)
+_ABSENT = 60.0  # in ln φ: a slot that a sample does not need holds so much less than its first
 
 
 def slots(amounts: Array) -> tuple[Array, Array]:
@@ -62,10 +60,8 @@ class Phases:
     def __init__(self, amounts: Array, errors: Array) -> None:
         anchors, kind = anchors_of(*amounts)
         self.members, log_phi = slots(anchors)
-        self.anchors, is_used = (
-            Anchors(log_phi, kind),
-            np.c_[kind < 2, self.members[:, 1:] != self.members[:, :1]],
-        )
+        self.anchors = Anchors(log_phi, kind)
+        is_used = np.c_[kind < 2, self.members[:, 1:] != self.members[:, :1]]
         seen = np.take_along_axis(amounts[1:], self.members[None], 2).swapaxes(0, 1)
         self.is_seen = (seen > 0) & is_used[:, None]
         self.measured = np.where(self.is_seen, seen, 0)
@@ -174,10 +170,8 @@ class Observations:
     def _of_outcomes(self, energies: Array, keeps: bool) -> Array:
         chains, feed = self._at(self.judged, energies, *slots(self.totals[self.judged]))
         excess, shadows = supersaturation(chains, feed, None if keeps else self.shadows)
-        self.shadows, sign = (
-            shadows if keeps else self.shadows,
-            2 * self.data.outcome[self.judged] - 1,
-        )
+        self.shadows = shadows if keeps else self.shadows
+        sign = 2 * self.data.outcome[self.judged] - 1
         return sign * np.sqrt(-2 * log_ndtr(sign * excess / self.blur))
 
     def of_clouds(self, energies: Array, warmer: Array, keeps: bool) -> Array:

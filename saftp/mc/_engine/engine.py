@@ -70,10 +70,8 @@ from ...model._sites import overpacked
 from ...model._symmetry import type_swaps
 
 # %% ../../../nbs/internals/mc/engine/engine.ipynb #a67054f4
-_SLOW, _TOO_SLOW = (
-    0.08,
-    0.2,
-)  # autocorrelations of a liquid: it needs longer runs, and none would do
+_SLOW = 0.08  # the autocorrelation of a liquid that needs longer runs
+_TOO_SLOW = 0.2  # and of one for which no run would do
 
 
 def _slowness(phases: Iterable[Phase]) -> int:

@@ -49,10 +49,8 @@ from ...results._true_diagram import PhaseDiagram, SpecialPoint, Transition
 from ...results._true_triangle import TrueTriangle
 
 # %% ../../../nbs/internals/mc/engine/truth.ipynb #fe3b8d24
-_TOLERANCE, _QUICK = (
-    UsualPower(1e-3),
-    UsualPower(3e-3),
-)  # by default: of one answer, and of a whole diagram
+_TOLERANCE = UsualPower(1e-3)  # by default, of one answer
+_QUICK = UsualPower(3e-3)  # and of a whole diagram
 _TIGHTEST, _LOOSEST = 1e-4, 0.01  # the first already takes a hundred times the usual time
 _MOST_TYPES = 12  # so that each has a replica to start from, beside the vapour and the mixture
 
