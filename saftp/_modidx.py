@@ -454,6 +454,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                     'saftp/equilibrium/_diagram/events.py'),
                                                    'saftp.equilibrium._diagram.events._named': ( 'internals/equilibrium/diagram/events.html#_named',
                                                                                                  'saftp/equilibrium/_diagram/events.py'),
+                                                   'saftp.equilibrium._diagram.events._shared_sides': ( 'internals/equilibrium/diagram/events.html#_shared_sides',
+                                                                                                        'saftp/equilibrium/_diagram/events.py'),
                                                    'saftp.equilibrium._diagram.events.are_opposite': ( 'internals/equilibrium/diagram/events.html#are_opposite',
                                                                                                        'saftp/equilibrium/_diagram/events.py'),
                                                    'saftp.equilibrium._diagram.events.bracket': ( 'internals/equilibrium/diagram/events.html#bracket',

@@ -208,3 +208,24 @@ def test_a_vapour_of_long_chains_condenses():
 def test_a_transition_below_the_range_is_found_or_named():
     assert saftp.phase_diagram(CHAINS).flags[0].startswith("range too short: phases coexist")
     assert 0.072 < saftp.critical_point(CHAINS).value < 0.078
+
+
+@pytest.mark.slow
+def test_critical_and_end_points_are_placed_to_a_thousandth():
+    """Mirror images have one diagram, but break the symmetry of the corners' grid differently."""
+    particles = dict(diagrams.ordinary())
+    one, other = (
+        saftp.phase_diagram(particles[f"triangular {layout} 0.5"]).special_points
+        for layout in ("AA.A..", "AA..A.")
+    )
+    assert [point.kind for point in one] == ["end point", "critical"]
+    for a, b in zip(one, other, strict=True):
+        assert abs(a.value - b.value) < a.error + b.error
+        assert max(a.error, b.error) < 1e-3 * a.value
+
+
+@pytest.mark.slow
+def test_an_isotherm_just_above_a_top_is_stepped_over():
+    diagram = saftp.phase_diagram(dict(diagrams.ordinary())["triangular AAA... 0.5"])
+    assert diagram.critical.method == "corner matrices" and not diagram.flags
+    assert diagram.critical.error < 1e-3 * diagram.critical.value

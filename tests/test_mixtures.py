@@ -84,6 +84,15 @@ def test_a_diagram_agrees_with_flashes(name):
 
 
 @pytest.mark.slow
+def test_two_names_for_a_cubic_gas_give_its_binodal_and_nothing_above_its_top():
+    twins = Mixture({"a": "......", "b": "......"}, contact=1, lattice="cubic")
+    (tie,) = saftp.binodal(twins._only(["a"]).replace(temperature=0.9))
+    cold, warm = (saftp.phase_diagram(twins, values=[t], ratio=[1, 3]) for t in (0.9, 1.25))
+    assert [line.phi[0, 0] for line in cold.cloud_curves] == approx(tie.phi[:, 0], abs=3e-3)
+    assert not (warm.lines or warm.flags or cold.flags)
+
+
+@pytest.mark.slow
 def test_the_true_critical_point_lies_on_its_diagram():
     point = saftp.critical_point(ROUND, ratio=[1, 2])
     assert point.phi[1] == approx(2 * point.phi[0]) and not point.flags

@@ -30,6 +30,7 @@ class Outline(NamedTuple):
     error: Callable[[Array], Array]  # of those, with that of the interpolation
     orders: tuple[str, ...]
     kind: str
+    turns: Sequence[float] = ()  # the values at which it turns back into another line
 
 
 _ISING_POWER = 1 / BETA[3]["critical"]
@@ -92,7 +93,7 @@ def outline(
         blind = inside * np.ptp(phi, axis=0).max() / 4 * (len(values) == 2)
         return np.interp(at, values, error[first]) + spread + blind
 
-    return Outline(values[0], values[-1], sides, errors, orders, kind)
+    return Outline(values[0], values[-1], sides, errors, orders, kind, turns)
 
 
 def _grid(low: float, high: float) -> Array:
@@ -195,6 +196,8 @@ def named_once(outlines: Sequence[Outline], values: Array) -> list[Outline]:
         for left, right in pairwise(_crossing(outlines, np.array([(low + high) / 2]), low, high)):
             is_solved = "unresolved" not in (outlines[left].kind, outlines[right].kind)
             joined[2 * left + 1, 2 * right] = is_solved
+            if {*outlines[left].turns} & {*outlines[right].turns}:  # one region goes round the turn
+                joined[2 * left, 2 * right + 1] = True
     region = connected_components(joined, directed=False)[1].reshape(-1, 2)
     by_length = sorted(
         zip(outlines, region, strict=True), key=lambda pair: pair[0].high - pair[0].low

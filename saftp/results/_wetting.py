@@ -82,11 +82,13 @@ class Wetting(Table):
         "Draw the contact line of three fluids, with each in its angle."
         if self.angles is None:
             raise ModelError("only three fluids have contact angles to draw; use to_frame()")
-        ax, drawn = axes(ax, height=2.8), np.maximum(self.angles, 6)  # a film stays visible
-        wedges = [f"{text(n)}, {a:.0f}°" for n, a in zip(self.names, self.angles, strict=True)]
-        ax.pie(
-            drawn, labels=wedges, colors=PALETTE[:3], wedgeprops={"alpha": 0.5, "edgecolor": "k"}
-        )
+        labels = [f"{text(n)}, {a:.0f}°" for n, a in zip(self.names, self.angles, strict=True)]
+        wedges = [*zip(np.maximum(self.angles, 6), labels, PALETTE, strict=False)]  # to be seen
+        if self.spreads:  # its film lies between the other two on both sides
+            film, one, other = (wedges[k] for k in np.argsort(self.angles))
+            wedges = [film, one, (film[0], "", film[2]), other]
+        ax, (sizes, names, colours) = axes(ax, height=2.8), zip(*wedges, strict=True)
+        ax.pie(sizes, labels=names, colors=colours, wedgeprops={"alpha": 0.5, "edgecolor": "k"})
         return mark_flags(ax, self.flags)
 
 # %% ../../nbs/internals/results/wetting.ipynb #c06308ca

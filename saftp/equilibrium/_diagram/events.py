@@ -196,6 +196,15 @@ def run_on(line: Sequence[Node], position: float) -> Node:
     )
 
 
+def _shared_sides(
+    change: PhaseChange, changes: Sequence[PhaseChange], lasts: Sequence[Node], at: float
+) -> tuple[Phase, ...]:
+    "The phases at a cloud curve's top, from whichever of its two arms has come nearer."
+    arms = [(n, c) for n, c in zip(lasts, changes, strict=True) if {*c.groups} == {*change.groups}]
+    node, arm = min(arms, key=lambda pair: abs(pair[0].position - at))
+    return node.sides[:: 1 if arm.groups == change.groups else -1]
+
+
 def junction(step: Step, lines: Sequence[list[Node]], position: float, error: float) -> Event:
     "The event in which the lines of a step with cloud curves end, after these nodes."
     changes, ends = step.more + step.fewer, [run_on(line, position) for line in lines]
@@ -212,6 +221,9 @@ def junction(step: Step, lines: Sequence[list[Node]], position: float, error: fl
     for k, end in enumerate(ends):  # an ordering line ends on the nearest cloud curve
         x = middle if is_point else min((c.x for c in clouds), key=lambda x: abs(x - end.x).max())
         ends[k] = end._replace(x=x, error=end.error + np.abs(x - end.x).max() / 2)
+        if step.kind == "turning point":
+            lasts = [line[-1] for line in lines]
+            ends[k] = ends[k]._replace(sides=_shared_sides(changes[k], changes, lasts, position))
     x = np.array(sorted((end.x[0] for end in ends), key=lambda x: -x[-1]))
     x_error = max(end.error for end in ends)
     x = x[[0, -1]] if np.ptp(x[:, -1]) > 2 * x_error else x.mean(axis=0, keepdims=True)

@@ -29,7 +29,7 @@ class History(NamedTuple):
     point: Array  # x after the batch before, without any step
     change: Array  # f, scaled
     step: Array
-    moves: Array  # (terms, entries): the differences of x, written over in turn
+    gains: Array  # (terms, entries): the differences of x, written over in turn
     trends: Array  # the same for f
     gram: Array  # (terms, terms): the trends' products
     mixes: Array  # (terms, terms)
@@ -68,7 +68,7 @@ def _plan_step(past: History, terms: int) -> None:
         for k in range(terms):
             for i in range(terms):
                 gamma += past.gram[k, i] * past.mixes[k, j]
-        add_scaled(past.step, -gamma, past.moves[j])
+        add_scaled(past.step, -gamma, past.gains[j])
 
 # %% ../../../nbs/internals/exact/corners/anderson.ipynb #75fb6f45
 _WORSE = 25  # a squared change that grows by this factor shows that the history is of no use
@@ -79,14 +79,14 @@ _RETREAT = 4  # by which the reach shrinks, if a step was the cause
 def _remember(past: History) -> None:
     "Take in the last batch, unless it has made things worse."
     pace, before = past.pace, dot(past.change, past.change)
-    move, trend = past.moves[(pace.known - 1) % _MEMORY], past.trends[(pace.known - 1) % _MEMORY]
-    for i in range(len(move)):
+    gain, trend = past.gains[(pace.known - 1) % _MEMORY], past.trends[(pace.known - 1) % _MEMORY]
+    for i in range(len(gain)):
         change = (past.state[i] - past.origin[i]) * past.scale[i]
-        move[i], trend[i] = past.state[i] - past.point[i], change - past.change[i]
+        gain[i], trend[i] = past.state[i] - past.point[i], change - past.change[i]
         past.change[i] = change
     is_worse = pace.known > 0 and not dot(past.change, past.change) < _WORSE * before
     is_undone = is_worse and pace.has_stepped
-    for i in range(len(move)):
+    for i in range(len(gain)):
         here = past.point[i] if is_undone else past.state[i]
         past.state[i] = past.point[i] = past.origin[i] = here
     pace.known, pace.has_stepped = 0 if is_worse else pace.known + 1, False

@@ -148,13 +148,14 @@ def settle(
     pause, ending = run.rounds + rounds, _RUNNING
     while ending == _RUNNING and run.rounds < pause:
         first = run.rounds
-        # Most runs are over within their first rounds, so those may end at any one.
+        # Most runs are over within their first call, so that is one batch that may end early.
         tolerance = 0.0 if first else limits.tolerance / max(1.0, limits.decay_time / FASTEST_DECAY)
         stop = first + BATCH if first else pause
         run.rounds = advance(
             plans, faces, network, half_bonds, old, work, out, first, stop, tolerance
         )
         move = out.moves[run.rounds - 1]
+        # The first round of a batch has no move of its own, since a step may lie before it.
         out.moves[first] = out.moves[min(first + 1, run.rounds - 1)] if first else 0.0
         if run.stage == _EXTRAPOLATING and limits.tolerance / run.decay_time < move < _LINEAR:
             run.slowest = max(run.slowest, min(BATCH * extrapolate(past), _LONGEST_DECAY))
