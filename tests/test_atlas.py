@@ -42,10 +42,13 @@ def test_the_table_is_that_of_the_entries():
 @pytest.mark.slow
 @pytest.mark.parametrize("layout, contact", [("A.....", 0.5), ("AAA.A.", 0), ("AAAA..", 0.5)])
 def test_a_cubic_diagram_meets_its_tolerance(layout, contact):
+    """Only a weak jump into a dense nematic may miss it, and is then flagged at that value."""
     fresh = saftp.phase_diagram(files.particle(layout, "cubic", contact), tolerance=2e-3)
     assert fresh.critical.error < 2e-3 * fresh.critical.value and not fresh.critical.flags
     for line in fresh.binodals:
-        assert (line.error[np.isin(line.values, fresh.values)] < 2e-3).all()
+        for value in line.values[np.isin(line.values, fresh.values) & (line.error >= 2e-3)]:
+            assert line.orders == ("fluid", "nematic") and line.phi.min() > 0.9
+            assert any(f"= {value:.7g}, not converged" in flag for flag in fresh.flags)
     assert diagrams.disagreements(fresh, 2) == []
 
 

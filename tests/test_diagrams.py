@@ -198,15 +198,17 @@ CHAINS = Mixture({"p": "ABAB"}, {"A-A": 1, "A-B": 0.35})  # whose ends can rest 
 
 @pytest.mark.slow
 def test_a_vapour_of_long_chains_condenses():
-    cold = CHAINS.replace(temperature=0.07)
+    """Chains of a thousand particles relax slowly. `ends` is from a flash that reached 4e-8."""
+    cold, ends = CHAINS.replace(temperature=0.07), [0.0045670, 0.0653777]
     (tie,), found = saftp.binodal(cold, tolerance=1e-5), saftp.flash(cold, 0.02)
-    assert tie.phi == approx(found.phi, abs=tie.error) and tie.error < tie.phi[0, 0]
-    assert tie.phi[1, 0] > 10 * tie.phi[0, 0]
+    assert tie.phi[:, 0] == approx(ends, abs=tie.error) and tie.error < tie.phi[0, 0]
+    assert found.phi[:, 0] == approx(ends, abs=found.error + 1e-7)
+    assert found.flags or found.error < 1e-4
 
 
 @pytest.mark.slow
 def test_a_transition_below_the_range_is_found_or_named():
-    assert saftp.phase_diagram(CHAINS).flags[0].startswith("range too short: phases coexist")
+    assert saftp.phase_diagram(CHAINS).flags[0].startswith("range too short: phases")
     assert 0.072 < saftp.critical_point(CHAINS).value < 0.078
 
 

@@ -299,7 +299,8 @@ def _cold_end(plan: Plan, end: float) -> tuple[float, tuple[str, ...]]:
     if (row := plan.queue.answer(job)).jumps:
         return (position, ()) if row.is_whole else (end, _too_short(scale, position, "coexist"))
     needed = frozen_out(scale, origin)
-    return end, _too_short(scale, needed, "may coexist") if needed < position else ()
+    is_open = needed < position or not row.is_whole
+    return end, _too_short(scale, min(needed, position), "may coexist") if is_open else ()
 
 
 def choose_range(plan: Plan, points: int) -> tuple[str, ...]:
