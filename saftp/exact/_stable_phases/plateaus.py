@@ -39,11 +39,13 @@ _ROUNDING = 1e-14  # keeps a scale off zero
 def _first_resolved(
     phase: Candidate, at: Conditions, chis: Sequence[int], accuracy: Accuracy
 ) -> Candidate:
-    "A χ that cuts through equal weights oscillates, where its neighbours settle."
+    "A χ that cuts through equal weights may oscillate or lose the order, unlike its neighbours."
+    tried = []
     for chi in chis:
-        if (found := converge(at, phase.start, chi, accuracy)).is_resolved:
-            break
-    return found
+        tried.append(found := converge(at, phase.start, chi, accuracy))
+        if found.is_resolved and found.group == phase.group:
+            return found
+    return next((each for each in tried if each.is_resolved), tried[-1])
 
 
 def _below(chi: int) -> tuple[int, ...]:
