@@ -40,7 +40,7 @@ def room(*shape: int, dtype: type = float) -> Array:
 
 
 def rooms(*shapes: tuple[int, ...]) -> list[Array]:
-    "Several arrays, one after the other in such a room. Each size should fill whole cache lines."
+    "Several arrays in one such room. They stay aligned if each fills whole cache lines."
     ends = [0, *accumulate(map(prod, shapes))]
     whole = room(ends[-1])
     return [whole[a:b].reshape(shape) for (a, b), shape in zip(pairwise(ends), shapes, strict=True)]

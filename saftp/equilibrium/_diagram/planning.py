@@ -215,7 +215,7 @@ def close(plan: Plan, link: Link) -> bool:
     return _only_closes(link) and locate(plan, link)
 
 
-RULES = (look_again, close, fill, locate, halve)
+RULES = (look_again, close, fill, locate), (halve,)  # in two passes over the links
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #b05197fc
 def _take_outer(plan: Plan, row: Row) -> None:
@@ -262,7 +262,7 @@ def advance(plan: Plan) -> None:
     "Ask for whatever can be asked now."
     extend(plan)
     links = plan.chart.links
-    for rules in (RULES[:-1], RULES[-1:]):
+    for rules in RULES:
         for link in filter(plan.is_ready, links):
             any(rule(plan, link) for rule in rules)
     if not plan.wanted and not plan.blind & plan.coming.keys():

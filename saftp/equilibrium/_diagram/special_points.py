@@ -244,10 +244,8 @@ def _end_point(search: Search) -> Event | None:
     jumps = (inside, step.more[1 - side].tie), (search.fewer.position, step.fewer[0].tie)
     ties = sorted(((at, t) for at, t in jumps if t), key=lambda each: each[1].groups[side].order)
     (start, ordered), shift = ties[1], _binodal(search, ties)
-    path, ends = (
-        search.path(lambda at: float(shift(at))),
-        [Point(at, t.phases[side]) for at, t in ties],
-    )
+    path = search.path(lambda at: float(shift(at)))
+    ends = [Point(at, tie.phases[side]) for at, tie in ties]
     if not (found := _order_ends(search, ends, path, False)):
         return None
     # One more tie line, just short of the point, shows how far the path is from the binodal.

@@ -57,8 +57,7 @@ def _plan_step(past: History, terms: int) -> None:
         for j in range(k + 1):
             past.gram[k, j] = past.gram[j, k] = dot(past.trends[k], past.trends[j])
     orthonormalise(past.gram, past.mixes, past.lengths, _ROUNDING)
-    for i in range(len(past.step)):
-        past.step[i] = 0.0
+    clear(past.step)
     for j in range(terms):
         pull = dot(past.trends[j], past.change)
         for k in range(terms):  # a row that was dropped is zero

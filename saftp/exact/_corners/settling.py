@@ -70,7 +70,7 @@ def _estimate_decay(run: Any, moves: Array, weights: Array, limits: Limits) -> N
     ratio = move / max(moves[run.rounds - 2], TINY) if run.rounds > 2 else 0.0
     is_readable = move > _NOISY_MOVE and run.stage != _EXTRAPOLATING
     plain = 1 / max(1 - ratio, _SLOWEST_RATE) if is_readable else 1.0
-    run.decay_time = time = max(max(plain, run.slowest), max(_INHERITED * limits.decay_time, 1.0))
+    run.decay_time = time = max(max(plain, run.slowest), _INHERITED * limits.decay_time)
     for d in range(len(weights)):
         for k in range(_TAIL):
             tail += weights[d, weights.shape[1] - 1 - k]

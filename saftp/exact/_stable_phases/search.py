@@ -353,10 +353,8 @@ def stable_phase(
 ) -> StablePhase:
     "The stable phase at μ, from the `warm` phases of other conditions and, if `fresh`, new starts."
     at = Conditions(ground_states.model, mu, ground_states.swaps)
-    pool, waiting = (
-        _Candidates(accuracy, window),
-        _first_starts(ground_states, at, accuracy, warm, fresh),
-    )
+    pool = _Candidates(accuracy, window)
+    waiting = _first_starts(ground_states, at, accuracy, warm, fresh)
     may_order = fresh and not at.model.never_orders
     is_tight = accuracy.tolerance <= TIGHT and (accuracy.max_chi or _STEADY_CHI) >= _STEADY_CHI
     log.debug("searching at mu = %s from %d starts", mu, len(waiting))
