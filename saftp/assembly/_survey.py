@@ -6,6 +6,7 @@
 __all__ = ['LISTED', 'BULK', 'Survey', 'survey']
 
 # %% ../../nbs/internals/assembly/survey.ipynb #40ebc708
+from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -103,9 +104,9 @@ class _Ideal(NamedTuple):
         return len(self.ledger.log_w) > self.ledger.summed
 
 
-def _ideal_gases(rules: Rules, phi: Array, widths: list[int], basis: int) -> list[_Ideal]:
-    "One after another, until nothing has been left out or μ has settled."
-    gases, mu = list[_Ideal](), np.log(phi)
+def _ideal_gases(rules: Rules, phi: Array, widths: list[int], basis: int) -> deque[_Ideal]:
+    "The last two of a series, which ends when nothing has been left out or μ has settled."
+    gases, mu = deque[_Ideal](maxlen=2), np.log(phi)
     for seed in range(_ROUNDS):
         found, before = [*generations(rules, mu, widths, seed)], mu
         ledger = ledger_of(found, before, basis, len(found) == len(widths))
@@ -163,7 +164,7 @@ def survey(sites: Sites, phi: Array, most: int, link: str) -> Survey:
         changes.append(_shares(other_tail, phi, gas.mu) - gas.shares)
     errors = np.abs(changes).sum(axis=0)
     spread = np.abs([by_size(ledger, each) for each in changes]).sum(axis=0)
-    for other in earlier[-1:]:
+    for other in earlier:
         errors += shares * np.abs(ledger.n @ (gas.mu - other.mu)).clip(max=1)
         spread += np.abs(by_size(ledger, gas.shares) - by_size(other.ledger, other.shares))
     is_bulk = _takes_over(sites, rules, gas, mu, float(rho.sum() + rho @ excess / 2))

@@ -119,15 +119,18 @@ _LONGEST_DECAY = 3000.0  # rounds: the cap on Anderson's estimate, which diverge
 @lean
 def _begin(past: History, old: Boundary) -> None:
     "An edge counts by the fourth root of its states' weights, since the least ones are noisy."
-    size, corners, chi = past.step, old.corners.size, old.weights.shape[1]
+    corners, chi = old.corners.size, old.weights.shape[1]
+    for i in range(len(past.state)):
+        past.origin[i], past.scale[i] = past.state[i], 1.0
     for k in range(chi):
         total = 0.0
         for d in range(len(old.weights)):
             total += old.weights[d, k]
-        size[k] = np.sqrt(np.sqrt(total / len(old.weights)))
-    for i in range(len(past.state)):
-        past.origin[i] = past.state[i]
-        past.scale[i] = 1.0 if i < corners else size[i // chi % chi] * size[i % chi]
+        size = np.sqrt(np.sqrt(total / len(old.weights)))
+        for block in range(corners, len(past.state), chi * chi):
+            for j in range(chi):
+                past.scale[block + k * chi + j] *= size
+                past.scale[block + j * chi + k] *= size
 
 
 @lean
