@@ -17,16 +17,13 @@ from scipy.optimize import brentq
 
 from .._base.types import Array
 from ._budget import OutOfWork
+from ._series import zero_of
 
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #5457c54d
 _State = TypeVar("_State")
 LEAST_EXPONENT = 0.04  # samples that show a smaller one are heading for a jump, not for zero
 _EXPONENTS = (0.01, 4)  # that a fit may find: far beyond those of any transition
 _STEEPEST = 1e-3  # a sample that falls to less of the one before overflows the fit
-_SAME_EXPONENT = 0.15  # in the logarithm: closer exponents agree
-_MILD_CURVE = 0.6  # a parabola may correct a line's zero by this share of its distance
-_FEWEST = 4  # samples, for two fits of three to be compared
-_UNEVEN = 3.2  # a larger ratio of successive distances is worth a sample in between
 
 
 class Sample(NamedTuple, Generic[_State]):
@@ -45,6 +42,7 @@ class Vanishing(NamedTuple, Generic[_State]):
     error: float
     exponent: float  # of the last three samples, or NaN if they show no power law
     samples: list[Sample[_State]]
+    is_expected: bool = False  # whether they bear out the expected exponent
 
 
 _Measure = Callable[[float, list[Sample[_State]]], Sample[_State] | None]
@@ -56,8 +54,8 @@ def polynomial(x: Array, y: Array, at: float) -> Array:
     return np.array(weights) @ y
 
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #c526949d
-def _power_law(x: Array, y: Array) -> tuple[float, float]:
-    "The zero and the exponent of the power law through three points."
+def _power_law(x: Array, y: Array) -> float:
+    "The exponent of the power law through three points."
 
     def bend(exponent: float) -> float:
         z = (y / y[0]) ** (1 / exponent)
@@ -65,61 +63,26 @@ def _power_law(x: Array, y: Array) -> tuple[float, float]:
 
     low, high = _EXPONENTS
     if not y[0] > y[1] > y[2] > 0 or y[1] < _STEEPEST * y[0] or bend(low) * bend(high) > 0:
-        return np.nan, np.nan
-    exponent = brentq(bend, low, high, xtol=1e-7)
-    return float(polynomial((y[1:] / y[0]) ** (1 / exponent), x[1:], 0)), exponent
-
-
-class _Guess(NamedTuple):
-    assumed: float  # the zero, with the expected exponent
-    fitted: float  # with the exponent that the samples show
-    exponent: float
-
-
-def _guess(samples: list[Sample[_State]], exponent: float) -> _Guess:
-    "From the last three samples."
-    if len(samples) < 2 or not samples[-1].size < samples[-2].size:
-        return _Guess(np.nan, np.nan, np.nan)
-    x, y = np.array([sample[:2] for sample in samples[-3:]]).T
-    line = float(polynomial(y[-2:] ** (1 / exponent), x[-2:], 0))
-    if len(x) < 3 or not y[1] < y[0]:
-        return _Guess(line, np.nan, np.nan)
-    curve = float(polynomial(y ** (1 / exponent), x, 0))
-    mild = abs(curve - line) < _MILD_CURVE * abs(line - x[-1])
-    return _Guess(curve if mild else line, *_power_law(x, y))
+        return np.nan
+    return brentq(bend, low, high, xtol=1e-7)
 
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #676ef34f
-def _noise(sample: Sample[_State], zero: float, exponent: float) -> float:
-    "How far a sample's own error can move the zero."
-    return 3 * abs(zero - sample.position) * sample.error / (sample.size * exponent)
+_NEAREST = 7  # samples: further ones add little, and the series may not reach them
+_DOUBTED = 0.1  # the probability of another exponent
+_UNEVEN = 2.5  # a larger ratio of successive distances is worth a sample in between
 
 
 def _estimate(samples: list[Sample[_State]], exponent: float) -> Vanishing[_State]:
-    "The zero, with how much it moved since the sample before as its error."
-    now, before, last = _guess(samples, exponent), _guess(samples[:-1], exponent), samples[-1]
-    odd = not abs(np.log(now.exponent / exponent)) < _SAME_EXPONENT
-    if odd and abs(np.log(now.exponent / before.exponent)) < _SAME_EXPONENT:  # steadily another
-        zero, error = now.fitted, 2 * abs(now.fitted - before.fitted)
-    else:
-        zero = now.assumed
-        error = abs(zero - before.assumed) / 1.5 + abs(zero - now.fitted) * (1 if odd else 0.15)
-    error += 0.2 * abs(zero - last.position) * odd  # from afar, a wrong exponent can look steady
-    return Vanishing(zero, error + _noise(last, zero, exponent), now.exponent, samples)
-
-
-def _best(samples: list[Sample[_State]], exponent: float) -> Vanishing[_State]:
-    "The best estimate. The nearest samples are left out if they add more noise than knowledge."
-    found = _estimate(samples, exponent)
-    for count in range(len(samples) - 1, _FEWEST - 1, -1):
-        # A sharp sample that raises the error shows that the earlier estimate was lucky.
-        before, last = samples[count - 1 : count + 1]
-        is_level = abs(last.size - before.size) < last.error + before.error
-        if not (is_level or 5 * _noise(last, found.position, exponent) > found.error):
-            break
-        other, nearest = _estimate(samples[:count], exponent), samples[-1].position
-        beyond = (other.position - nearest) / (nearest - samples[0].position) > 0
-        found = other if beyond and other.error < np.nan_to_num(found.error, nan=np.inf) else found
-    return found._replace(samples=samples)
+    "The zero and its error, which are NaN if the samples do not fall."
+    table = np.array([sample[:3] for sample in samples[-_NEAREST:]])
+    table = table[table[:, 1].argmax() :]
+    positions, sizes, errors = table.T
+    if not 0 < sizes.min() < sizes[0]:
+        return Vanishing(np.nan, np.nan, np.nan, samples)
+    is_clear = np.r_[True, -np.diff(sizes) > errors[1:] + errors[:-1]]  # of the one before
+    shown = _power_law(*table[is_clear][-3:, :2].T) if is_clear.sum() > 2 else np.nan
+    position, error, doubt = zero_of(positions, sizes, errors, exponent)
+    return Vanishing(position, error, shown, samples, len(table) > 3 and doubt < _DOUBTED)
 
 
 def _gap(samples: list[Sample[_State]], zero: float) -> float | None:
@@ -131,29 +94,18 @@ def _gap(samples: list[Sample[_State]], zero: float) -> float | None:
     return None
 
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #06d4713b
-_MOST_SAMPLES = 24  # each about halves the distance, so more would be lost in noise
+_MOST_SAMPLES = 24  # each nearly halves the distance, so more would be lost in noise
 WORK_SHARE = 0.25  # of what its task has left: with fewer samples the error is only larger
 _MOST_FAILURES = 3  # they are the slowest samples, and after so many the bracket is narrow
 _SHARP = 0.03  # the largest relative error of a sample, since its eighth power is used
-_APPROACH = 0.55  # of the way to the estimate: a longer step may overshoot
+_APPROACH = 0.45  # of the way to the estimate: a longer step may overshoot
 _OVERSHOOT = 1.3  # an estimate further off than this, relative to the bound, is not followed
 _NEARER = 3  # a failure is tried again from so many times nearer
-_CLOSE = 0.15  # an order parameter whose smooth power is smaller is already slow to converge
+_ENOUGH, _SATURATING = 5, 0.5  # samples; and a smooth power beyond which one tells little
+_BACK = 0.6  # of the furthest sample's distance
 _LEAST_POWER = 0.003  # keeps the scale of a relative goal finite as the quantity vanishes
 
-
-def _from_afar(
-    measure: _Measure[_State], samples: list[Sample[_State]], outside: float, exponent: float
-) -> list[Sample[_State]]:
-    "Three samples, if the first is close already. Further out they are cheap and safe."
-    while len(samples) < 3 and exponent < 1 / 2 and samples[-1].size ** (1 / exponent) < _CLOSE:
-        farther = measure(samples[0].position - (outside - samples[0].position) / 4, samples[:1])
-        if farther is None or not farther.size - farther.error > samples[0].size:
-            break
-        samples = [farther, *samples]
-    return samples
-
-# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #e21446f5
+# %% ../../nbs/internals/equilibrium/extrapolation.ipynb #1d9a159d
 @dataclass
 class _Approach(Generic[_State]):
     "The samples so far, and the bounds beyond them. Each move says whether it was made."
@@ -164,6 +116,7 @@ class _Approach(Generic[_State]):
     exponent: float
     blurred: list[float] = field(default_factory=list)  # where it was too near to converge
     failures: list[tuple[float, float]] = field(default_factory=list)  # the bound before, the step
+    has_room_behind: bool = True
 
     @property
     def room(self) -> float:
@@ -195,6 +148,18 @@ class _Approach(Generic[_State]):
         is_spent = len(self.blurred) > 1 or len(self.failures) > _MOST_FAILURES
         return found.error < max(goal, relative * scale) or abs(self.room) < goal or is_spent
 
+    def step_back(self, found: Vanishing[_State]) -> bool:
+        first = self.samples[0]
+        is_saturating = first.size ** (1 / self.exponent) > _SATURATING
+        if is_saturating or len(self.samples) >= _ENOUGH or not self.has_room_behind:
+            return False
+        share = self._share(found)
+        zero = self.samples[-1].position + self.room * (share if 0 < share < 1 else 0.5)
+        sample = self.measure(first.position + _BACK * (first.position - zero), [first])
+        self.has_room_behind = bool(sample and sample.size - sample.error > first.size)
+        self.samples[:0] = [sample] if sample and self.has_room_behind else []
+        return self.has_room_behind
+
     def even_out(self, found: Vanishing[_State]) -> bool:
         gap = _gap(self.samples, found.position) if 0 < self._share(found) < _OVERSHOOT else None
         farther = [
@@ -207,7 +172,9 @@ class _Approach(Generic[_State]):
 
     def go_nearer(self, found: Vanishing[_State]) -> bool:
         "Towards the estimate, or else halfway to the bound, while nearer is better."
-        if found.error < np.nan_to_num(_estimate(self.samples, self.exponent).error, nan=np.inf):
+        last = self.samples[-1]
+        noise = abs(found.position - last.position) * last.error / (last.size * self.exponent)
+        if noise > found.error:
             return False
         share = self._share(found)
         step = self.room * (_APPROACH * min(share, 1) if 0 < share < _OVERSHOOT else 0.5)
@@ -228,8 +195,8 @@ def _within(found: Vanishing[_State], outside: float, exponent: float) -> Vanish
     if found.error < abs(room) and 0 < share < 1 + found.error / abs(room):
         return found
     if share > 1 and found.exponent > exponent / 2:  # it was lost on its way to zero
-        is_steady = abs(np.log(found.exponent / exponent)) < _SAME_EXPONENT and found.error >= 0
-        return found if is_steady else found._replace(error=np.fmax(found.error, abs(share * room)))
+        unseen = 0 if found.is_expected else abs(share * room)
+        return found._replace(error=np.fmax(found.error, unseen))
     share = share if 0 < share < 1 else 0.5
     return found._replace(position=last + share * room, error=abs(room) * max(share, 1 - share))
 
@@ -248,13 +215,12 @@ def extrapolate_to_zero(
     an error of `goal`, or of `relative` times the distance over which the quantity grows to 1.
     """
     approach = _Approach(measure, list(samples), outside, exponent)
+    moves = approach.step_back, approach.even_out, approach.go_nearer
     with suppress(OutOfWork):
-        approach.samples = _from_afar(measure, approach.samples, outside, exponent)
         for _ in range(_MOST_SAMPLES):
-            found = _best(approach.samples, exponent)
+            found = _estimate(approach.samples, exponent)
             if not approach.retry(found) and (
-                approach.is_done(found, goal, relative)
-                or not (approach.even_out(found) or approach.go_nearer(found))
+                approach.is_done(found, goal, relative) or not any(move(found) for move in moves)
             ):
                 break
-    return _within(_best(approach.samples, exponent), approach.outside, exponent)
+    return _within(_estimate(approach.samples, exponent), approach.outside, exponent)

@@ -22,7 +22,7 @@ from ._diagram.planning import Task
 from ._engine import Engine
 from ._extrapolation import Sample
 from ._phases import Effort, Group, Line, Phase, Survivors, Tie
-from ._tracing import extrapolated_closing, mean_field_onset
+from ._tracing import extrapolated_closing, mean_field_onset, width_of
 from ._transitions import Closing, Onset, Path, Point
 from ..model._scales import Scale
 from ..model._sites import sites_of
@@ -204,7 +204,7 @@ class ToyEngine(Engine):
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
-        first = Sample(inside, tie.width, tie.error, tie)
+        first = width_of(inside, tie)
         return extrapolated_closing(self, scale, first, outside, 1 / 2, goal)
 
 # %% ../../nbs/internals/equilibrium/toy.ipynb #294b3646

@@ -19,12 +19,11 @@ from .._base.jobs import log
 from .._base.types import Array
 from ..equilibrium._coexistence import SAME_PHASE, WELL_RESOLVED
 from ..equilibrium._engine import Engine, Resolution
-from ..equilibrium._extrapolation import Sample
 from ..equilibrium._flash import RARE
 from ..equilibrium._ground_states import NO_CELL, crossings
 from ..equilibrium._phases import Effort, Line, Phase, Split, Survivors, Tie
 from ..equilibrium._sweep import CLOSE
-from ..equilibrium._tracing import extrapolated_closing
+from ..equilibrium._tracing import extrapolated_closing, width_of
 from ..equilibrium._transitions import Closing, Onset, Path, Point
 from ._corners.blocks import TINY
 from ._corners.settling import NEAR_CRITICAL
@@ -236,7 +235,6 @@ class _Following(_Searching):
 # %% ../../nbs/internals/exact/engine.ipynb #a46e6c94
 _VAGUE_MU = 0.01  # kT: a larger error in a flash's μ is flagged, unless the tolerance is as loose
 _POLISHING_EFFORT, _POLISHING_WORK = 2, 1.5  # of a tie line; the work at a tolerance of 1e-4
-_FINE_GOAL, _MORE_EFFORT = 1.5e-3, 4  # in position; and times the usual effort, for a smaller goal
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -258,10 +256,6 @@ class CornerEngine(_Following):
         work = _POLISHING_WORK * max(1e-4 / self.tolerance, 1)
         return replace(self, effort=_POLISHING_EFFORT).within(work)
 
-    def _aiming_at(self, goal: float) -> Self:
-        "Close to a special point, only a larger χ keeps the samples sharp."
-        return replace(self, effort=self.effort * (_MORE_EFFORT if goal < _FINE_GOAL else 1))
-
     def onset(
         self, ordered: Sequence[Point], plain: Point, path: Path, goal: float | None
     ) -> Onset | None:
@@ -270,19 +264,16 @@ class CornerEngine(_Following):
             return self.at(mixture).search(mu, accuracy, [near], fresh=False).winner
 
         x_goal = self.tolerance if self.is_strict and goal is None else np.inf
-        accuracy = self._aiming_at(goal or np.inf).accuracy
-        return extrapolated_onset(stable_at, ordered, plain, accuracy, goal, x_goal)
+        return extrapolated_onset(stable_at, ordered, plain, self.accuracy, goal, x_goal)
 
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
         fewer, more = sorted(group.copies for group in tie.groups)
-        is_critical, share = tie.groups[0] == tie.groups[1], goal / scale.distance(inside, 1)
+        is_critical = tie.groups[0] == tie.groups[1]
         exponent = ISING_EXPONENT if is_critical else 1 / 2 if more == 3 * fewer else 1 / 4
-        tolerance = min(max(self.tolerance, share), 3e-4 if is_critical else 1.5e-3)
-        engine = replace(self._aiming_at(goal), tolerance=tolerance)
-        first = Sample(inside, tie.width, tie.error, tie)
-        return extrapolated_closing(engine, scale, first, outside, exponent, goal)
+        engine = replace(self, tolerance=min(self.tolerance, TIGHT))
+        return extrapolated_closing(engine, scale, width_of(inside, tie), outside, exponent, goal)
 
     def settled(self, rough: Split, feed: Array) -> Split:
         "On a plateau, the defects fix μ."

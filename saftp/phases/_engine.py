@@ -31,7 +31,7 @@ from ..equilibrium._flash import positive
 from ..equilibrium._phases import Effort, Group, Phase, Survivors, Tie
 from ..equilibrium._ratio.isopleths import as_isopleth, present_in, task_at
 from ..equilibrium._tie_families import out_of_reach
-from ..equilibrium._tracing import extrapolated_closing, mean_field_onset
+from ..equilibrium._tracing import extrapolated_closing, mean_field_onset, width_of
 from ..equilibrium._transitions import Closing, Onset, Path, Point
 from ..errors import ConvergenceError
 from ..model._scales import Scale, scale_of
@@ -226,7 +226,7 @@ class TheoryEngine(_Minimising):
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
-        first = Sample(inside, tie.width, tie.error, tie)
+        first = width_of(inside, tie)
         exponent = self.exponents["critical" if len({*tie.groups}) == 1 else "tricritical"]
         return extrapolated_closing(self, scale, first, outside, exponent, goal)
 

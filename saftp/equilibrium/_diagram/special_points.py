@@ -170,6 +170,7 @@ def _edge(search: Search) -> Event | None:
 
 # %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #25b25a7e
 _ASIDE = 0.5  # of the region's half width
+_SKEW = 0.01  # of that too: how far the terms beyond a parabola may move a tip that looks central
 
 
 def _onset_beside(search: Search, aside: float, goal: float) -> tuple[Onset, Array] | None:
@@ -199,7 +200,7 @@ def _tip(search: Search) -> Event | None:
     (left, mu_left), (right, mu_right) = sides[0], sides[1]
     bend = depth * max((2 * found.place - left.place - right.place) / (2 * _ASIDE**2 * depth), 0.5)
     off = (right.place - left.place) / (4 * _ASIDE * bend)
-    doubt = (left.error + right.error) / abs(4 * _ASIDE * bend) + abs(off) / 6
+    doubt = (left.error + right.error) / abs(4 * _ASIDE * bend) + abs(off) / 6 + _SKEW
     tip = Onset(
         found.place + bend * off**2,
         found.error + abs(bend) * doubt * (2 * abs(off) + doubt),

@@ -19,6 +19,7 @@ from .._engine import Engine
 from .._extrapolation import Sample, Vanishing, extrapolate_to_zero, polynomial
 from .._phases import Phase, Tie
 from .clouds import Holding, cloud_at, held_tie, shares_at
+from .._tracing import width_of
 from .._transitions import USEFUL_ERROR, PhaseChange
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #86351729
@@ -65,10 +66,6 @@ def _first_tie(engine: Engine, ratio: Array, phases: Sequence[Phase]) -> Tie | N
     return tie if tie and shares_at(ratio, tie.x).min() > 0 else None
 
 
-def _sample(at: float, tie: Tie) -> Sample[Tie]:
-    return Sample(at, tie.phases[-1].apart(tie.phases[-2]), tie.error, tie)
-
-
 def _closing(engine: Engine, ratio: Array, first: Tie, exponent: float) -> Vanishing[Tie] | None:
     "Where the last two phases become one."
     step = Holding(engine, ratio, np.eye(len(first.phases))[:-1])(first.phases, 0 * first.mu, False)
@@ -79,9 +76,9 @@ def _closing(engine: Engine, ratio: Array, first: Tie, exponent: float) -> Vanis
             len(mus) == 1
         )
         tie = coexistence(engine, known[-1].state.phases, mu, engine.free)
-        return _sample(at, tie) if tie and tie.groups == first.groups else None
+        return width_of(at, tie) if tie and tie.groups == first.groups else None
 
-    samples = [_sample(0.0, first)]
+    samples = [width_of(0.0, first)]
     if not (step.any() and (second := measure(_FIRST_STEP * exponent, samples))):
         return None
     samples = sorted([*samples, second], key=lambda sample: -sample.size)  # it may point away

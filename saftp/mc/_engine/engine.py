@@ -18,12 +18,11 @@ from ..._base.flags import flag_if
 from ..._base.types import Array
 from ...equilibrium._diagram.events import Event, Step
 from ...equilibrium._engine import Engine, Resolution
-from ...equilibrium._extrapolation import Sample
 from ...equilibrium._flash import positive
 from ...equilibrium._ground_states import Hull, crossings, filling_near, hull_of
 from ...equilibrium._isotherms import isotherm
 from ...equilibrium._phases import Effort, Group, Line, Phase, Split, Survivors, Tie
-from ...equilibrium._tracing import expected_mu, extrapolated_closing
+from ...equilibrium._tracing import expected_mu, extrapolated_closing, width_of
 from saftp.equilibrium._transitions import (
     FROZEN,
     SIMULATED,
@@ -392,7 +391,7 @@ class SimulationEngine(_Following):
         if tie.groups[0] != tie.groups[1]:
             return None
         if self.constraint:  # the fit to the Ising distribution needs a straight line of μ
-            first = Sample(inside, tie.width, tie.error, tie)
+            first = width_of(inside, tie)
             return extrapolated_closing(
                 self, scale, first, outside, self.exponents["critical"], goal
             )
