@@ -67,22 +67,24 @@ def _power_law(x: Array, y: Array) -> float:
     return brentq(bend, low, high, xtol=1e-7)
 
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #676ef34f
-_NEAREST = 7  # samples: further ones add little, and the series may not reach them
+_FEWEST, _NEAREST = 4, 7  # samples: that can show an exponent, and that are worth using
 _DOUBTED = 0.1  # the probability of another exponent
 _UNEVEN = 2.5  # a larger ratio of successive distances is worth a sample in between
 
 
-def _estimate(samples: list[Sample[_State]], exponent: float) -> Vanishing[_State]:
+def _estimate(samples: list[Sample[_State]], exponent: float, is_skewed: bool) -> Vanishing[_State]:
     "The zero and its error, which are NaN if the samples do not fall."
     table = np.array([sample[:3] for sample in samples[-_NEAREST:]])
     table = table[table[:, 1].argmax() :]
-    positions, sizes, errors = table.T
+    _, sizes, errors = table.T
     if not 0 < sizes.min() < sizes[0]:
         return Vanishing(np.nan, np.nan, np.nan, samples)
     is_clear = np.r_[True, -np.diff(sizes) > errors[1:] + errors[:-1]]  # of the one before
     shown = _power_law(*table[is_clear][-3:, :2].T) if is_clear.sum() > 2 else np.nan
-    position, error, doubt = zero_of(positions, sizes, errors, exponent)
-    return Vanishing(position, error, shown, samples, len(table) > 3 and doubt < _DOUBTED)
+    tails = (table[first:].T for first in range(max(len(table) - _FEWEST, 0) + 1))
+    zeros = (zero_of(t, y, noise, exponent, is_skewed) for t, y, noise in tails if np.ptp(y))
+    position, error, doubt = min(zeros, key=lambda zero: zero.error)
+    return Vanishing(position, error, shown, samples, len(table) >= _FEWEST and doubt < _DOUBTED)
 
 
 def _gap(samples: list[Sample[_State]], zero: float) -> float | None:
@@ -101,7 +103,7 @@ _SHARP = 0.03  # the largest relative error of a sample, since its eighth power 
 _APPROACH = 0.45  # of the way to the estimate: a longer step may overshoot
 _OVERSHOOT = 1.3  # an estimate further off than this, relative to the bound, is not followed
 _NEARER = 3  # a failure is tried again from so many times nearer
-_ENOUGH, _SATURATING = 5, 0.5  # samples; and a smooth power beyond which one tells little
+_SATURATING = 0.5  # a sample whose smooth power is larger tells little
 _BACK = 0.6  # of the furthest sample's distance
 _LEAST_POWER = 0.003  # keeps the scale of a relative goal finite as the quantity vanishes
 
@@ -116,7 +118,7 @@ class _Approach(Generic[_State]):
     exponent: float
     blurred: list[float] = field(default_factory=list)  # where it was too near to converge
     failures: list[tuple[float, float]] = field(default_factory=list)  # the bound before, the step
-    has_room_behind: bool = True
+    steps_back: int = 2  # that are left: further out, the series may not reach
 
     @property
     def room(self) -> float:
@@ -150,15 +152,16 @@ class _Approach(Generic[_State]):
 
     def step_back(self, found: Vanishing[_State]) -> bool:
         first = self.samples[0]
-        is_saturating = first.size ** (1 / self.exponent) > _SATURATING
-        if is_saturating or len(self.samples) >= _ENOUGH or not self.has_room_behind:
+        if not self.steps_back or first.size ** (1 / self.exponent) > _SATURATING:
             return False
         share = self._share(found)
         zero = self.samples[-1].position + self.room * (share if 0 < share < 1 else 0.5)
         sample = self.measure(first.position + _BACK * (first.position - zero), [first])
-        self.has_room_behind = bool(sample and sample.size - sample.error > first.size)
-        self.samples[:0] = [sample] if sample and self.has_room_behind else []
-        return self.has_room_behind
+        if not (sample and sample.size - sample.error > first.size):
+            self.steps_back = 0
+            return False
+        self.samples, self.steps_back = [sample, *self.samples], self.steps_back - 1
+        return True
 
     def even_out(self, found: Vanishing[_State]) -> bool:
         gap = _gap(self.samples, found.position) if 0 < self._share(found) < _OVERSHOOT else None
@@ -208,6 +211,7 @@ def extrapolate_to_zero(
     exponent: float,
     goal: float,
     relative: float = 0.0,
+    is_skewed: bool = False,  # as at a tricritical point
 ) -> Vanishing[_State]:
     """Close in from the samples, towards a position that is known to be `outside`.
 
@@ -218,9 +222,9 @@ def extrapolate_to_zero(
     moves = approach.step_back, approach.even_out, approach.go_nearer
     with suppress(OutOfWork):
         for _ in range(_MOST_SAMPLES):
-            found = _estimate(approach.samples, exponent)
+            found = _estimate(approach.samples, exponent, is_skewed)
             if not approach.retry(found) and (
                 approach.is_done(found, goal, relative) or not any(move(found) for move in moves)
             ):
                 break
-    return _within(_estimate(approach.samples, exponent), approach.outside, exponent)
+    return _within(_estimate(approach.samples, exponent, is_skewed), approach.outside, exponent)

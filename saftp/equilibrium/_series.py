@@ -6,6 +6,7 @@
 __all__ = ['Zero', 'zero_of']
 
 # %% ../../nbs/internals/equilibrium/series.ipynb #cd6c0fd4
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -16,31 +17,32 @@ from scipy.special import ndtr, softmax
 from .._base.types import Array
 
 # %% ../../nbs/internals/equilibrium/series.ipynb #eb740876
-class _Models(NamedTuple):
-    "One entry for each model."
+class _Model(NamedTuple):
+    "One form of the series."
 
-    prior: Array
-    shift: Array  # ln of its exponent over the expected one
-    step: Array  # between the powers of its series
-    radius: Array  # of convergence, in units of the largest u
-    slack: Array  # how far its shift may be off
-
-
-_OTHER_EXPONENT, _FRACTIONAL = 0.03, 0.05  # prior probabilities
-_SHIFTS = np.linspace(-1.25, 1.5, 12)
-_RADII = 1.15, 1.6, 2.5, 5, 15
+    prior: float
+    step: float = 1.0  # between its powers
+    skew: float = 0.0  # the standard deviation of the term in the size
+    shift: float = 0.0  # ln of its exponent over the expected one
+    slack: float = 0.0  # how far that may be off
+    floor: float = 0.0  # its least error, as a share of the distance beyond the last sample
+    radius: float = 1.0  # in units of the largest u
 
 
-def _models() -> _Models:
-    slack = (_SHIFTS[1] - _SHIFTS[0]) / 2
-    others = _OTHER_EXPONENT * softmax(-2 * np.abs(_SHIFTS))
-    kinds = [(1 - _FRACTIONAL, 0, 1, 0), (_FRACTIONAL, 0, 1 / 2, 0)]
-    kinds += [(prior, shift, 1, slack) for prior, shift in zip(others, _SHIFTS, strict=True)]
-    rows = [(*kind[:3], radius, kind[3]) for kind, radius in product(kinds, _RADII)]
-    return _Models(*np.transpose(rows))
+def _models() -> Iterator[_Model]:
+    expected = [_Model(0.4), _Model(0.5, skew=0.5), _Model(0.07, step=1 / 2)]
+    shifts, spacing = np.linspace(-1.25, 1.5, 12, retstep=True)
+    priors = (1 - sum(model.prior for model in expected)) * softmax(-2 * np.abs(shifts))
+    # An unexpected exponent may stand for a correction that no model has.
+    others = [
+        _Model(prior, shift=shift, slack=spacing / 2, floor=0.02)
+        for prior, shift in zip(priors, shifts, strict=True)
+    ]
+    for model, radius in product(expected + others, (1.15, 1.6, 2.5, 5, 15)):
+        yield model._replace(radius=radius)
 
 
-_MODELS = _models()
+_MODELS = _Model._make(np.transpose([*_models()]))  # each field an array
 
 # %% ../../nbs/internals/equilibrium/series.ipynb #0479b31c
 _SPREADS = 3.0, 0.5  # the standard deviations of a₀ and of each later coefficient
@@ -48,24 +50,24 @@ _DEVIATIONS, _LEAST_NOISE = 3, 1e-6  # in a sample's error; and a relative error
 _FULLEST = 1 - 1e-9  # a size that is taken for 1
 
 
-def _covariances(sizes: Array, errors: Array, exponent: float) -> Array:
+def _covariances(sizes: Array, errors: Array, exponent: float, is_skewed: bool) -> Array:
     "(models, samples, samples): of positions that span a length of 1."
-    _, shift, step, radius, slack = (each[:, None, None] for each in _MODELS)
-    beta = exponent * np.exp(shift)
+    model = _Model._make(np.array(_MODELS)[..., None, None])
+    beta = exponent * np.exp(model.shift)
     power = sizes.clip(max=_FULLEST)[:, None] ** (1 / beta)
     u = -np.log1p(-power)
     rate = power / (1 - power) / u / beta  # d ln u / d ln size
     u /= u.max(axis=1, keepdims=True)
     both = u * u.swapaxes(1, 2)
-    ratio = (both / radius**2) ** step
+    ratio = (both / model.radius**2) ** model.step
     series = _SPREADS[0] ** 2 + _SPREADS[1] ** 2 * ratio / (1 - ratio)
-    series += np.expm1(slack**2 * np.log(u) * np.log(u).swapaxes(1, 2))
+    series += is_skewed * model.skew**2 * np.outer(sizes, sizes)
+    series += np.expm1(model.slack**2 * np.log(u) * np.log(u).swapaxes(1, 2))
     noise = np.diag(errors / sizes / _DEVIATIONS + _LEAST_NOISE) * rate
     return both * (series + noise**2) / np.ptp(u, axis=1, keepdims=True) ** 2
 
 # %% ../../nbs/internals/equilibrium/series.ipynb #1276deec
 _MISSED = 0.005  # the probability that the zero lies beyond its error
-_UNEXPECTED = 0.02  # of the distance beyond the last sample
 
 
 class Zero(NamedTuple):
@@ -76,10 +78,12 @@ class Zero(NamedTuple):
     doubt: float  # the probability that it does so with an exponent that was not expected
 
 
-def zero_of(positions: Array, sizes: Array, errors: Array, exponent: float) -> Zero:
+def zero_of(
+    positions: Array, sizes: Array, errors: Array, exponent: float, is_skewed: bool = False
+) -> Zero:
     "From two or more unequal sizes, and the exponent that is expected."
     origin, span = positions[-1], np.ptp(positions)
-    root = np.linalg.cholesky(_covariances(sizes, errors, exponent))
+    root = np.linalg.cholesky(_covariances(sizes, errors, exponent, is_skewed))
     columns = np.c_[np.ones(len(sizes)), (positions - origin) / span]
     ones, t = np.linalg.solve(root, columns[None]).T  # with independent errors of size 1
     precision = (ones**2).sum(axis=0)
@@ -88,7 +92,7 @@ def zero_of(positions: Array, sizes: Array, errors: Array, exponent: float) -> Z
     volume = np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1) + np.log(precision) / 2
     weights = softmax(np.log(_MODELS.prior) - misfit / 2 - volume)
     spreads = np.sqrt(np.maximum(misfit / (len(sizes) - 1), 1) / precision)
-    spreads = np.hypot(spreads, _UNEXPECTED * zeros * (_MODELS.slack > 0))
+    spreads = np.hypot(spreads, _MODELS.floor * zeros)
     off = zeros - (zero := weights @ zeros)
 
     def excess(error: float) -> float:

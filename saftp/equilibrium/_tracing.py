@@ -106,10 +106,10 @@ def extrapolated_closing(
         return tie and width_of(at, tie)
 
     samples = [first]
-    if groups[0] != groups[1]:
+    if is_skewed := groups[0] != groups[1]:
         step = float(np.clip((outside - inside) / 4, -_FIRST_STEP, _FIRST_STEP))
         samples += filter(None, [measure(inside + step, samples)])
-    found = extrapolate_to_zero(measure, samples, outside, exponent, goal)
+    found = extrapolate_to_zero(measure, samples, outside, exponent, goal, is_skewed=is_skewed)
     last, (least, most) = found.samples[-1], np.multiply(_POWERS, exponent)
     if not (found.exponent < max(most, 0.7) or last.size < _NEARLY_CLOSED):
         return None

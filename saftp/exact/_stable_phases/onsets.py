@@ -40,6 +40,7 @@ def _goal_in_mu(accuracy: Accuracy, ordered: Point, plain: Point) -> float:
 _USABLE = 0.05  # the largest relative error of an order parameter that is known already
 _NEARER = 1, 5, 25, 125  # times smaller goals, in turn
 _POINT_ORDER = 0.005  # the tolerance of the order parameter on the way to a special point
+_POINT_EFFORT = 4  # times the usual one: such a point is sought once, and long chains need large χ
 
 
 class _ThirdPhase(Exception):
@@ -60,7 +61,7 @@ def extrapolated_onset(
     if goal is None:
         goal, relative = _goal_in_mu(accuracy, inside, plain), 10 * accuracy.tolerance
     else:
-        for_order = for_order._replace(order=_POINT_ORDER, effort=accuracy.effort)
+        for_order = for_order._replace(order=_POINT_ORDER, effort=_POINT_EFFORT * accuracy.effort)
 
     def sample(at: float, phase: Phase) -> Sample[Candidate]:
         assert isinstance(phase, Candidate)
