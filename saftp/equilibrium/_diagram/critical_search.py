@@ -30,7 +30,7 @@ from ...results._true_diagram import PhaseDiagram, SpecialPoint
 # %% ../../../nbs/internals/equilibrium/diagram/critical_search.ipynb #d29e441e
 def _bracket(task: Task) -> tuple[Row, float]:
     "The weakest row with a jump, and a position beyond it without one."
-    scale, solve = task.scale, partial(whole_row, task.engine, task.scale, jumps_only=True)
+    scale, solve = task.scale, partial(whole_row, task.engine.rough(), task.scale, jumps_only=True)
     rows = list(walk(scale, task.line.origin, lambda at: solve((at, ())), jumps_only=True))
     row = weakest_with_change(scale, rows, jumps_only=True)
     weaker = [r.position for r in rows if row and (r.position - row.position) * scale.stronger < 0]

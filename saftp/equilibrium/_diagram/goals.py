@@ -23,6 +23,9 @@ class Goals(NamedTuple):
     point: float  # relative, in the coupling of a special point
     hard_point: float  # the same for one that converges slowly, or needs the fallback
     is_given: bool = False  # by the user
+    edge: float = (
+        0.0  # a looser one for a line's end on the full lattice, which is no special point
+    )
 
     @classmethod
     def given(cls, tolerance: float) -> "Goals":
@@ -43,13 +46,13 @@ class Goals(NamedTuple):
         return self.tie_line if self.is_given else USEFUL_ERROR
 
 
-_HARD = ("edge", "tricritical", "turning point", "congruent point")
+_HARD = ("tricritical", "turning point", "congruent point")
 
 
 def goal_of(goals: Goals, first: str, engine: Engine, kind: str) -> float:
     "The relative error at which an engine's search aims. `first` is the first engine's method."
-    if engine.method != first and kind == "edge":  # it is no special point
-        return max(goals.hard_point, engine.tolerance)
+    if kind == "edge":
+        return max(goals.hard_point, goals.edge, engine.tolerance * (engine.method != first))
     return goals.hard_point if kind in _HARD or engine.method != first else goals.point
 
 # %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #b3ccb98f
