@@ -866,6 +866,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                       'saftp/equilibrium/_ratio/junctions.py'),
                                                     'saftp.equilibrium._ratio.junctions._distance': ( 'internals/equilibrium/ratio/junctions.html#_distance',
                                                                                                       'saftp/equilibrium/_ratio/junctions.py'),
+                                                    'saftp.equilibrium._ratio.junctions._hides_edge': ( 'internals/equilibrium/ratio/junctions.html#_hides_edge',
+                                                                                                        'saftp/equilibrium/_ratio/junctions.py'),
                                                     'saftp.equilibrium._ratio.junctions._narrow': ( 'internals/equilibrium/ratio/junctions.html#_narrow',
                                                                                                     'saftp/equilibrium/_ratio/junctions.py'),
                                                     'saftp.equilibrium._ratio.junctions._probed': ( 'internals/equilibrium/ratio/junctions.html#_probed',

@@ -6,8 +6,9 @@
 __all__ = ['Moves', 'rotations_of', 'moves', 'side_of', 'images', 'places', 'order_name', 'swaps_among', 'type_swaps']
 
 # %% ../../nbs/internals/model/symmetry.ipynb #b325a2b8
+from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice, permutations, product
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -85,7 +86,17 @@ def order_name(lattice: Lattice, cells: int, rotations: Array) -> str:
     return "tetrahedratic" if 2 * len(rotations) == len(lattice.turns) else "nematic"
 
 # %% ../../nbs/internals/model/symmetry.ipynb #fe940778
-_GROUP_ORDERS, _RELABELLINGS = 120, 720  # 5! for each group of like faces and 6! in all, for time
+_MOST_STEPS = 3000  # of the search for relabellings, which bounds its time
+
+
+def _relabellings(gain: Array, new: list[int]) -> Iterator[list[int]]:
+    "Each way, whole or in part, to go on relabelling the faces so that no gain changes."
+    yield new
+    if (face := len(new)) < len(gain):
+        is_alike = (np.sort(gain) == np.sort(gain[face])).all(axis=1)
+        fits = (gain[:, new] == gain[face, :face]).all(axis=1) & (np.diag(gain) == gain[face, face])
+        for image in sorted({*np.flatnonzero(is_alike & fits).tolist()} - {*new}):
+            yield from _relabellings(gain, [*new, image])
 
 
 def swaps_among(faces: Array, mirrored: Array, rank: Array, gain: Array, types: int) -> list[Array]:
@@ -93,15 +104,9 @@ def swaps_among(faces: Array, mirrored: Array, rank: Array, gain: Array, types: 
     shapes = [frozenset(map(tuple, faces[rank == i].tolist())) for i in range(types)]
     if types < 2 or len(set(shapes)) < types:
         return []
-    alike: dict[tuple[float, ...], list[int]] = {}
-    for kind, row in enumerate(gain):
-        alike.setdefault(tuple(sorted(row)), []).append(kind)
-    orders = product(*(islice(permutations(group), _GROUP_ORDERS) for group in alike.values()))
     solvent, components, found = faces[rank == types], rank[-1] + 1, set()
-    for order in islice(orders, _RELABELLINGS):
-        new = np.empty(len(gain), dtype=int)
-        new[np.concatenate(list(alike.values()))] = np.concatenate(order)
-        if (gain[np.ix_(new, new)] != gain).any() or (new[solvent] != solvent).any():
+    for new in map(np.array, islice(_relabellings(gain, []), _MOST_STEPS)):
+        if len(new) < len(gain) or (new[solvent] != solvent).any():
             continue
         for image in (new[faces], new[mirrored]):
             moved = [frozenset(map(tuple, image[rank == i].tolist())) for i in range(types)]

@@ -54,7 +54,7 @@ class SpecialPoint(results.CriticalPoint):
     ----------
     kind
         "critical", "tricritical", "end point", "triple point", "congruent point" or
-        "turning point". At a fixed ratio, a "junction" is any other meeting of cloud curves.
+        "turning point". A "junction" is any other meeting of lines, as of cloud curves.
     vary, value, error
         The coupling, its value in the mixture's units, and an estimate of that value's error.
     phi, phi_error

@@ -83,6 +83,8 @@ def _event(more: tuple[PhaseChange, ...], fewer: tuple[PhaseChange, ...], last: 
             return "tricritical"
         case (([True, False, True] | [False, True, True]), 2):
             return "end point"
+        case [False, False, True], 2:
+            return "junction"
         case [True, True, True], 2:
             return "triple point"
         case (([True, True] | [False, False]), 2) if ends[0] == ends[1] != more[0].groups[1]:
@@ -243,7 +245,7 @@ def bracket(origin: Array, step: Step, low: Row, high: Row) -> Event:
         return junction(step, lines, position, high.position - position)
     ends = [node_of(origin, position, change) for change in changes]
     orders, mu = tuple(group.name for group in changes[0].groups), ends[-1].mu
-    if step.kind in ("end point", "triple point"):  # the tie lines keep their widths
+    if step.kind in ("end point", "triple point", "junction"):  # the tie lines keep their widths
         first, second, whole = (end.x for end in ends)
         x, blur = whole, np.abs(np.array([first[0], second[1]]) - whole).max()
         if step.kind == "triple point":

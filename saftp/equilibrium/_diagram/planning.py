@@ -187,9 +187,9 @@ def fill(plan: Plan, link: Link) -> bool:
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #4c106776
 def _take_event(plan: Plan, link: Link, place: int, event: Event | None) -> None:
     plan.locating.remove((link, place))
+    link.events[place] = event  # a failure can make the link final
     if event is None and link.may_bracket(place):
-        event = bracket(plan.task.line.origin, link.steps[place], *link.rows)
-    link.events[place] = event
+        link.events[place] = bracket(plan.task.line.origin, link.steps[place], *link.rows)
 
 
 def locate(plan: Plan, link: Link) -> bool:

@@ -352,7 +352,7 @@ def located(
         with suppress(OutOfWork):
             with suppress(SymmetryChanged):
                 event = each.own_event(scale, step, (more.position, fewer.position), goal)
-                if not (event or step.has_clouds):
+                if not (event or step.has_clouds) and step.kind in _SEARCHES:
                     event = _SEARCHES[step.kind](Search(each, scale, step, more, fewer, goal))
             break
     span = map(scale.value, (low.position, high.position))

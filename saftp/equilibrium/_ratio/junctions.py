@@ -62,6 +62,20 @@ def _probed(engine: Engine, step: Step, more: _Side) -> bool | None:
     return None if found.flags else found.phases[0].group in inside
 
 
+def _hides_edge(engine: Engine, scale: Scale, sides: Sequence[_Side]) -> bool:
+    "Whether a junction changes the full lattice's phase, and yet that changes elsewhere."
+    lasts = [side.lines[-1][-1][1] for side in sides if side.lines]
+    for side, last in (
+        zip(sides, lasts, strict=False) if len({c.groups[1] for c in lasts}) > 1 else ()
+    ):
+        there = engine.at(scale.mixture_at(side.reach))
+        full = cast(Line, engine.line).mu(there.landmarks()[-1])
+        (found,) = there.survey([full], last.phases[1:])
+        if not found.flags and found.phases[0].group != last.groups[1]:
+            return True
+    return False
+
+# %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #6ad97abd
 _MOST_LAG = 0.06  # in position: a line that is lost sooner needs a row to find it again
 
 
@@ -149,6 +163,8 @@ def located_junction(
     rounding = 0 if is_sharp else engine.resolution.rounding
     _narrow(engine, scale, step, sides, max(_TRACED * goal, rounding, _FINEST))
     if (gap := abs(more.reach - fewer.reach)) > CLOSEST_SLOW or more.lag >= _MOST_LAG:
+        return None
+    if _hides_edge(engine, scale, sides):
         return None
     is_closing = step.kind == "turning point" and are_opposite(step.more[0], step.more[-1])
     if is_closing or (
