@@ -578,6 +578,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                         'saftp/equilibrium/_diagram/planning.py'),
                                                      'saftp.equilibrium._diagram.planning._doubted': ( 'internals/equilibrium/diagram/planning.html#_doubted',
                                                                                                        'saftp/equilibrium/_diagram/planning.py'),
+                                                     'saftp.equilibrium._diagram.planning._halfway': ( 'internals/equilibrium/diagram/planning.html#_halfway',
+                                                                                                       'saftp/equilibrium/_diagram/planning.py'),
                                                      'saftp.equilibrium._diagram.planning._is_plain': ( 'internals/equilibrium/diagram/planning.html#_is_plain',
                                                                                                         'saftp/equilibrium/_diagram/planning.py'),
                                                      'saftp.equilibrium._diagram.planning._needs_polish': ( 'internals/equilibrium/diagram/planning.html#_needs_polish',

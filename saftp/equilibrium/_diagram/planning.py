@@ -134,7 +134,8 @@ class Plan:
 def _doubted(link: Link) -> Iterator[tuple[Row, Callable[..., Row]]]:
     "The rows that lack something which a blind sweep can miss, and how to look for it."
     for step in link.steps:
-        if step.kind in TIPS or (step.kind == "edge" and step.more[0].tie):
+        is_tip = step.kind in TIPS and not step.has_clouds  # a cloud curve is traced beyond a row
+        if is_tip or (step.kind == "edge" and step.more[0].tie):
             yield link.rows[step.upwards], whole_row
         elif step.kind == "same" and bool(step.more[0].tie) != bool(step.fewer[0].tie):
             yield link.rows[bool(step.more[0].tie)], reached_row
@@ -202,12 +203,22 @@ def locate(plan: Plan, link: Link) -> bool:
     return bool(places)
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #9a7e5dbe
+def _halfway(link: Link) -> tuple[Callable[..., Row], Sequence[Row]]:
+    "How to solve the row in the middle of a link, and from which rows."
+    more = max(link.rows, key=lambda row: len(row.changes))
+    if _is_plain(link):
+        return traced_row, link.rows
+    if _is_plain(link, "turning point") and all(change.is_cloud for change in more.changes):
+        return traced_row, [more]
+    return whole_row, link.rows
+
+
 def halve(plan: Plan, link: Link) -> bool:
     if why := not link.skipped and link.why_halve():
-        scale, solve = plan.task.scale, traced_row if _is_plain(link) else whole_row
+        scale = plan.task.scale
         span = (scale.value(row.position) for row in link.rows)
         log.info("halving %s from %.6g to %.6g: %s", scale.name, *span, why)
-        plan.within(link.rows[0].position + link.width / 2, solve, link.rows)
+        plan.within(link.rows[0].position + link.width / 2, *_halfway(link))
     return bool(why)
 
 
