@@ -84,6 +84,23 @@ def test_a_diagram_agrees_with_flashes(name):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("name", ["conglomerate", "racemic compound"])
+def test_a_racemate_crystallises_from_its_nematic_above_the_junction(name):
+    mixture = mixtures.NAMED[name][0]
+    diagram = saftp.phase_diagram(mixture)
+    assert [point.kind for point in diagram.special_points] == ["junction"] and not diagram.flags
+    for phi in (0.85, 0.995):
+        solved = saftp.flash(mixture.replace(temperature=0.81), [phi / 2] * 2, tolerance=5e-3)
+        assert {*diagram._drawn_at(phi, 0.81).orders[0].split(" + ")} == {*solved.orders}
+        assert (solved.orders == ("nematic",)) == (phi == 0.85)
+
+
+def test_a_concentration_is_not_taken_for_phi():
+    with pytest.raises(ModelError, match="fraction of the volume"):
+        saftp.flash(ONE, "10 µM")
+
+
+@pytest.mark.slow
 def test_two_names_for_a_cubic_gas_give_its_binodal_and_nothing_above_its_top():
     twins = Mixture({"a": "......", "b": "......"}, contact=1, lattice="cubic")
     (tie,) = saftp.binodal(twins._only(["a"]).replace(temperature=0.9))

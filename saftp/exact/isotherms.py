@@ -6,7 +6,6 @@
 __all__ = ['TieLine', 'Isotherm', 'isotherm', 'Transition']
 
 # %% ../../nbs/internals/exact/isotherms.ipynb #8b3586f8
-from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -34,12 +33,13 @@ from ._stable_phases.interfaces import tension
 from .phase import Phase, _in_order, _phase
 from ..model.mixture import Mixture
 from ..results._answer import derived
-from ..results._base import Row, Table, columns, placed, with_gaps
+from ..results._base import Table, columns, placed, with_gaps
+from ..results._true_answers import TrueTieLine
 from ..results._true_diagram import Transition
 
 # %% ../../nbs/internals/exact/isotherms.ipynb #6068f64f
 @dataclass(frozen=True, eq=False, repr=False)
-class TieLine(results.TieLine):
+class TieLine(TrueTieLine):
     """Two phases that coexist, the more dilute first.
 
     Attributes
@@ -75,11 +75,6 @@ class TieLine(results.TieLine):
     phases: tuple[Phase, ...] = field(repr=False)
     method = "corner matrices"
 
-    @property
-    def kind(self) -> str:
-        'Always "first order".'
-        return "first order"
-
     @derived
     def mixture(self) -> Mixture | None:
         "What it was solved for."
@@ -89,11 +84,6 @@ class TieLine(results.TieLine):
     def phi_error(self) -> Array:
         "`error`, for each entry of `phi`."
         return np.broadcast_to(self.error, self.phi.shape)
-
-    def _row(self, names: Sequence[str]) -> Row:
-        own = {"pressure": self.pressure, "order1": self.orders[0], "order2": self.orders[1]}
-        own |= {"tension": self.tension, "error_tension": self.tension_error, "error": self.error}
-        return super()._row(names) | own
 
 
 _all_ = [Transition]

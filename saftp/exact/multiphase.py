@@ -12,7 +12,6 @@ from typing import cast
 
 import numpy as np
 
-from .. import results
 from .._base.checks import UsualPower
 from .._base.flags import Flags
 from .._base.jobs import shows_progress
@@ -28,14 +27,14 @@ from ..model._compositions import composition
 from ..model._sites import check_mixture
 from ..model.mixture import Mixture
 from ..results._answer import derived
-from ..results._base import Row
+from ..results._true_answers import TrueFlash
 
 # %% ../../nbs/internals/exact/multiphase.ipynb #9bfc2549
 _LEAST_CHI = 8  # an interface needs more states than either bulk
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Flash(results.Flash):
+class Flash(TrueFlash):
     """The stable phases at one composition, from the most dilute to the densest.
 
     Attributes
@@ -72,11 +71,6 @@ class Flash(results.Flash):
         "What it was solved for."
         return self.phases[0].mixture
 
-    @derived
-    def solvent(self) -> Array:
-        "The solvent fraction of each phase, with all its digits."
-        return np.broadcast_to([phase.solvent for phase in self.phases], len(self))
-
     def _tensions(self) -> Callable[[int, int], tuple[float, float]]:
         at, chi = self.phases[0]._conditions(), max(_LEAST_CHI, *(p.chi for p in self.phases))
         solved = [phase._solved(at, chi) for phase in self.phases]
@@ -85,9 +79,6 @@ class Flash(results.Flash):
                 old.error + np.abs(new.x[: at.model.types] - old.phi[at.model.present[:-1]]).max()
             )
         return lambda i, j: tension(solved[i], solved[j])
-
-    def _rows(self) -> list[Row]:
-        return [row | {"order": o} for row, o in zip(super()._rows(), self.orders, strict=True)]
 
 
 _STEP_EFFORT = 1 / 3  # a flash solves several states, so each gets less

@@ -136,6 +136,11 @@ def _with_solvent(phi: Array, precision: float) -> Array:
 
 def compositions(phi: PerType, names: tuple[str, ...]) -> Array:
     "The fractions of all components with the solvent last: one row, or an array of rows."
+    if isinstance(phi, str):
+        raise ModelError(
+            f"phi is a fraction of the volume, not {phi!r}: multiply a concentration in mol/L by "
+            "the volume of a mole of the particles, in L"
+        )
     solvent = None
     if isinstance(phi, list | tuple) and any(_labelled(row, names) is not None for row in phi):
         return np.array([composition(row, names) for row in phi])

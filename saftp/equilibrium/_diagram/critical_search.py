@@ -37,7 +37,9 @@ def _bracket(task: Task) -> tuple[Row, float]:
     if row is None or not weaker:
         low, high = (scale.value(end(r.position for r in rows)) for end in (min, max))
         seen = "two phases coexist everywhere" if row else "no two phases were found to coexist"
-        raise NoCriticalPoint(f"{seen} for {scale.name} from {low:.4g} to {high:.4g}")
+        where = f"for {scale.name} from {low:.4g} to {high:.4g}"
+        advice = "Vary another coupling" if row else "Particles need more attraction to condense"
+        raise NoCriticalPoint(f"{seen} {where}. {advice}; phase_diagram shows what there is")
     return row, min(weaker, key=lambda at: abs(at - row.position)) - CLOSEST_SLOW * scale.stronger
 
 # %% ../../../nbs/internals/equilibrium/diagram/critical_search.ipynb #ea7e46d7

@@ -6,7 +6,7 @@
 __all__ = ['Phase', 'TieLine', 'Binodal', 'Flash', 'flash_of', 'coexisting', 'tie_line_of']
 
 # %% ../../../nbs/internals/mc/engine/answers.ipynb #162798d9
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -34,6 +34,7 @@ from ...model._symmetry import side_of
 from ...model.mixture import Mixture
 from ...results._answer import derived
 from ...results._base import Result, Row, columns
+from ...results._true_answers import TrueFlash, TrueTieLine
 
 # %% ../../../nbs/internals/mc/engine/answers.ipynb #323e8ca7
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,7 +86,7 @@ class Phase(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TieLine(results.TieLine):
+class TieLine(TrueTieLine):
     """Two phases of the infinite lattice that coexist, the more dilute first.
 
     Errors are three standard errors, plus any change between the last two sizes of cell.
@@ -116,17 +117,12 @@ class TieLine(results.TieLine):
     size: int = field(repr=False)
     phases: tuple[Phase, ...] = field(repr=False)
     mixture: Mixture = field(repr=False)
-    kind, method = "first order", "Monte Carlo"
+    method = "Monte Carlo"
 
     @property
     def error(self) -> float:
         "The largest error in `phi`."
         return float(self.phi_error.max())
-
-    def _row(self, names: Sequence[str]) -> Row:
-        own = {"pressure": self.pressure, "order1": self.orders[0], "order2": self.orders[1]}
-        own |= {"tension": self.tension, "error_tension": self.tension_error, "error": self.error}
-        return super()._row(names) | own
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,7 +138,7 @@ _FOR_TENSIONS = 1e-3  # a tolerance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Flash(results.Flash):
+class Flash(TrueFlash):
     """The stable phases of the infinite lattice at one composition, the most dilute first.
 
     Attributes
@@ -176,11 +172,6 @@ class Flash(results.Flash):
         "The largest error in `phi`."
         return float(self.phi_error.max())
 
-    @derived
-    def solvent(self) -> Array:
-        "The solvent fraction of each phase, with all its digits."
-        return np.array([phase.solvent for phase in self.phases])
-
     def _tensions(self) -> Callable[[int, int], tuple[float, float]]:
         engine = SimulationEngine(mixture=self.mixture, tolerance=_FOR_TENSIONS)
         far = out_of_reach(self.mixture)
@@ -196,7 +187,7 @@ class Flash(results.Flash):
 
     def _rows(self) -> list[Row]:
         return [
-            row | {"order": phase.order} | columns("error_phi", self._names, phase.phi_error)
+            row | columns("error_phi", self._names, phase.phi_error)
             for row, phase in zip(super()._rows(), self.phases, strict=True)
         ]
 
