@@ -131,9 +131,12 @@ def test_blume_capel_continuous_line(field, published):
 
 
 @slow
-def test_blume_capel_tricritical_point():
-    (point,) = exact.phase_diagram(blume_capel(1), values=[0.55, 0.7], offsets=0).special_points
-    assert point.kind == "tricritical" and abs(point.value - 0.608578) < point.error < 0.01
+@pytest.mark.parametrize(
+    "options", [{"values": [0.55, 0.7]}, {"values": [0.55, 0.65], "tolerance": 1e-4}]
+)
+def test_blume_capel_tricritical_point(options):
+    (point,) = exact.phase_diagram(blume_capel(1), offsets=0, **options).special_points
+    assert point.kind == "tricritical" and abs(point.value - 0.608578) < point.error < 6e-4
     assert -point.mu[0] * point.value == pytest.approx(1.965815, abs=2e-3)
 
 

@@ -181,10 +181,9 @@ def test_just_above_the_end_of_an_ordering_line_all_is_fluid():
 def test_an_ordering_line_runs_straight_into_its_tricritical_point():
     diagram = diagram_of("A.A.", 3, 0.8)
     (line,), (top,) = diagram.ordering_lines, diagram.special_points
-    sharp = line.error < 5e-3
-    straight = np.polyfit(line.values[sharp][:4], line.phi[sharp, 0][:4], 2)
-    assert abs(np.polyval(straight, top.value) - top.phi[0]) < top.phi_error
-    assert (np.diff(line.phi[:, 0]) > 0).all()
+    assert line.values[0] == top.value and (np.diff(line.phi[:, 0]) > 0).all()
+    nearer = exact.critical_point(diagram.mixture, method="corners", tolerance=1e-4)
+    assert abs(nearer.phi[0] - top.phi[0]) < top.phi_error < 0.03
 
 
 def test_an_ordering_line_ends_at_its_own_composition():

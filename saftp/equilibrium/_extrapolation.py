@@ -68,6 +68,7 @@ def _power_law(x: Array, y: Array) -> float:
 
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #676ef34f
 _FEWEST, _NEAREST = 4, 7  # samples: that can show an exponent, and that are worth using
+_FULLEST = 1 - 1e-9  # any larger size is saturated
 _DOUBTED = 0.1  # the probability of another exponent
 _UNEVEN = 2.5  # a larger ratio of successive distances is worth a sample in between
 
@@ -75,6 +76,7 @@ _UNEVEN = 2.5  # a larger ratio of successive distances is worth a sample in bet
 def _estimate(samples: list[Sample[_State]], exponent: float, is_skewed: bool) -> Vanishing[_State]:
     "The zero and its error, which are NaN if the samples do not fall."
     table = np.array([sample[:3] for sample in samples[-_NEAREST:]])
+    table[:, 1] = table[:, 1].clip(max=_FULLEST)
     table = table[table[:, 1].argmax() :]
     _, sizes, errors = table.T
     if not 0 < sizes.min() < sizes[0]:

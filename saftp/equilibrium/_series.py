@@ -46,25 +46,27 @@ _MODELS = _Model._make(np.transpose([*_models()]))  # each field an array
 
 # %% ../../nbs/internals/equilibrium/series.ipynb #0479b31c
 _SPREADS = 3.0, 0.5  # the standard deviations of a₀ and of each later coefficient
-_DEVIATIONS, _LEAST_NOISE = 3, 1e-6  # in a sample's error; and a relative error that all have
-_FULLEST = 1 - 1e-9  # a size that is taken for 1
+_DEVIATIONS = 3  # in a sample's error
+_ROUNDING, _LEAST_U = 1e-13, 1e-9  # keep the covariances invertible and finite
 
 
 def _covariances(sizes: Array, errors: Array, exponent: float, is_skewed: bool) -> Array:
     "(models, samples, samples): of positions that span a length of 1."
     model = _Model._make(np.array(_MODELS)[..., None, None])
     beta = exponent * np.exp(model.shift)
-    power = sizes.clip(max=_FULLEST)[:, None] ** (1 / beta)
+    power = sizes[:, None] ** (1 / beta)
     u = -np.log1p(-power)
     rate = power / (1 - power) / u / beta  # d ln u / d ln size
-    u /= u.max(axis=1, keepdims=True)
+    u = (u / u.max(axis=1, keepdims=True)).clip(_LEAST_U)
     both = u * u.swapaxes(1, 2)
     ratio = (both / model.radius**2) ** model.step
     series = _SPREADS[0] ** 2 + _SPREADS[1] ** 2 * ratio / (1 - ratio)
     series += is_skewed * model.skew**2 * np.outer(sizes, sizes)
     series += np.expm1(model.slack**2 * np.log(u) * np.log(u).swapaxes(1, 2))
-    noise = np.diag(errors / sizes / _DEVIATIONS + _LEAST_NOISE) * rate
-    return both * (series + noise**2) / np.ptp(u, axis=1, keepdims=True) ** 2
+    noise = np.eye(len(sizes)) * (
+        (errors / sizes / _DEVIATIONS) ** 2 * rate**2 + _ROUNDING * series
+    )
+    return both * (series + noise) / np.ptp(u, axis=1, keepdims=True) ** 2
 
 # %% ../../nbs/internals/equilibrium/series.ipynb #1276deec
 _MISSED = 0.005  # the probability that the zero lies beyond its error
@@ -81,7 +83,7 @@ class Zero(NamedTuple):
 def zero_of(
     positions: Array, sizes: Array, errors: Array, exponent: float, is_skewed: bool = False
 ) -> Zero:
-    "From two or more unequal sizes, and the exponent that is expected."
+    "From two or more unequal sizes between 0 and 1, and the exponent that is expected."
     origin, span = positions[-1], np.ptp(positions)
     root = np.linalg.cholesky(_covariances(sizes, errors, exponent, is_skewed))
     columns = np.c_[np.ones(len(sizes)), (positions - origin) / span]

@@ -205,7 +205,8 @@ class ToyEngine(Engine):
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
         first = width_of(inside, tie)
-        return extrapolated_closing(self, scale, first, outside, 1 / 2, goal)
+        exponent = 1 / 2 if tie.groups[0] == tie.groups[1] else 1
+        return extrapolated_closing(self, scale, first, outside, exponent, goal)
 
 # %% ../../nbs/internals/equilibrium/toy.ipynb #294b3646
 def lattice_gas(temperature: float, sign: int = 1) -> Mixture:

@@ -59,7 +59,10 @@ def traced_cloud(engine: Engine, known: PhaseChange) -> PhaseChange | None:
 def width_of(position: float, tie: Tie) -> Sample[Tie]:
     "A tie line as a sample of the width between its last two phases."
     one, other = tie.phases[-2:]
-    return Sample(position, one.apart(other), float(np.hypot(one.error, other.error)), tie)
+    # The excess of a demixed phase is an order parameter, and vanishes with another exponent.
+    is_alike = one.group.demixed == other.group.demixed
+    width = one.apart(other) if is_alike else float(abs(one.x[-1] - other.x[-1]))
+    return Sample(position, width, float(np.hypot(one.error, other.error)), tie)
 
 
 def _closed_at(found: Vanishing[Tie], inside: float) -> Closing:
@@ -72,7 +75,10 @@ def _closed_at(found: Vanishing[Tie], inside: float) -> Closing:
     error = np.abs(x - middles[-1]).max() / 2 + samples[-1].error
     error += widths[-1] / 2 * (len(samples) < 3)  # too few to show a trend
     if len({*samples[-1].state.groups}) > 1:  # the corrections to a straight middle are slow
-        error += np.abs(polynomial(widths[-2:], middles[-2:], 0.0) - x).max() / 2
+        terms = np.c_[np.ones(len(samples)), positions - found.position, widths**2]
+        by_square = np.linalg.lstsq(terms, middles, None)[0][0] if len(samples) > 2 else x
+        by_width = polynomial(widths[-2:], middles[-2:], 0.0)
+        error += max(np.abs(by_width - x).max() / 2, 2 * np.abs(by_square - x).max())
     point = Onset(found.position, found.error, np.clip(x, 0, 1), float(error), True)
     ahead = (s for s in found.samples if (s.position - inside) * (found.position - inside) > 0)
     return Closing(point, mu, tuple((s.position, s.state) for s in ahead))
