@@ -182,7 +182,7 @@ def test_an_ordering_line_runs_straight_into_its_tricritical_point():
     diagram = diagram_of("A.A.", 3, 0.8)
     (line,), (top,) = diagram.ordering_lines, diagram.special_points
     assert line.values[0] == top.value and (np.diff(line.phi[:, 0]) > 0).all()
-    nearer = exact.critical_point(diagram.mixture, method="corners", tolerance=1e-4)
+    nearer = saftp.exact.critical_point(diagram.mixture, method="corners", tolerance=1e-4)
     assert abs(nearer.phi[0] - top.phi[0]) < top.phi_error < 0.03
 
 
