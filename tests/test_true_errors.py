@@ -127,7 +127,7 @@ def test_neighbours_that_gain_the_same_from_any_partner_are_independent():
     [
         ("AAA.", 0, "critical", 0.22802),
         ("AA..", 0.25, "critical", 0.22120),
-        ("A.A.", 0.25, "tricritical", 0.3465),
+        ("A.A.", 0.25, "tricritical", 0.3467),
     ],
 )
 def test_corners_go_on_where_strips_find_nothing(layout, contact, kind, value):

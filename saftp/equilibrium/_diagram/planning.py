@@ -134,8 +134,7 @@ class Plan:
 def _doubted(link: Link) -> Iterator[tuple[Row, Callable[..., Row]]]:
     "The rows that lack something which a blind sweep can miss, and how to look for it."
     for step in link.steps:
-        is_tip = step.kind in TIPS and not step.has_clouds  # a cloud curve is traced beyond a row
-        if is_tip or (step.kind == "edge" and step.more[0].tie):
+        if step.kind in TIPS or (step.kind == "edge" and step.more[0].tie):
             yield link.rows[step.upwards], whole_row
         elif step.kind == "same" and bool(step.more[0].tie) != bool(step.fewer[0].tie):
             yield link.rows[bool(step.more[0].tie)], reached_row
