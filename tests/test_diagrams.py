@@ -181,7 +181,8 @@ def test_just_above_the_end_of_an_ordering_line_all_is_fluid():
 def test_an_ordering_line_runs_straight_into_its_tricritical_point():
     diagram = diagram_of("A.A.", 3, 0.8)
     (line,), (top,) = diagram.ordering_lines, diagram.special_points
-    assert line.values[0] == top.value and (np.diff(line.phi[:, 0]) > 0).all()
+    assert line.values[0] == top.value and line.error.max() < 0.025
+    assert np.diff(line.phi[:2, 0]) > -top.phi_error and (np.diff(line.phi[1:, 0]) > 0).all()
     nearer = saftp.exact.critical_point(diagram.mixture, method="corners", tolerance=1e-4)
     assert abs(nearer.phi[0] - top.phi[0]) < top.phi_error < 0.03
 

@@ -24,7 +24,7 @@ from ..equilibrium._ground_states import NO_CELL, crossings
 from ..equilibrium._phases import Effort, Line, Phase, Split, Survivors, Tie
 from ..equilibrium._sweep import CLOSE
 from ..equilibrium._tracing import extrapolated_closing, width_of
-from ..equilibrium._transitions import Closing, Onset, Path, Point
+from ..equilibrium._transitions import USEFUL_ERROR, Closing, Onset, Path, Point
 from ._corners.blocks import TINY
 from ._corners.settling import NEAR_CRITICAL
 from ._corners.site_tensor import TensorModel, tensor_model
@@ -263,7 +263,8 @@ class CornerEngine(_Following):
             mixture, mu = path(place)
             return self.at(mixture).search(mu, accuracy, [near], fresh=False).winner
 
-        x_goal = self.tolerance if self.is_strict and goal is None else np.inf
+        is_drawn = goal is None and not self.is_survey  # then its composition matters too
+        x_goal = (self.tolerance if self.is_strict else USEFUL_ERROR) if is_drawn else np.inf
         return extrapolated_onset(stable_at, ordered, plain, self.accuracy, goal, x_goal)
 
     def closing(
