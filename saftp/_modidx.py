@@ -888,6 +888,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                                   'saftp/equilibrium/_ratio/near_critical.py'),
                                                         'saftp.equilibrium._ratio.near_critical._first_tie': ( 'internals/equilibrium/ratio/near_critical.html#_first_tie',
                                                                                                                'saftp/equilibrium/_ratio/near_critical.py'),
+                                                        'saftp.equilibrium._ratio.near_critical._is_past': ( 'internals/equilibrium/ratio/near_critical.html#_is_past',
+                                                                                                             'saftp/equilibrium/_ratio/near_critical.py'),
                                                         'saftp.equilibrium._ratio.near_critical.extrapolated_cloud': ( 'internals/equilibrium/ratio/near_critical.html#extrapolated_cloud',
                                                                                                                        'saftp/equilibrium/_ratio/near_critical.py')},
             'saftp.equilibrium._ratio.samples': { 'saftp.equilibrium._ratio.samples._checked': ( 'internals/equilibrium/ratio/samples.html#_checked',

@@ -66,6 +66,15 @@ def _power_law(x: Array, y: Array) -> float:
         return np.nan
     return brentq(bend, low, high, xtol=1e-7)
 
+
+def _shown_exponent(table: Array) -> float:
+    "That of the last three rows of position, size and error whose sizes clearly differ."
+    kept = [table[-1]]
+    for row in table[-2::-1]:
+        if row[1] - row[2] > kept[0][1] + kept[0][2]:
+            kept.insert(0, row)
+    return _power_law(*np.transpose(kept[-3:])[:2]) if len(kept) > 2 else np.nan
+
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #676ef34f
 _FEWEST, _NEAREST = 4, 7  # samples: that can show an exponent, and that are worth using
 _FULLEST = 1 - 1e-9  # any larger size is saturated
@@ -78,15 +87,14 @@ def _estimate(samples: list[Sample[_State]], exponent: float, is_skewed: bool) -
     table = np.array([sample[:3] for sample in samples[-_NEAREST:]])
     table[:, 1] = table[:, 1].clip(max=_FULLEST)
     table = table[table[:, 1].argmax() :]
-    _, sizes, errors = table.T
+    sizes = table[:, 1]
     if not 0 < sizes.min() < sizes[0]:
         return Vanishing(np.nan, np.nan, np.nan, samples)
-    is_clear = np.r_[True, -np.diff(sizes) > errors[1:] + errors[:-1]]  # of the one before
-    shown = _power_law(*table[is_clear][-3:, :2].T) if is_clear.sum() > 2 else np.nan
     tails = (table[first:].T for first in range(max(len(table) - _FEWEST, 0) + 1))
     zeros = (zero_of(t, y, noise, exponent, is_skewed) for t, y, noise in tails if np.ptp(y))
     position, error, doubt = min(zeros, key=lambda zero: zero.error)
-    return Vanishing(position, error, shown, samples, len(table) >= _FEWEST and doubt < _DOUBTED)
+    is_expected = len(table) >= _FEWEST and doubt < _DOUBTED
+    return Vanishing(position, error, _shown_exponent(table), samples, is_expected)
 
 
 def _gap(samples: list[Sample[_State]], zero: float) -> float | None:
@@ -214,6 +222,7 @@ def extrapolate_to_zero(
     goal: float,
     relative: float = 0.0,
     is_skewed: bool = False,  # as at a tricritical point
+    is_enough: Callable[[Sample[_State]], bool] = lambda _: False,  # of the last of three or more
 ) -> Vanishing[_State]:
     """Close in from the samples, towards a position that is known to be `outside`.
 
@@ -225,6 +234,8 @@ def extrapolate_to_zero(
     with suppress(OutOfWork):
         for _ in range(_MOST_SAMPLES):
             found = _estimate(approach.samples, exponent, is_skewed)
+            if len(approach.samples) > 2 and is_enough(approach.samples[-1]):
+                break
             if not approach.retry(found) and (
                 approach.is_done(found, goal, relative) or not any(move(found) for move in moves)
             ):

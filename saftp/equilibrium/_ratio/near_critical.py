@@ -8,6 +8,7 @@ __all__ = ['extrapolated_cloud']
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #22ac1e8f
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,11 @@ def _first_tie(engine: Engine, ratio: Array, phases: Sequence[Phase]) -> Tie | N
     return tie if tie and shares_at(ratio, tie.x).min() > 0 else None
 
 
+def _is_past(ratio: Array, sample: Sample[Tie]) -> bool:
+    "Whether a tie line no longer crosses the ratio."
+    return bool(shares_at(ratio, sample.state.x).min() < 0)
+
+
 def _closing(engine: Engine, ratio: Array, first: Tie, exponent: float) -> Vanishing[Tie] | None:
     "Where the last two phases become one."
     step = Holding(engine, ratio, np.eye(len(first.phases))[:-1])(first.phases, 0 * first.mu, False)
@@ -83,9 +89,9 @@ def _closing(engine: Engine, ratio: Array, first: Tie, exponent: float) -> Vanis
         return None
     samples = sorted([*samples, second], key=lambda sample: -sample.size)  # it may point away
     outside = np.copysign(_FURTHEST, samples[1].position - samples[0].position)
-    return extrapolate_to_zero(
-        measure, samples, outside, exponent, 0, _CLOSED * engine.tolerance**0.5
-    )
+    relative = _CLOSED * engine.tolerance**0.5
+    is_past = partial(_is_past, ratio)
+    return extrapolate_to_zero(measure, samples, outside, exponent, 0, relative, is_enough=is_past)
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #0cc73880
 def _extrapolated(
@@ -100,11 +106,7 @@ def _extrapolated(
     if not (found and first and found.position * found.samples[-1].position >= 0):
         return None
     samples, ends = found.samples[-3:], (found.position - found.error, found.position + found.error)
-    if any(
-        shares_at(ratio, s.state.x).min() < 0
-        for s in found.samples[:-2]
-        if s.position * found.position > 0
-    ):
+    if any(_is_past(ratio, s) for s in found.samples[:-2] if s.position * found.position > 0):
         return None  # it lies among tie lines that can be solved
     x, vanishing, miss = _crossing(ratio, samples, found.position, exponent)
     doubts = [_crossing(ratio, samples[-2:], found.position, exponent)]
