@@ -23,9 +23,7 @@ class Goals(NamedTuple):
     point: float  # relative, in the coupling of a special point
     hard_point: float  # the same for one that converges slowly, or needs the fallback
     is_given: bool = False  # by the user
-    edge: float = (
-        0.0  # a looser one for a line's end on the full lattice, which is no special point
-    )
+    edge: float = 0.0  # a looser one for a line's end on the full lattice
 
     @classmethod
     def given(cls, tolerance: float) -> "Goals":

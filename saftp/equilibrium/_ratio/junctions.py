@@ -65,9 +65,9 @@ def _probed(engine: Engine, step: Step, more: _Side) -> bool | None:
 def _hides_edge(engine: Engine, scale: Scale, sides: Sequence[_Side]) -> bool:
     "Whether a junction changes the full lattice's phase, and yet that changes elsewhere."
     lasts = [side.lines[-1][-1][1] for side in sides if side.lines]
-    for side, last in (
-        zip(sides, lasts, strict=False) if len({c.groups[1] for c in lasts}) > 1 else ()
-    ):
+    if len({last.groups[1] for last in lasts}) < 2:
+        return False
+    for side, last in zip(sides, lasts, strict=True):
         there = engine.at(scale.mixture_at(side.reach))
         full = cast(Line, engine.line).mu(there.landmarks()[-1])
         (found,) = there.survey([full], last.phases[1:])
