@@ -174,6 +174,8 @@ def _from_corners(
 ) -> SpecialPoint:
     goal = checked_accuracy(tolerance, None).tolerance
     goals = Goals.aiming(tolerance, Goals(goal, goal, max(goal, 8e-4)))
+    if not goals.is_given:  # a single point can afford one more tie line than a diagram
+        goals = goals._replace(point=goals.point / 3)
     task = _task(
         mixture, vary, None, None, Accuracy(min(goal, 1e-3), effort=0.3), goals, time_limit
     )

@@ -286,7 +286,7 @@ def _outcome(pool: _Candidates, ground_states: GroundStates, at: Conditions) -> 
         c for c in pool.running if not c.same_as(winner, min(c.error + winner.error, _DISTINCT))
     ]
     unexplained += [c for c in pool.unstable if c.same_as(winner, _DISTINCT)]
-    is_confirmed = winner.compared and winner.run.ending != "oscillating"
+    is_confirmed = winner.compared and winner.run.ending != "oscillating" and winner.error < 1
     if winner.setbacks >= _MOST_SETBACKS and not is_confirmed:  # no larger χ finds a fixed point
         unexplained.append(winner)
     for doubt in unexplained:
