@@ -109,6 +109,10 @@ class Engine(EngineBase):
         "With which a tie line closes, at each kind of point."
         return BETA[self.mixture.lattice.dimension]
 
+    def exponent_between(self, one: Group, other: Group) -> float:
+        "With which a tie line closes between phases of these symmetries."
+        return self.exponents["critical" if one == other else "tricritical"]
+
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:
         "As `stable`, but only to tell which phase it is."
         return [self.stable(mu, near) for mu in mus]

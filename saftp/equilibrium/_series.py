@@ -43,6 +43,7 @@ def _models() -> Iterator[_Model]:
 
 
 _MODELS = _Model._make(np.transpose([*_models()]))  # each field an array
+_STACKED = _Model._make(field[:, None, None] for field in np.array(_MODELS))  # over covariances
 
 # %% ../../nbs/internals/equilibrium/series.ipynb #0479b31c
 _SPREADS = 3.0, 0.5  # the standard deviations of a₀ and of each later coefficient
@@ -52,8 +53,7 @@ _ROUNDING, _LEAST_U = 1e-13, 1e-9  # keep the covariances invertible and finite
 
 def _covariances(sizes: Array, errors: Array, exponent: float, is_skewed: bool) -> Array:
     "(models, samples, samples): of positions that span a length of 1."
-    model = _Model._make(np.array(_MODELS)[..., None, None])
-    beta = exponent * np.exp(model.shift)
+    model, beta = _STACKED, exponent * np.exp(_STACKED.shift)
     power = sizes[:, None] ** (1 / beta)
     u = -np.log1p(-power)
     rate = power / (1 - power) / u / beta  # d ln u / d ln size

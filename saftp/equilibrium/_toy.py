@@ -6,7 +6,7 @@
 __all__ = ['ToyPhase', 'ToyEngine', 'lattice_gas', 'two_spins', 'toy', 'toy_task']
 
 # %% ../../nbs/internals/equilibrium/toy.ipynb #44c09cd7
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, cast
@@ -14,6 +14,7 @@ from typing import Any, cast
 import numpy as np
 from scipy.special import entr, softmax
 
+from .._base.exponents import MEAN_FIELD
 from .._base.flags import flag_if
 from .._base.types import Array
 from ._coexistence import is_like
@@ -22,7 +23,7 @@ from ._diagram.planning import Task
 from ._engine import Engine
 from ._extrapolation import Sample
 from ._phases import Effort, Group, Line, Phase, Survivors, Tie
-from ._tracing import extrapolated_closing, mean_field_onset, width_of
+from ._tracing import extrapolated_closing, mean_field_onset
 from ._transitions import Closing, Onset, Path, Point
 from ..model._scales import Scale
 from ..model._sites import sites_of
@@ -106,6 +107,10 @@ class ToyEngine(Engine):
     softest: float = np.inf
     seed: int = 0
     method = "mean field"
+
+    @property
+    def exponents(self) -> Mapping[str, float]:
+        return MEAN_FIELD
 
     def _rng(self, *marks: float) -> np.random.Generator:
         bits = np.array([*self.mixture.couplings.values(), *marks], float).view(np.uint64)
@@ -204,9 +209,7 @@ class ToyEngine(Engine):
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
-        first = width_of(inside, tie)
-        exponent = 1 / 2 if tie.groups[0] == tie.groups[1] else 1
-        return extrapolated_closing(self, scale, first, outside, exponent, goal)
+        return extrapolated_closing(self, scale, inside, tie, outside, goal)
 
 # %% ../../nbs/internals/equilibrium/toy.ipynb #294b3646
 def lattice_gas(temperature: float, sign: int = 1) -> Mixture:

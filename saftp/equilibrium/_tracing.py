@@ -20,7 +20,7 @@ from saftp.equilibrium._extrapolation import (
     WORK_SHARE,
     Sample,
     Vanishing,
-    extrapolate_to_zero,
+    closing_in,
     polynomial,
 )
 from ._phases import Phase, Tie
@@ -97,10 +97,10 @@ _POWERS = 0.4, 2.8  # times the expected exponent
 
 
 def extrapolated_closing(
-    engine: Engine, scale: Scale, first: Sample[Tie], outside: float, exponent: float, goal: float
+    engine: Engine, scale: Scale, inside: float, first: Tie, outside: float, goal: float
 ) -> Closing | None:
-    "Where a tie line shrinks to nothing with about this exponent, if it is stable there."
-    groups, inside = first.state.groups, first.position
+    "Where a tie line shrinks to nothing with about the engine's exponent, if it is stable there."
+    groups, exponent = first.groups, engine.exponent_between(*first.groups[-2:])
     follower = engine.within(WORK_SHARE * engine.budget.work)
 
     def measure(at: float, known: list[Sample[Tie]]) -> Sample[Tie] | None:
@@ -111,11 +111,11 @@ def extrapolated_closing(
             raise SymmetryChanged(at, tie)
         return tie and width_of(at, tie)
 
-    samples = [first]
+    samples = [width_of(inside, first)]
     if is_skewed := groups[0] != groups[1]:
         step = float(np.clip((outside - inside) / 4, -_FIRST_STEP, _FIRST_STEP))
         samples += filter(None, [measure(inside + step, samples)])
-    found = extrapolate_to_zero(measure, samples, outside, exponent, goal, is_skewed=is_skewed)
+    *_, found = closing_in(measure, samples, outside, exponent, goal, is_skewed=is_skewed)
     last, (least, most) = found.samples[-1], np.multiply(_POWERS, exponent)
     if not (found.exponent < max(most, 0.7) or last.size < _NEARLY_CLOSED):
         return None
@@ -181,6 +181,6 @@ def mean_field_onset(
     "The same of an order that vanishes as a square root. Types that are about to part are alike."
     if not (first := measure(inside)):
         return None
-    found = extrapolate_to_zero(measure, [first], plain.shift, 1 / 2, goal)
+    *_, found = closing_in(measure, [first], plain.shift, 1 / 2, goal)
     x = np.array([sample.state.x for sample in found.samples])
     return onset_of(found, np.mean([x, *(x[:, swap] for swap in swaps)], axis=0), plain.phase)

@@ -21,16 +21,15 @@ from ..equilibrium._coexistence import SAME_PHASE, WELL_RESOLVED
 from ..equilibrium._engine import Engine, Resolution
 from ..equilibrium._flash import RARE
 from ..equilibrium._ground_states import NO_CELL, crossings
-from ..equilibrium._phases import Effort, Line, Phase, Split, Survivors, Tie
+from ..equilibrium._phases import Effort, Group, Line, Phase, Split, Survivors, Tie
 from ..equilibrium._sweep import CLOSE
-from ..equilibrium._tracing import extrapolated_closing, width_of
+from ..equilibrium._tracing import extrapolated_closing
 from ..equilibrium._transitions import USEFUL_ERROR, Closing, Onset, Path, Point
 from ._corners.blocks import TINY
 from ._corners.settling import NEAR_CRITICAL
 from ._corners.site_tensor import TensorModel, tensor_model
 from saftp.exact._stable_phases.candidates import (
     CHI_VALUES,
-    ISING_EXPONENT,
     NOISE_MARGIN,
     SURVEY,
     TIGHT,
@@ -234,6 +233,7 @@ class _Following(_Searching):
 
 # %% ../../nbs/internals/exact/engine.ipynb #a46e6c94
 _VAGUE_MU = 0.01  # kT: a larger error in a flash's μ is flagged, unless the tolerance is as loose
+_THREE_COPIES = 1 / 2  # the exponent of a tie line at the three-state Potts tricritical point
 _POLISHING_EFFORT, _POLISHING_WORK = 2, 1.5  # of a tie line; the work at a tolerance of 1e-4
 
 
@@ -244,6 +244,10 @@ class CornerEngine(_Following):
     @property
     def resolution(self) -> Resolution:
         return Resolution(holes=2 if self.fallback else 6, understated=3, rounding=0.01)
+
+    def exponent_between(self, one: Group, other: Group) -> float:
+        fewer, more = sorted([one.copies, other.copies])
+        return _THREE_COPIES if more == 3 * fewer else super().exponent_between(one, other)
 
     def rough(self) -> Self:
         return replace(
@@ -270,11 +274,8 @@ class CornerEngine(_Following):
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
-        fewer, more = sorted(group.copies for group in tie.groups)
-        is_critical = tie.groups[0] == tie.groups[1]
-        exponent = ISING_EXPONENT if is_critical else 1 / 2 if more == 3 * fewer else 1 / 4
         engine = replace(self, tolerance=min(self.tolerance, TIGHT))
-        return extrapolated_closing(engine, scale, width_of(inside, tie), outside, exponent, goal)
+        return extrapolated_closing(engine, scale, inside, tie, outside, goal)
 
     def settled(self, rough: Split, feed: Array) -> Split:
         "On a plateau, the defects fix μ."

@@ -18,13 +18,13 @@ from .._base.types import Array, Axes
 from .._drawing.style import axes, coupling_label, flagged_style, legend, whole_ticks
 from ..equilibrium._budget import in_time
 from ..equilibrium._diagram.critical_search import critical_point_of
-from ..equilibrium._diagram.goals import Goals
+from ..equilibrium._diagram.goals import DEFAULT_TOLERANCE, Goals
 from ..errors import ConvergenceError, ModelError, NoCriticalPoint
 from ._options import checked_accuracy
 from ._stable_phases.candidates import Accuracy
 from ._transfer.crossings import crossing, first_point
 from ._transfer.matrix import TransferMatrix
-from .diagram import _TOLERANCE, _task
+from .diagram import _task
 from .strips import strip
 from ..model._lattice import SQUARE
 from ..model._scales import lattice_gas_estimate, scale_of
@@ -94,6 +94,7 @@ class CriticalPoint(results.CriticalPoint):
 _STRIPS = UsualWord("strips")
 _LARGEST_DEFAULT = 1.1e6  # entries in a strip's vector: the widest that takes seconds
 _ISING_WITHIN = 0.1  # the scaled gap is π/4 to this share in the Ising class, and far off in others
+_USUAL = Goals(tie_line=1e-4, point=3e-5, hard_point=8e-4)  # finer than a diagram can afford
 _CROSSING_ERROR = 1e-4  # to which each crossing is solved
 
 
@@ -104,7 +105,7 @@ def critical_point(
     width: int | None = None,
     progress: bool | None = None,
     method: str = _STRIPS,
-    tolerance: float = _TOLERANCE,
+    tolerance: float = DEFAULT_TOLERANCE,
     time_limit: float | None = None,
 ) -> CriticalPoint | SpecialPoint:
     """The true critical point of one particle type.
@@ -173,9 +174,7 @@ def _from_corners(
     mixture: Mixture, vary: str, tolerance: float, time_limit: float | None
 ) -> SpecialPoint:
     goal = checked_accuracy(tolerance, None).tolerance
-    goals = Goals.aiming(tolerance, Goals(goal, goal, max(goal, 8e-4)))
-    if not goals.is_given:  # a single point can afford one more tie line than a diagram
-        goals = goals._replace(point=goals.point / 3)
+    goals = Goals.aiming(tolerance, _USUAL)
     task = _task(
         mixture, vary, None, None, Accuracy(min(goal, 1e-3), effort=0.3), goals, time_limit
     )

@@ -17,7 +17,7 @@ from .._base.jobs import shows_progress
 from .._base.types import PerType
 from ..equilibrium._binodals import line_of
 from ..equilibrium._diagram.charting import charted
-from ..equilibrium._diagram.goals import Goals
+from ..equilibrium._diagram.goals import DEFAULT_TOLERANCE, Goals
 from ..equilibrium._diagram.planning import Task
 from ..equilibrium._ratio.isopleths import as_isopleth, checked_ratio, present_in, task_at
 from ._options import checked_accuracy, engine_of
@@ -30,7 +30,7 @@ from ..results._true_diagram import Boundary, PhaseDiagram, SpecialPoint
 _all_ = [SpecialPoint, Boundary, PhaseDiagram]
 
 
-_TOLERANCE, _AT_A_RATIO = UsualPower(1e-4), UsualPower(2e-3)
+_AT_A_RATIO = UsualPower(2e-3)
 _ROWS, _FEWER_ROWS = UsualSize(12), 8
 _CLOUD = 5e-3  # in φ: a rougher cloud point is polished
 _USUAL = Goals(tie_line=1e-3, point=6e-4, hard_point=8e-4, edge=3e-3)
@@ -67,7 +67,7 @@ def phase_diagram(
     values: ArrayLike | None = None,
     points: int = _ROWS,
     offsets: PerType | None = None,
-    tolerance: float = _TOLERANCE,
+    tolerance: float = DEFAULT_TOLERANCE,
     cell: int | tuple[int, int] | None = None,
     max_chi: int | None = None,
     executor: Executor | None = None,

@@ -89,14 +89,13 @@ def order_name(lattice: Lattice, cells: int, rotations: Array) -> str:
 _MOST_STEPS = 3000  # of the search for relabellings, which bounds its time
 
 
-def _relabellings(gain: Array, new: list[int]) -> Iterator[list[int]]:
+def _relabellings(gain: Array, is_alike: Array, new: list[int]) -> Iterator[list[int]]:
     "Each way, whole or in part, to go on relabelling the faces so that no gain changes."
     yield new
     if (face := len(new)) < len(gain):
-        is_alike = (np.sort(gain) == np.sort(gain[face])).all(axis=1)
         fits = (gain[:, new] == gain[face, :face]).all(axis=1) & (np.diag(gain) == gain[face, face])
-        for image in sorted({*np.flatnonzero(is_alike & fits).tolist()} - {*new}):
-            yield from _relabellings(gain, [*new, image])
+        for image in sorted({*np.flatnonzero(is_alike[face] & fits).tolist()} - {*new}):
+            yield from _relabellings(gain, is_alike, [*new, image])
 
 
 def swaps_among(faces: Array, mirrored: Array, rank: Array, gain: Array, types: int) -> list[Array]:
@@ -105,7 +104,8 @@ def swaps_among(faces: Array, mirrored: Array, rank: Array, gain: Array, types: 
     if types < 2 or len(set(shapes)) < types:
         return []
     solvent, components, found = faces[rank == types], rank[-1] + 1, set()
-    for new in map(np.array, islice(_relabellings(gain, []), _MOST_STEPS)):
+    is_alike = (np.sort(gain)[:, None] == np.sort(gain)).all(axis=2)  # of two faces
+    for new in map(np.array, islice(_relabellings(gain, is_alike, []), _MOST_STEPS)):
         if len(new) < len(gain) or (new[solvent] != solvent).any():
             continue
         for image in (new[faces], new[mirrored]):

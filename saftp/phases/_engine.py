@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import results
+from .._base.exponents import MEAN_FIELD
 from .._base.flags import flag_if
 from .._base.types import Array
 from ..equilibrium._binodals import line_of
@@ -31,7 +32,7 @@ from ..equilibrium._flash import positive
 from ..equilibrium._phases import Effort, Group, Phase, Survivors, Tie
 from ..equilibrium._ratio.isopleths import as_isopleth, present_in, task_at
 from ..equilibrium._tie_families import out_of_reach
-from ..equilibrium._tracing import extrapolated_closing, mean_field_onset, width_of
+from ..equilibrium._tracing import extrapolated_closing, mean_field_onset
 from ..equilibrium._transitions import Closing, Onset, Path, Point
 from ..errors import ConvergenceError
 from ..model._scales import Scale, scale_of
@@ -201,7 +202,7 @@ class TheoryEngine(_Minimising):
 
     @property
     def exponents(self) -> Mapping[str, float]:
-        return {"critical": 1 / 2, "tricritical": 1}
+        return MEAN_FIELD
 
     def landmarks(self) -> list[float]:
         far = out_of_reach(self.mixture)
@@ -226,9 +227,7 @@ class TheoryEngine(_Minimising):
     def closing(
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
-        first = width_of(inside, tie)
-        exponent = self.exponents["critical" if len({*tie.groups}) == 1 else "tricritical"]
-        return extrapolated_closing(self, scale, first, outside, exponent, goal)
+        return extrapolated_closing(self, scale, inside, tie, outside, goal)
 
 # %% ../../nbs/internals/phases/engine.ipynb #85fa838d
 TOLERANCE, GOALS = 1e-6, Goals(tie_line=1e-3, point=1e-5, hard_point=1e-5)

@@ -68,6 +68,11 @@ class Step(NamedTuple):
     def has_clouds(self) -> bool:
         return any(change.is_cloud for change in self.more + self.fewer)
 
+    @property
+    def is_rough(self) -> bool:
+        "Whether its event only shapes the drawing, and so is not worth a row to place it better."
+        return self.has_clouds or self.kind in ("edge", "junction")
+
 
 def _event(more: tuple[PhaseChange, ...], fewer: tuple[PhaseChange, ...], last: bool) -> str | None:
     "The event that turns these transitions into those."

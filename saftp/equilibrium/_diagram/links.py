@@ -27,7 +27,6 @@ _WIDEST = 0.9  # in density: so wide a tie line does not close between two close
 _BESIDE = 0.05  # in density: an unsolved stretch this near a line is that line's slow zone
 _PATCH_MARGIN = 0.005  # in density, on either side of the lost transitions
 _LEAST_AREA = 3e-4  # in density × position: a smaller patch cannot be seen, and is only flagged
-_ROUGH = ("edge", "junction")  # events that are not worth a row to place them better
 TIPS = ("turning point", "congruent point")
 
 
@@ -152,7 +151,7 @@ class Link:
             is_speck = area < _LEAST_AREA and not self.is_explained
             return None if self.is_final or is_speck else "a difference is not explained"
         found = ((self.steps[k], event) for k, event in self.events.items() if event)
-        errors = [e.error for step, e in found if step.kind not in _ROUGH and not step.has_clouds]
+        errors = [e.error for step, e in found if not step.is_rough]
         is_noisy = any(row.is_simulated for row in self.rows)  # nearer rows are then less help
         if not self.is_final and max(errors, default=0) > self.width / (3 if is_noisy else 6):
             return "a special point is hardly better placed than by the rows"

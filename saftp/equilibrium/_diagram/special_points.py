@@ -322,11 +322,12 @@ def _joined_at(
     return Event(search.step.kind, place, error, x, mu, x_error, orders, nodes)
 
 # %% ../../../nbs/internals/equilibrium/diagram/special_points.ipynb #91141f08
-_SEARCHES = {
+_SEARCHES: dict[str, Callable[[Search], Event | None]] = {
     "critical": _critical,
     "tricritical": _critical,
     "end point": _end_point,
     "triple point": _triple,
+    "junction": lambda _: None,  # the rows bracket it
     "edge": _edge,
     "congruent point": _tip,
     "turning point": _tip,
@@ -352,7 +353,7 @@ def located(
         with suppress(OutOfWork):
             with suppress(SymmetryChanged):
                 event = each.own_event(scale, step, (more.position, fewer.position), goal)
-                if not (event or step.has_clouds) and step.kind in _SEARCHES:
+                if not (event or step.has_clouds):
                     event = _SEARCHES[step.kind](Search(each, scale, step, more, fewer, goal))
             break
     span = map(scale.value, (low.position, high.position))

@@ -81,12 +81,11 @@ def _at_edge(track: Track, node: Node, event: Event | None) -> Node:
 
 
 def _with_trends(track: Track) -> Track:
-    "A line that was not traced from its last row to a junction or a turn goes on as its rows do."
+    "A line that was not traced from its last row to its event goes on as its rows do."
     nodes = sorted(track.nodes, key=lambda node: node.position)
     for line in (nodes[:], nodes[::-1]) if len(nodes) > 2 else ():
         *before, end = line
-        is_open = track.kind == "cloud" or track.tips.get(end.position) == "junction"
-        if is_open and end.position in track.tips and np.array_equal(end.x, before[-1].x):
+        if end.position in track.tips and np.array_equal(end.x, before[-1].x):
             nodes = [run_on(before, end.position) if node is end else node for node in nodes]
     return track._replace(nodes=nodes)
 

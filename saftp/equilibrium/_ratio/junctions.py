@@ -16,7 +16,7 @@ from scipy.special import logit
 from .._diagram.events import Event, Node, Step, are_opposite, junction, node_of
 from .._diagram.links import CLOSEST_SLOW
 from .._engine import Engine
-from .._phases import Line
+from .._phases import Group, Line
 from .._tracing import traced_cloud
 from .._transitions import PhaseChange
 from ...model._scales import Scale
@@ -51,15 +51,20 @@ class _Side:
         return max((abs(self.reach - line[-1][0]) for line in self.clouds), default=0.0)
 
 
+def _group_at(engine: Engine, shift: float, beside: PhaseChange) -> Group | None:
+    "That of the stable blend at a shift, beyond a transition. None if it is not solved."
+    (found,) = engine.survey([cast(Line, engine.line).mu(shift)], beside.phases[1:])
+    return None if found.flags else found.phases[0].group
+
+
 def _probed(engine: Engine, step: Step, more: _Side) -> bool | None:
     "Whether the region that vanishes in a step is still there. None if that is not solved."
     first, last = more.lines[0][-1][1], more.lines[-1][-1][1]
     solvent = (first.x[0, -1] + last.x[0, -1]) / 2
     shift = engine.landmarks()[-1] if step.kind == "edge" else float(-logit(solvent))
-    (found,) = engine.survey([cast(Line, engine.line).mu(shift)], first.phases[1:])
     inside = {change.groups[1] for change in step.more} - {first.groups[0]}
     inside -= {last.groups[1]} if step.kind != "edge" else set()
-    return None if found.flags else found.phases[0].group in inside
+    return None if (group := _group_at(engine, shift, first)) is None else group in inside
 
 
 def _hides_edge(engine: Engine, scale: Scale, sides: Sequence[_Side]) -> bool:
@@ -69,9 +74,7 @@ def _hides_edge(engine: Engine, scale: Scale, sides: Sequence[_Side]) -> bool:
         return False
     for side, last in zip(sides, lasts, strict=True):
         there = engine.at(scale.mixture_at(side.reach))
-        full = cast(Line, engine.line).mu(there.landmarks()[-1])
-        (found,) = there.survey([full], last.phases[1:])
-        if not found.flags and found.phases[0].group != last.groups[1]:
+        if _group_at(there, there.landmarks()[-1], last) not in (None, last.groups[1]):
             return True
     return False
 

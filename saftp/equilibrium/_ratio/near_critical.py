@@ -8,7 +8,6 @@ __all__ = ['extrapolated_cloud']
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #22ac1e8f
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,12 @@ from ..._base.types import Array
 from .._budget import OutOfWork
 from .._coexistence import coexistence, third_phase
 from .._engine import Engine
-from .._extrapolation import Sample, Vanishing, extrapolate_to_zero, polynomial
+from saftp.equilibrium._extrapolation import (
+    Sample,
+    Vanishing,
+    closing_in,
+    polynomial,
+)
 from .._phases import Phase, Tie
 from .clouds import Holding, cloud_at, held_tie, shares_at
 from .._tracing import width_of
@@ -90,8 +94,10 @@ def _closing(engine: Engine, ratio: Array, first: Tie, exponent: float) -> Vanis
     samples = sorted([*samples, second], key=lambda sample: -sample.size)  # it may point away
     outside = np.copysign(_FURTHEST, samples[1].position - samples[0].position)
     relative = _CLOSED * engine.tolerance**0.5
-    is_past = partial(_is_past, ratio)
-    return extrapolate_to_zero(measure, samples, outside, exponent, 0, relative, is_enough=is_past)
+    for found in closing_in(measure, samples, outside, exponent, 0, relative):
+        if len(found.samples) > 2 and _is_past(ratio, found.samples[-1]):
+            break
+    return found
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #0cc73880
 def _extrapolated(
@@ -99,7 +105,7 @@ def _extrapolated(
 ) -> PhaseChange | None:
     (*others, shadow), found = phases, None
     phases = [*sorted(others, key=lambda phase: -phase.apart(shadow)), shadow]
-    exponent = engine.exponents["critical" if phases[-2].group == shadow.group else "tricritical"]
+    exponent = engine.exponent_between(phases[-2].group, shadow.group)
     with suppress(OutOfWork):
         if len(phases) <= len(ratio) and (first := _first_tie(engine.within(work), ratio, phases)):
             found = _closing(engine.within(work), ratio, first, exponent)

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...equilibrium._extrapolation import WORK_SHARE, Sample, extrapolate_to_zero
+from ...equilibrium._extrapolation import WORK_SHARE, Sample, closing_in
 from ...equilibrium._phases import Phase
 from ...equilibrium._tracing import onset_of
 from ...equilibrium._transitions import Onset, Point
@@ -86,7 +86,7 @@ def extrapolated_onset(
     swaps = first[-1].state.at.swaps if not plain.group.demixed else []
     with suppress(_ThirdPhase):
         for nearer in _NEARER:
-            found = extrapolate_to_zero(
+            *_, found = closing_in(
                 measure, usable, plain.shift, power, goal / nearer, relative / nearer
             )
             x, usable = np.array([each.state.x for each in found.samples]), found.samples

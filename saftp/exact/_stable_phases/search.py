@@ -271,6 +271,11 @@ def shortfall(phase: Candidate, accuracy: Accuracy) -> tuple[str, ...]:
     return ()
 
 
+def _is_confirmed(phase: Candidate) -> bool:
+    "Whether two χ agree on it. With an error that reaches another phase, they show nothing."
+    return phase.compared and phase.run.ending != "oscillating" and phase.error < _DECAYED
+
+
 def _outcome(pool: _Candidates, ground_states: GroundStates, at: Conditions) -> StablePhase:
     unexplained, pattern = pool.unexplained(), ground_states.best(at.mu)
     floor = pattern.pressure(at.mu)  # no stable phase has less
@@ -286,8 +291,7 @@ def _outcome(pool: _Candidates, ground_states: GroundStates, at: Conditions) -> 
         c for c in pool.running if not c.same_as(winner, min(c.error + winner.error, _DISTINCT))
     ]
     unexplained += [c for c in pool.unstable if c.same_as(winner, _DISTINCT)]
-    is_confirmed = winner.compared and winner.run.ending != "oscillating" and winner.error < 1
-    if winner.setbacks >= _MOST_SETBACKS and not is_confirmed:  # no larger χ finds a fixed point
+    if winner.setbacks >= _MOST_SETBACKS and not _is_confirmed(winner):  # and no larger χ settles
         unexplained.append(winner)
     for doubt in unexplained:
         log.debug("nothing accounts for the failure of %r", doubt)

@@ -22,7 +22,7 @@ from ...equilibrium._flash import positive
 from ...equilibrium._ground_states import Hull, crossings, filling_near, hull_of
 from ...equilibrium._isotherms import isotherm
 from ...equilibrium._phases import Effort, Group, Line, Phase, Split, Survivors, Tie
-from ...equilibrium._tracing import expected_mu, extrapolated_closing, width_of
+from ...equilibrium._tracing import expected_mu, extrapolated_closing
 from saftp.equilibrium._transitions import (
     FROZEN,
     SIMULATED,
@@ -391,10 +391,7 @@ class SimulationEngine(_Following):
         if tie.groups[0] != tie.groups[1]:
             return None
         if self.constraint:  # the fit to the Ising distribution needs a straight line of μ
-            first = width_of(inside, tie)
-            return extrapolated_closing(
-                self, scale, first, outside, self.exponents["critical"], goal
-            )
+            return extrapolated_closing(self, scale, inside, tie, outside, goal)
         position = inside + 0.4 * (outside - inside)
         simulation = self.at(scale.mixture_at(position)).simulation.slowed(_slowness(tie.phases))
         starts = [start_of(simulation, p) for p in tie.phases]
