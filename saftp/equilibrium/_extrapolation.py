@@ -22,6 +22,7 @@ from ._series import zero_of
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #5457c54d
 _State = TypeVar("_State")
 LEAST_EXPONENT = 0.04  # samples that show a smaller one are heading for a jump, not for zero
+_SHARP = 0.03  # the largest relative error of a sample, since its eighth power is used
 _EXPONENTS = (0.01, 4)  # that a fit may find: far beyond those of any transition
 _STEEPEST = 1e-3  # a sample that falls to less of the one before overflows the fit
 
@@ -33,6 +34,10 @@ class Sample(NamedTuple, Generic[_State]):
     size: float
     error: float
     state: _State
+
+    @property
+    def is_sharp(self) -> bool:
+        return self.error < _SHARP * self.size
 
 
 class Vanishing(NamedTuple, Generic[_State]):
@@ -109,7 +114,6 @@ def _gap(samples: list[Sample[_State]], zero: float) -> float | None:
 _MOST_SAMPLES = 24  # each nearly halves the distance, so more would be lost in noise
 WORK_SHARE = 0.25  # of what its task has left: with fewer samples the error is only larger
 _MOST_FAILURES = 3  # they are the slowest samples, and after so many the bracket is narrow
-_SHARP = 0.03  # the largest relative error of a sample, since its eighth power is used
 _APPROACH = 0.45  # of the way to the estimate: a longer step may overshoot
 _OVERSHOOT = 1.3  # an estimate further off than this, relative to the bound, is not followed
 _NEARER = 3  # a failure is tried again from so many times nearer
@@ -146,7 +150,7 @@ class _Approach(Generic[_State]):
         if not (self.failures and is_bound and abs(self.room) < self.failures[-1][1] / _NEARER):
             return False
         (bound, _), sample = self.failures.pop(), self.measure(self.outside, self.samples)
-        if not (sample and sample.error < _SHARP * sample.size):
+        if not (sample and sample.is_sharp):
             self.failures.append((bound, abs(self.room)))
             return False
         self.samples, self.outside = [*self.samples, sample], bound
@@ -178,7 +182,7 @@ class _Approach(Generic[_State]):
         farther = [
             s for s in self.samples if gap is not None and (s.position - gap) * self.room < 0
         ]
-        if gap is None or not (sample := self.measure(gap, farther)):
+        if gap is None or not ((sample := self.measure(gap, farther)) and sample.is_sharp):
             return False
         self.samples.insert(len(farther), sample)
         return True
@@ -195,7 +199,7 @@ class _Approach(Generic[_State]):
         if sample is None:
             self.failures.append((self.outside, abs(step)))
             self.outside = at
-        elif sample.error < _SHARP * sample.size:
+        elif sample.is_sharp:
             self.samples.append(sample)
         else:
             self.blurred.append(at)
