@@ -318,17 +318,17 @@ def orders(sweep: Sweep, interval: Interval) -> bool:
     return _decide(sweep, interval, _change_of(interval, found))
 
 # %% ../../nbs/internals/equilibrium/sweep.ipynb #1b9ef626
-_MOST_SLOW = 4  # after so many points with a large error, nearer is no better
 CLOSE = 0.05  # kT: an interval this narrow holds one transition, however steep
 
 
 def _is_spent(sweep: Sweep, interval: Interval) -> bool:
     resolution, onsets = sweep.resolution, len(sweep.earlier("onset", interval))
-    near = (p for p in sweep.points if abs(p.shift - interval.middle) < CLOSE / 2)
+    reach, large = max(CLOSE, resolution.narrow) / 2, min(resolution.least_jump, resolution.gentle)
+    near = (p for p in sweep.points if abs(p.shift - interval.middle) < reach)
     reasons = (
         interval.width < (resolution.finest if interval.is_alike else resolution.narrow / 10),
         len(interval.holes) >= resolution.holes,
-        sum(point.phase.error > resolution.least_jump for point in near) >= _MOST_SLOW,
+        sum(point.phase.error > large for point in near) >= resolution.slow,
         onsets >= _MOST_ONSETS and interval.rise < resolution.gentle / 2,
         sweep.surveyed > _MOST_POINTS,
     )

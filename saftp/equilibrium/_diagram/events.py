@@ -26,6 +26,8 @@ def _cloud_event(
     "The event that turns these lines into those."
     outer = fewer[-1].groups[1] if fewer else more[0].groups[0]
     orderings = [not change.is_cloud for change in more + fewer]
+    if fewer and any(orderings) and (goes_on(more[0], fewer[0]) or goes_on(more[-1], fewer[-1])):
+        return None  # that line only passes by
     if more[-1].groups[1] != outer:
         is_full = more[0].x[0, -1] < _NEARLY_FULL
         return None if not last else "junction" if fewer else "edge" if is_full else None
@@ -88,7 +90,7 @@ def _event(more: tuple[PhaseChange, ...], fewer: tuple[PhaseChange, ...], last: 
             return "tricritical"
         case (([True, False, True] | [False, True, True]), 2):
             return "end point"
-        case [False, False, True], 2:
+        case [False, False, _], 2 if fewer:
             return "junction"
         case [True, True, True], 2:
             return "triple point"

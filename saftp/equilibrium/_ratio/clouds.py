@@ -162,7 +162,7 @@ def _solved(engine: Engine, ratio: Array, phases: Sequence[Phase]) -> PhaseChang
     return None
 
 
-_WORK = 0.1  # about the seconds that corner matrices may take to find out whether there is one
+_WORK = 0.4  # about the seconds that corner matrices may take to find out whether there is one
 
 
 def cloud_point(engine: Engine, ratio: Array, phases: Sequence[Phase]) -> PhaseChange | None:

@@ -20,7 +20,7 @@ from .._coexistence import is_like
 from .._diagram.events import Event, Step
 from .._engine import Engine, Resolution
 from .._phases import Effort, Line, Phase, Survivors, Tie
-from .blends import Blend, as_blend, paired
+from .blends import Blend, as_blend, nearest_mix, paired
 from .clouds import Holding, cloud_point, held_tie
 from .junctions import located_junction
 from .near_critical import extrapolated_cloud
@@ -66,7 +66,7 @@ class _Sampling(Engine):
     @property
     def resolution(self) -> Resolution:
         "Widths are in ln(φ/(1 − φ))."
-        own = Resolution(holes=3, least_jump=0.15, narrow=0.25, finest=0.02, blur=0.05)
+        own = Resolution(holes=3, least_jump=0.15, narrow=0.25, finest=0.02, blur=0.05, slow=1)
         return own._replace(rounding=self.inner.resolution.rounding)
 
     @cached_property
@@ -98,10 +98,14 @@ class _Sampling(Engine):
     def stable(self, mu: Array, near: Sequence[Phase]) -> Survivors:
         x = softmax(np.append(mu, 0))
         feed = x if logsumexp(mu) < _FULL else np.append(self.ratio, 0)
+        if known := next((b for b in map(as_blend, near) if b.holds(self.mixture, feed)), None):
+            return Survivors((replace(known, x=x),))
         (phases, flags), seen = sampled(self.sampler, feed, *self._start(mu, near))
         rivals = tuple(p for p in seen.phases if not any(is_like(p, q) for q in phases))
         log.debug("at phi = %.6g: %s %s", x[:-1].sum(), [p.x.round(3) for p in phases], flags)
-        return Survivors((Blend(phases, x, rivals),), flags)
+        return Survivors(
+            (Blend(phases, x, rivals, min(nearest_mix(phases, feed)[1], _SAMPLES[0])),), flags
+        )
 
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:
         "Each starts from the one before."

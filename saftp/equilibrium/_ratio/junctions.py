@@ -82,15 +82,25 @@ def _hides_edge(engine: Engine, scale: Scale, sides: Sequence[_Side]) -> bool:
 _MOST_LAG = 0.06  # in position: a line that is lost sooner needs a row to find it again
 
 
+def _moves(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side]) -> bool:
+    "Move one side up to the middle between the two. If neither gets there, try half as far."
+    more, fewer = sides
+    there = engine.at(scale.mixture_at(middle := (more.reach + fewer.reach) / 2))
+    if more.extend(there, middle, not fewer.lines) or fewer.extend(there, middle, False):
+        return True
+    if fewer.clouds:
+        nearer = ((side, (side.reach + middle) / 2) for side in sides)
+        return any(side.extend(engine.at(scale.mixture_at(at)), at, False) for side, at in nearer)
+    if (is_there := _probed(there, step, more)) is not None:
+        (more if is_there else fewer).reach = middle
+    return is_there is not None
+
+
 def _bisect(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side], gap: float) -> None:
     more, fewer = sides
     while abs(more.reach - fewer.reach) > gap and more.lag < _MOST_LAG:
-        there = engine.at(scale.mixture_at(middle := (more.reach + fewer.reach) / 2))
-        if more.extend(there, middle, not fewer.lines) or fewer.extend(there, middle, False):
-            continue
-        if fewer.clouds or (is_there := _probed(there, step, more)) is None:
+        if not _moves(engine, scale, step, sides):
             return
-        (more if is_there else fewer).reach = middle
 
 
 def _narrow(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side], gap: float) -> None:

@@ -36,7 +36,7 @@ def _following(engine: Engine, mu: Array, near: Sequence[Phase]) -> Survivors:
     return Survivors(kept) if kept else _surveying(engine, mu, near)
 
 
-_WORK = 0.1  # about the seconds that corner matrices may spend on a sample's tie line
+_WORK = 0.3  # about the seconds that corner matrices may spend on a sample's tie line
 
 
 def _tie_through(engine: Engine, feed: Array, phases: Sequence[Phase]) -> Tie | None:

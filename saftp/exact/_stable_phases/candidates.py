@@ -333,4 +333,6 @@ def in_smallest_cell(phase: Candidate, accuracy: Accuracy) -> Candidate:
 def first_chi(phase: Candidate, accuracy: Accuracy) -> int:
     "The χ at which a phase starts under new conditions: two below the one that it needed."
     chis = accuracy.chis(phase.at.model)
-    return chis[max(0, bisect_left(chis, phase.chi) - 2)]
+    # One that has not been raised may need more. Lowering it at every step would end at the least.
+    is_raised = phase.compared or phase.meets(accuracy)
+    return chis[max(0, bisect_left(chis, phase.chi) - 2 * is_raised)]
