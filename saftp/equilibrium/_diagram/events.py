@@ -35,7 +35,7 @@ def _cloud_event(
         case 1, 1:
             return "critical" if are_opposite(*more, *fewer) else None
         case _, 0:
-            return "turning point"
+            return None if orderings[0] or orderings[-1] else "turning point"
         case 2, 1 if orderings == [False, False, True]:
             return "tricritical"
         case 4, 2 if not any(orderings):

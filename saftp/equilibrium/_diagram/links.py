@@ -22,11 +22,13 @@ _CLOSEST_ROWS = 0.012  # to tell two events apart
 CLOSEST_SLOW = 0.05  # where a search or a row has failed, or to smooth a steep line
 NEAR_ROWS = 0.5  # between rows further apart, one event may hide several, and none may hide two
 _SMOOTH_MOVE = 0.12  # a line that moves further in density is drawn with a kink
+_BESIDE_EVENT = 0.75  # the same where an event is near, and makes a further row slow
 _SAME_LINE = 0.2  # in density: transitions of nearby rows that are further apart are different
 _WIDEST = 0.9  # in density: so wide a tie line does not close between two close rows
 _BESIDE = 0.05  # in density: an unsolved stretch this near a line is that line's slow zone
 _PATCH_MARGIN = 0.005  # in density, on either side of the lost transitions
 _LEAST_AREA = 3e-4  # in density × position: a smaller patch cannot be seen, and is only flagged
+_PLACED = ("first order", "cloud", "continuous")
 TIPS = ("turning point", "congruent point")
 
 
@@ -48,6 +50,13 @@ def _move(one: PhaseChange, other: PhaseChange) -> float:
     middles = np.abs(one.x.mean(axis=0) - other.x.mean(axis=0)).max()
     cubes = [np.ptp(change.x, axis=0).max() ** 3 for change in (one, other)]
     return float(middles + abs(cubes[0] - cubes[1]) / 3)
+
+
+def _untraced_moves(step: Step, event: Event) -> Iterator[float]:
+    "How far each line without a tie line moves from its row to its event, in one stroke."
+    for change, nodes in zip(step.more + step.fewer, event.nodes, strict=False):
+        if not change.tie:
+            yield float(np.abs(change.x - nodes[0].x).max())
 
 
 def _alike(one: Step, other: Step) -> bool:
@@ -97,7 +106,9 @@ class Link:
             any(x.min() - _BESIDE < high and low < x.max() + _BESIDE for x in lines)
             for high, low in (change.x[:, -1] for change in row.changes)
         )
-        is_confirmed = self.is_explained and None not in self.events.values()
+        known = {change.groups for each in self.rows for change in each.changes}
+        is_known = all(c.groups in known for c in row.changes if c.kind in _PLACED)
+        is_confirmed = is_known and self.is_explained and None not in self.events.values()
         return is_confirmed and is_beside and self.width < NEAR_ROWS and not row.failure
 
     def allow_for(self, row: Row) -> None:
@@ -150,7 +161,7 @@ class Link:
             area = sum(patch.right - patch.left for patch in self.patches()) * self.width
             is_speck = area < _LEAST_AREA and not self.is_explained
             return None if self.is_final or is_speck else "a difference is not explained"
-        found = ((self.steps[k], event) for k, event in self.events.items() if event)
+        found = [(self.steps[k], event) for k, event in self.events.items() if event]
         errors = [e.error for step, e in found if not step.is_rough]
         is_noisy = any(row.is_simulated for row in self.rows)  # nearer rows are then less help
         if not self.is_final and max(errors, default=0) > self.width / (3 if is_noisy else 6):
@@ -160,8 +171,10 @@ class Link:
             for s in self.steps
             if s.kind == "same" and s.more[0].kind == s.fewer[0].kind != "unresolved"
         ]
-        move = max((_move(s.more[0], s.fewer[0]) for s in same), default=0)
-        is_steep = not self.events and move > _SMOOTH_MOVE and self.width > CLOSEST_SLOW
+        moves = [_move(s.more[0], s.fewer[0]) for s in same]
+        moves += [move for step, event in found for move in _untraced_moves(step, event)]
+        smooth = _BESIDE_EVENT if self.events else _SMOOTH_MOVE
+        is_steep = max(moves, default=0) > smooth and self.width > CLOSEST_SLOW * (1 + len(found))
         return "a line is steep" if is_steep else None
 
     def patches(self) -> Iterator[Patch]:

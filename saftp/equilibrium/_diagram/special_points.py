@@ -17,7 +17,7 @@ from scipy.special import softmax
 from ..._base.jobs import log
 from ..._base.types import Array
 from .._budget import OutOfWork
-from .._coexistence import coexistence
+from .._coexistence import coexistence, polished
 from .events import Event, Node, Step
 from .rows import Row, between
 from .._engine import Engine, follower_of
@@ -303,6 +303,10 @@ def _triple(search: Search) -> Event | None:
                 known.append((there, tie))
         else:
             share /= 2
+    if lines[0][1:] and noise > search.goal:
+        for known in lines:
+            known[-1] = here, polished(search.at(here), known[-1][1], search.engine.free)
+        move, noise = _meeting(search, lines)
     return _joined_at(search, lines, here + move, noise + abs(move) / 5) if lines[0][1:] else None
 
 

@@ -89,13 +89,11 @@ class Blend:
         )
 
     def holds(self, mixture: Mixture, feed: Array) -> bool:
-        "Whether its phases belong to a mixture, and a feed lies on their tie line or triangle."
-        shares, miss = nearest_mix(self.phases, feed)
-        is_inside = len(shares) > 1 and shares.min() > _WELL_INSIDE
+        "Whether it has a phase for each component of a mixture, and a feed lies well among them."
+        if len(self.phases) < len(feed) or nearest_mix(self.phases, feed)[0].min() < _WELL_INSIDE:
+            return False
         shifts = (abs(p.pressure_at(mixture, p.mu) - p.pressure) for p in self.phases)
-        return (
-            is_inside and max(miss, self.error) < SAME_PHASE / 2 and max(shifts) < _SAME_COUPLINGS
-        )
+        return max(shifts) < _SAME_COUPLINGS and self.error < SAME_PHASE
 
     def moved(self, step: Array, blur: float) -> Self:
         return replace(self, phases=tuple(phase.moved(step, blur) for phase in self.phases))

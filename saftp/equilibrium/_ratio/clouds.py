@@ -165,12 +165,14 @@ def _solved(engine: Engine, ratio: Array, phases: Sequence[Phase]) -> PhaseChang
 _WORK = 0.4  # about the seconds that corner matrices may take to find out whether there is one
 
 
-def cloud_point(engine: Engine, ratio: Array, phases: Sequence[Phase]) -> PhaseChange | None:
-    "Where the last of some phases appears, if no other is more stable there."
+def cloud_point(
+    engine: Engine, ratio: Array, phases: Sequence[Phase], slack: float = 1
+) -> PhaseChange | None:
+    "Where the last of some phases appears, if it is stable: to `slack` times the tolerance."
     found = _solved(engine.rough().within(_WORK), ratio, phases)
     if not (found and found.tie) or third_phase(engine, found.tie):
         return None
-    if found.x_error > engine.tolerance:
+    if found.x_error > slack * engine.tolerance:
         finer = _solved(engine, ratio, found.tie.phases)
         found = (
             finer

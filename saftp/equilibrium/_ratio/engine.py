@@ -9,6 +9,7 @@ __all__ = ['shadows_between', 'FixedRatio', 'at_ratio']
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Self, cast
 
 import numpy as np
@@ -35,7 +36,19 @@ from ...model.mixture import Mixture
 # %% ../../../nbs/internals/equilibrium/ratio/engine.ipynb #fd282de4
 _SAMPLES = np.linspace(0.07, 0.93, 7)  # the φ at which each row looks
 _SAMPLED = 0.01  # the tolerance of a survey's composition
+_MISSED = 0.07  # half their spacing: a sample that misses its composition by more is only a guess
 _FULL = 12  # a shift beyond which the solvent is left out of the feed
+
+
+def _bridged(found: Sequence[Survivors]) -> list[Survivors]:
+    "Samples in order. Those that miss their composition take the phases of like neighbours."
+    blends, bridged = [as_blend(each.phases[0]) for each in found], list(found)
+    sound = [k for k, blend in enumerate(blends) if blend.miss < _MISSED and not found[k].flags]
+    for i, j in pairwise(sound):
+        for k in range(i + 1, j) if blends[i].group == blends[j].group else ():
+            if len(blends[k].phases) < len(blends[i].phases):
+                bridged[k] = Survivors((replace(blends[i], x=blends[k].x),), found[k].flags)
+    return bridged
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -104,7 +117,7 @@ class _Sampling(Engine):
         rivals = tuple(p for p in seen.phases if not any(is_like(p, q) for q in phases))
         log.debug("at phi = %.6g: %s %s", x[:-1].sum(), [p.x.round(3) for p in phases], flags)
         return Survivors(
-            (Blend(phases, x, rivals, min(nearest_mix(phases, feed)[1], _SAMPLES[0])),), flags
+            (Blend(phases, x, rivals, min(nearest_mix(phases, feed)[1], _MISSED)),), flags
         )
 
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:
@@ -114,7 +127,7 @@ class _Sampling(Engine):
             found.append(
                 self.stable(mu, [*near, *(each.phases[0] for each in found if not each.flags)])
             )
-        return found
+        return _bridged(found)
 
     def follow(self, phases: Sequence[Phase], mu: Array, effort: Effort) -> list[Phase | None]:
         return [self.stable(mu, [blend]).phases[0] for blend in phases]
@@ -148,12 +161,14 @@ def shadows_between(one: Blend, other: Blend) -> Iterator[list[Phase]]:
 class FixedRatio(_Sampling):
     "The samples of one ratio, by another engine."
 
+    slack: float = 5  # a cloud point magnifies the errors of its phases, and can be polished later
+
     def rough(self) -> Self:
         return replace(self, inner=(inner := self.engine.rough()), tolerance=inner.tolerance)
 
     def thorough(self) -> Self:
         inner = self.engine.thorough()
-        return replace(self, inner=inner, budget=inner.budget)
+        return replace(self, inner=inner, budget=inner.budget, slack=1)
 
     @cached_property
     def _tried(self) -> dict[tuple[Phase, ...], PhaseChange | None]:
@@ -166,7 +181,7 @@ class FixedRatio(_Sampling):
         low, high = as_blend(one), as_blend(other)
         for phases in map(tuple, shadows_between(low, high)):
             if phases not in self._tried:
-                found = cloud_point(self.engine, self.ratio, phases)
+                found = cloud_point(self.engine, self.ratio, phases, self.slack)
                 if not found and len(low.phases) != len(high.phases):
                     found = extrapolated_cloud(self.engine, self.ratio, phases)
                 self._tried[phases] = found

@@ -174,7 +174,7 @@ def located_junction(
         return None
     is_sharp = bool(fewer.clouds) and all(change.is_cloud for change in step.more + step.fewer)
     rounding = 0 if is_sharp else engine.resolution.rounding
-    _narrow(engine, scale, step, sides, max(_TRACED * goal, rounding, _FINEST))
+    _narrow(engine.rough(), scale, step, sides, max(_TRACED * goal, rounding, _FINEST))
     if (gap := abs(more.reach - fewer.reach)) > CLOSEST_SLOW or more.lag >= _MOST_LAG:
         return None
     if _hides_edge(engine, scale, sides):

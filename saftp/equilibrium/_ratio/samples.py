@@ -9,13 +9,14 @@ __all__ = ['sampled']
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 
 from ..._base.flags import flag_if
 from ..._base.types import Array
 from .._budget import OutOfWork
-from .._coexistence import SAME_PHASE, is_ahead, is_like
+from .._coexistence import SAME_PHASE, WELL_RESOLVED, is_ahead, is_like
 from .._engine import Engine
 from .._flash import descended
 from .._phases import Phase, Split, Survivors, Tie
@@ -36,7 +37,7 @@ def _following(engine: Engine, mu: Array, near: Sequence[Phase]) -> Survivors:
     return Survivors(kept) if kept else _surveying(engine, mu, near)
 
 
-_WORK = 0.3  # about the seconds that corner matrices may spend on a sample's tie line
+_WORK = 0.1  # about the seconds that corner matrices may spend on a sample's tie line
 
 
 def _tie_through(engine: Engine, feed: Array, phases: Sequence[Phase]) -> Tie | None:
@@ -90,9 +91,29 @@ def _checked(engine: Engine, mu: Array, phases: Sequence[Phase]) -> Survivors:
 
 def _survivors_of(phases: Sequence[Phase], seen: Survivors) -> tuple[Phase, ...]:
     "What a survey has made of some phases. It knows their order better than a short run does."
-    return tuple(dict.fromkeys(min(seen.phases, key=phase.apart) for phase in phases))
+    sound = [seen.phases[0], *(phase for phase in seen.phases if phase.error < _ROUGHLY)]
+    return tuple(dict.fromkeys(min(sound, key=phase.apart) for phase in phases))
 
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #78d9b2a9
+def _distinct(phases: Sequence[Phase], feed: Array) -> tuple[Phase, ...]:
+    "Without any that is not clearly apart from one nearer to the feed."
+    nearest = sorted(phases, key=lambda phase: np.abs(phase.x - feed).max())
+    blurred = {
+        b
+        for a, b in combinations(nearest, 2)
+        if a.apart(b) < min(WELL_RESOLVED * max(a.error, b.error), STILL_OPEN)
+    }
+    return tuple(phase for phase in phases if phase not in blurred)
+
+
+def _is_steep(engine: Engine, phase: Phase, feed: Array) -> bool:
+    "Whether a feed lies so near to a phase in μ that no engine would find it."
+    free = np.flatnonzero(feed)[:-1]
+    rises = engine.susceptibility(phase)[np.ix_(free, free)]
+    step = np.linalg.lstsq(rises, (feed - phase.x)[free], 0)[0]
+    return bool(np.abs(step).max(initial=0) < _ROUGHLY and rises.trace() > _ROUGHLY)
+
+
 def _judged(engine: Engine, feed: Array, found: Split | Tie) -> tuple[Survivors, Survivors]:
     "Some phases after a survey, flagged if they are not the feed's, and all that the survey saw."
     phases, mu, is_met = found.phases, found.mu, isinstance(found, Tie) or _is_met(found, feed)
@@ -107,8 +128,8 @@ def _judged(engine: Engine, feed: Array, found: Split | Tie) -> tuple[Survivors,
         is_right = winner in own or not is_ahead(winner, phases)
     else:  # two that a survey cannot keep apart are one steep phase
         is_near = len(phases) > 1 or own[0].apart(phases[0]) < _ROUGHLY
-        is_right = winner in own and (is_soft or (is_near and is_met))
-    return Survivors(own, seen.flags or flag_if(not is_right, _UNMET)), seen
+        is_right = winner in own and ((is_near and is_met) or _is_steep(engine, winner, feed))
+    return Survivors(_distinct(own, feed), seen.flags or flag_if(not is_right, _UNMET)), seen
 
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #f9d0060d
 def sampled(
