@@ -95,6 +95,25 @@ def test_a_racemate_crystallises_from_its_nematic_above_the_junction(name):
         assert (solved.orders == ("nematic",)) == (phi == 0.85)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "samples"),
+    [
+        ("isomers", [(0.88, 0.558), (0.2, 0.544)]),  # under the top of the three-phase region
+        ("square pair 9", [(0.7, 0.458)]),  # whose a-rich fluid is nearly critical
+        ("metal and linker", [(0.8, 1.65), (0.55, 1.44)]),
+    ],
+)
+def test_a_diagram_is_right_where_its_samples_are_rough(name, samples):
+    mixture, ratio = mixtures.PLANE[name]
+    diagram = saftp.phase_diagram(mixture, ratio=ratio)
+    for phi, temperature in samples:
+        there = mixture.replace(temperature=temperature)
+        solved = saftp.flash(there, phi * diagram.ratio, tolerance=5e-3)
+        drawn = " + ".join(diagram._drawn_at(phi, temperature).orders).split(" + ")
+        assert sorted(drawn) == sorted(solved.orders)
+
+
 def test_a_concentration_is_not_taken_for_phi():
     with pytest.raises(ModelError, match="fraction of the volume"):
         saftp.flash(ONE, "10 µM")

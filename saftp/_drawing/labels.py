@@ -137,8 +137,10 @@ def name_regions(ax: Axes, strips: Sequence[Strip]) -> None:
     _place_legend(ax, taken, [piece for _, piece in pieces])
     if engine := ax.figure.get_layout_engine():
         engine.execute(ax.figure.figure)  # the whole figure, if this is a part of one
-    for name, piece in pieces:
+    for count, (name, piece) in enumerate(pieces):
         words, size, fits = _fitted(ax, name, taken | ~piece)
+        if not fits.any() and name in (earlier for earlier, _ in pieces[:count]):
+            continue  # the raster breaks a thin region into many pieces
         room = ndimage.distance_transform_edt(np.pad(piece & ~taken, 1))[1:-1, 1:-1]
         rows, columns = np.nonzero(piece)
         apart = np.hypot(

@@ -46,6 +46,7 @@ class Resolution(NamedTuple):
     reach: float = np.inf  # in a wider interval, rivals are a poor guide to a jump
     understated: float = 1.0  # a tie line that misses the tolerance may be off by so many errors
     rounding: float = 0.0  # in position: so near a critical point, a survey may take the wrong side
+    points: int = 120  # the most in a sweep, which bounds its time
     slow: int = 4  # after so many near points with a large error, nearer is no better
     follows_cheaply: bool = True  # whether following a phase costs far less than a survey
 

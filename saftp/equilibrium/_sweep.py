@@ -92,7 +92,6 @@ def is_saturated(sweep: Sweep, interval: Interval) -> bool:
 
 # %% ../../nbs/internals/equilibrium/sweep.ipynb #901143fe
 WIDE_JUMP = 0.4  # in density: no survey crosses it by itself
-_MOST_POINTS = 120  # in a sweep, which bounds its time
 _LONGEST_STEP = 1  # kT: a tangent is not trusted further
 
 
@@ -107,7 +106,9 @@ def _try_jump(sweep: Sweep, interval: Interval, pair: Pair) -> bool:
     elif not third.flags:
         sweep.found[jump.shift] = Point(jump.shift, third.phases[0], True, tie.phases)
         sweep.surveyed += 1
-        if sweep.surveyed < _MOST_POINTS:  # earlier tries at a jump were made for other phases
+        if (
+            sweep.surveyed < sweep.resolution.points
+        ):  # earlier tries at a jump were made for other phases
             sweep.attempts = [
                 each for each in sweep.attempts if each.rule not in ("rivals", "ends")
             ]
@@ -330,7 +331,7 @@ def _is_spent(sweep: Sweep, interval: Interval) -> bool:
         len(interval.holes) >= resolution.holes,
         sum(point.phase.error > large for point in near) >= resolution.slow,
         onsets >= _MOST_ONSETS and interval.rise < resolution.gentle / 2,
-        sweep.surveyed > _MOST_POINTS,
+        sweep.surveyed > resolution.points,
     )
     return any(reasons)
 

@@ -230,7 +230,8 @@ RULES = (look_again, close, fill, locate), (halve,)  # in two passes over the li
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #b05197fc
 def _take_outer(plan: Plan, row: Row) -> None:
     del plan.coming[row.position]
-    if not row.is_frozen:
+    is_beyond_both = plan.task.engine.fallback and row.is_simulated and not row.is_whole
+    if not (row.is_frozen or is_beyond_both):
         plan.chart.add(row)
 
 

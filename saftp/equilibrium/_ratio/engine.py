@@ -37,6 +37,7 @@ from ...model.mixture import Mixture
 _SAMPLES = np.linspace(0.07, 0.93, 7)  # the φ at which each row looks
 _SAMPLED = 0.01  # the tolerance of a survey's composition
 _MISSED = 0.07  # half their spacing: a sample that misses its composition by more is only a guess
+_SIMULATED_SAMPLES = 12  # the most in a row, since each takes seconds
 _FULL = 12  # a shift beyond which the solvent is left out of the feed
 
 
@@ -80,7 +81,9 @@ class _Sampling(Engine):
     def resolution(self) -> Resolution:
         "Widths are in ln(φ/(1 − φ))."
         own = Resolution(holes=3, least_jump=0.15, narrow=0.25, finest=0.02, blur=0.05, slow=1)
-        return own._replace(rounding=self.inner.resolution.rounding)
+        inner = self.inner.resolution
+        points = own.points if inner.follows_cheaply else _SIMULATED_SAMPLES
+        return own._replace(rounding=inner.rounding, points=points)
 
     @cached_property
     def _condensing(self) -> float:
@@ -144,7 +147,7 @@ _REPLACED = 0.1  # in composition, beyond twice the change of the feed
 
 
 def shadows_between(one: Blend, other: Blend) -> Iterator[list[Phase]]:
-    "Phases whose last may appear or vanish between the two."
+    "Phases that may coexist at a cloud point between two blends, the shadow last."
     fewer, more = sorted((one, other), key=lambda blend: len(blend.phases))
     pairs = paired(fewer.phases, more.phases)
     for lone in (p for p in more.phases if all(p is not b for _, b in pairs)):

@@ -164,7 +164,7 @@ _FINEST = 1e-3  # in position
 def located_junction(
     engine: Engine, scale: Scale, step: Step, ends: tuple[float, float], goal: float
 ) -> Event | None:
-    "The event of a step with cloud curves. `ends` has the row with more lines first."
+    "Where cloud curves meet or end, if they can be traced. The first of `ends` has more lines."
     more, fewer = sides = _Side(ends[0], step.more), _Side(ends[1], step.fewer)
     origin, point = cast(Line, engine.line).origin, None
     if step.kind == "critical":  # the tie line is open on the side of the stronger coupling first
