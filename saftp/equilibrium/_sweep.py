@@ -106,9 +106,8 @@ def _try_jump(sweep: Sweep, interval: Interval, pair: Pair) -> bool:
     elif not third.flags:
         sweep.found[jump.shift] = Point(jump.shift, third.phases[0], True, tie.phases)
         sweep.surveyed += 1
-        if (
-            sweep.surveyed < sweep.resolution.points
-        ):  # earlier tries at a jump were made for other phases
+        # Earlier tries at a jump were made for other phases.
+        if sweep.surveyed < sweep.resolution.points:
             sweep.attempts = [
                 each for each in sweep.attempts if each.rule not in ("rivals", "ends")
             ]

@@ -71,9 +71,8 @@ def line_flags(goals: Goals, change: PhaseChange) -> tuple[str, ...]:
     "Those of a transition in a diagram."
     if change.flags and not change.tie:
         return change.flags
-    is_missed = change.x_error > goals.flagged and bool(
-        goals.is_given or change.tie or change.is_cloud
-    )
+    is_judged = goals.is_given or bool(change.tie) or change.is_cloud
+    is_missed = is_judged and change.x_error > goals.flagged
     own = change.flags or (f"not converged: the error is {change.x_error:.1g}",)
     return own if is_missed else ()
 

@@ -119,9 +119,8 @@ class _Sampling(Engine):
         (phases, flags), seen = sampled(self.sampler, feed, *self._start(mu, near))
         rivals = tuple(p for p in seen.phases if not any(is_like(p, q) for q in phases))
         log.debug("at phi = %.6g: %s %s", x[:-1].sum(), [p.x.round(3) for p in phases], flags)
-        return Survivors(
-            (Blend(phases, x, rivals, min(nearest_mix(phases, feed)[1], _MISSED)),), flags
-        )
+        miss = min(nearest_mix(phases, feed)[1], _MISSED)
+        return Survivors((Blend(phases, x, rivals, miss),), flags)
 
     def survey(self, mus: Sequence[Array], near: Sequence[Phase]) -> list[Survivors]:
         "Each starts from the one before."

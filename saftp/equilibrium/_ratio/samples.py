@@ -111,7 +111,8 @@ def _is_steep(engine: Engine, phase: Phase, feed: Array) -> bool:
     free = np.flatnonzero(feed)[:-1]
     rises = engine.susceptibility(phase)[np.ix_(free, free)]
     step = np.linalg.lstsq(rises, (feed - phase.x)[free], 0)[0]
-    return bool(np.abs(step).max(initial=0) < _ROUGHLY and rises.trace() > _ROUGHLY)
+    is_rigid = rises.trace() < _ROUGHLY  # rounding may then hide the step
+    return bool(np.abs(step).max(initial=0) < _ROUGHLY and not is_rigid)
 
 
 def _judged(engine: Engine, feed: Array, found: Split | Tie) -> tuple[Survivors, Survivors]:
