@@ -144,8 +144,8 @@ class Engine(EngineBase):
         "A closer look between two points, for a jump that a survey rounds off."
         return None
 
-    def clouds(self, one: Phase, other: Phase) -> Iterator[PhaseChange]:
-        "At a fixed ratio: where a phase appears, somewhere between two blends or near them."
+    def clouds(self, one: Phase, other: Phase, goal: float | None = None) -> Iterator[PhaseChange]:
+        "At a fixed ratio: where a phase appears near two blends, to `goal` in φ or else roughly."
         return iter(())
 
     def own_tie(self, rough: Tie) -> Tie | None:

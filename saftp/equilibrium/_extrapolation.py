@@ -205,6 +205,13 @@ class _Approach(Generic[_State]):
             self.blurred.append(at)
         return True
 
+    def goes_on(self, found: Vanishing[_State], goal: float, relative: float) -> bool:
+        "Make the first move that applies. Only a retry is worth making once the goal is met."
+        moves = self.step_back, self.even_out, self.go_nearer
+        return self.retry(found) or (
+            not self.is_done(found, goal, relative) and any(move(found) for move in moves)
+        )
+
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #4b4fe1b3
 def _within(found: Vanishing[_State], outside: float, exponent: float) -> Vanishing[_State]:
     last = found.samples[-1].position
@@ -233,12 +240,9 @@ def closing_in(
     an error of `goal`, or of `relative` times the distance over which the quantity grows to 1.
     """
     approach = _Approach(measure, list(samples), outside, exponent)
-    moves = approach.step_back, approach.even_out, approach.go_nearer
     with suppress(OutOfWork):
-        for _ in range(_MOST_SAMPLES):
+        for count in range(_MOST_SAMPLES + 1):
             found = _estimate(approach.samples, exponent, is_skewed)
             yield _within(found, approach.outside, exponent)
-            if not approach.retry(found) and (
-                approach.is_done(found, goal, relative) or not any(move(found) for move in moves)
-            ):
+            if count == _MOST_SAMPLES or not approach.goes_on(found, goal, relative):
                 return

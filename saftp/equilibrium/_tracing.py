@@ -51,9 +51,18 @@ def traced(
     return coexistence(engine.at(scale.mixture_at(position)), known[-1][1].phases, mu, engine.free)
 
 # %% ../../nbs/internals/equilibrium/tracing.ipynb #97f84b60
-def traced_cloud(engine: Engine, known: PhaseChange) -> PhaseChange | None:
+def traced_cloud(
+    engine: Engine, known: PhaseChange, goal: float | None = None
+) -> PhaseChange | None:
     "The same cloud point in an engine's mixture, if it is stable there."
-    return next((new for new in engine.clouds(*known.phases) if new.groups == known.groups), None)
+    return next(
+        (
+            new
+            for new in engine.clouds(known.phases[0], known.phases[1], goal)
+            if new.groups == known.groups
+        ),
+        None,
+    )
 
 # %% ../../nbs/internals/equilibrium/tracing.ipynb #e2882c44
 def width_of(position: float, tie: Tie) -> Sample[Tie]:

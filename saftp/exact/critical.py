@@ -175,6 +175,7 @@ def _from_corners(
 ) -> SpecialPoint:
     goal = checked_accuracy(tolerance, None).tolerance
     goals = Goals.aiming(tolerance, _USUAL)
+    goals = goals if goals.is_given or tolerance > DEFAULT_TOLERANCE else _USUAL
     task = _task(
         mixture, vary, None, None, Accuracy(min(goal, 1e-3), effort=0.3), goals, time_limit
     )

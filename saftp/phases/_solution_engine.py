@@ -160,7 +160,7 @@ class SolutionAtRatio(FixedRatio):
         is_dense = (moved.potentials - held.potentials) @ points[-1].x > 0
         return cloud_at(Tie(self._phases(points), _SOLVED, ()), x, _SOLVED, bool(is_dense))
 
-    def clouds(self, one: Phase, other: Phase) -> Iterator[PhaseChange]:
+    def clouds(self, one: Phase, other: Phase, goal: float | None = None) -> Iterator[PhaseChange]:
         for phases in shadows_between(as_blend(one), as_blend(other)):
             with suppress(ConvergenceError, np.linalg.LinAlgError):
                 yield from filter(None, [self._cloud(phases)])

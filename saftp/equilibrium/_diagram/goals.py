@@ -16,7 +16,7 @@ from .._transitions import USEFUL_ERROR, PhaseChange
 from ...model._scales import Scale
 
 # %% ../../../nbs/internals/equilibrium/diagram/goals.ipynb #68fe5295
-DEFAULT_TOLERANCE = UsualPower(1e-4)  # a looser usual one loosens the goals too
+DEFAULT_TOLERANCE = UsualPower(1e-4)
 
 
 class Goals(NamedTuple):
@@ -37,8 +37,6 @@ class Goals(NamedTuple):
         "Those of a tolerance that the user gave, or else the usual ones, unless it is looser."
         if not isinstance(tolerance, UsualPower):
             return cls.given(float(tolerance))
-        if tolerance <= DEFAULT_TOLERANCE:
-            return usual
         return usual._replace(
             point=max(usual.point, tolerance), hard_point=max(usual.hard_point, tolerance)
         )

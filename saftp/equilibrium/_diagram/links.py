@@ -28,7 +28,7 @@ _WIDEST = 0.9  # in density: so wide a tie line does not close between two close
 _BESIDE = 0.05  # in density: an unsolved stretch this near a line is that line's slow zone
 _PATCH_MARGIN = 0.005  # in density, on either side of the lost transitions
 _LEAST_AREA = 3e-4  # in density × position: a smaller patch cannot be seen, and is only flagged
-_PLACED = ("first order", "cloud", "continuous")
+_PLACED = ("first order", "cloud", "continuous")  # the kinds that show which line they belong to
 TIPS = ("turning point", "congruent point")
 
 
@@ -156,26 +156,32 @@ class Link:
             if kind not in ("same", "unexplained") and k not in self.events
         ]
 
+    def _is_unexplained(self) -> bool:
+        "Whether a difference is open, and what it hides could be seen."
+        area = sum(patch.right - patch.left for patch in self.patches()) * self.width
+        return not self.is_final and (self.is_explained or area >= _LEAST_AREA)
+
+    def _is_poorly_placed(self) -> bool:
+        "Whether a special point is hardly better placed than by the rows."
+        errors = [e.error for k, e in self.events.items() if e and not self.steps[k].is_rough]
+        is_noisy = any(row.is_simulated for row in self.rows)  # nearer rows are then less help
+        return not self.is_final and max(errors, default=0) > self.width / (3 if is_noisy else 6)
+
+    def _is_steep(self) -> bool:
+        "Whether a line moves too far in one stroke, and there is room for a row beside each event."
+        found = [(self.steps[k], event) for k, event in self.events.items() if event]
+        same = (s.more + s.fewer for s in self.steps if s.kind == "same")
+        moves = [_move(a, b) for a, b in same if a.kind == b.kind != "unresolved"]
+        moves += [move for step, event in found for move in _untraced_moves(step, event)]
+        has_room = self.width > CLOSEST_SLOW * (1 + len(found))
+        return has_room and max(moves, default=0) > (_BESIDE_EVENT if self.events else _SMOOTH_MOVE)
+
     def why_halve(self) -> str | None:
         if any(map(self.is_open, range(len(self.steps)))):
-            area = sum(patch.right - patch.left for patch in self.patches()) * self.width
-            is_speck = area < _LEAST_AREA and not self.is_explained
-            return None if self.is_final or is_speck else "a difference is not explained"
-        found = [(self.steps[k], event) for k, event in self.events.items() if event]
-        errors = [e.error for step, e in found if not step.is_rough]
-        is_noisy = any(row.is_simulated for row in self.rows)  # nearer rows are then less help
-        if not self.is_final and max(errors, default=0) > self.width / (3 if is_noisy else 6):
+            return "a difference is not explained" if self._is_unexplained() else None
+        if self._is_poorly_placed():
             return "a special point is hardly better placed than by the rows"
-        same = [
-            s
-            for s in self.steps
-            if s.kind == "same" and s.more[0].kind == s.fewer[0].kind != "unresolved"
-        ]
-        moves = [_move(s.more[0], s.fewer[0]) for s in same]
-        moves += [move for step, event in found for move in _untraced_moves(step, event)]
-        smooth = _BESIDE_EVENT if self.events else _SMOOTH_MOVE
-        is_steep = max(moves, default=0) > smooth and self.width > CLOSEST_SLOW * (1 + len(found))
-        return "a line is steep" if is_steep else None
+        return "a line is steep" if self._is_steep() else None
 
     def patches(self) -> Iterator[Patch]:
         low, high = self.rows

@@ -75,9 +75,8 @@ def _polished(task: Task, job: tuple[float, PhaseChange]) -> PhaseChange:
     engine = follower_of(task.engine.at(task.scale.mixture_at(position)), change.phases, np.inf)[0]
     if change.is_cloud:
         with suppress(OutOfWork):
-            return min(
-                change, traced_cloud(engine.thorough(), change) or change, key=lambda c: c.x_error
-            )
+            found = traced_cloud(engine.thorough(), change, engine.tolerance)
+            return min(change, found or change, key=lambda each: each.x_error)
         return change
     return jump_of(task.line, polished(engine, change.tie, task.line.direction[None]))
 
@@ -230,8 +229,7 @@ RULES = (look_again, close, fill, locate), (halve,)  # in two passes over the li
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #b05197fc
 def _take_outer(plan: Plan, row: Row) -> None:
     del plan.coming[row.position]
-    is_beyond_both = plan.task.engine.fallback and row.is_simulated and not row.is_whole
-    if not (row.is_frozen or is_beyond_both):
+    if not row.is_out_of_reach(bool(plan.task.engine.fallback)):
         plan.chart.add(row)
 
 

@@ -63,6 +63,10 @@ class Row(NamedTuple):
         "Whether it is too cold for a simulation."
         return any(FROZEN in change.flags for change in self.changes)
 
+    def is_out_of_reach(self, has_fallback: bool) -> bool:
+        "Whether it is frozen, or was passed on to a simulation that could not solve it either."
+        return self.is_frozen or (has_fallback and self.is_simulated and not self.is_whole)
+
     def shift_at(self, density: float) -> float:
         assert self.curve is not None
         return float(np.interp(density, *self.curve))

@@ -331,7 +331,6 @@ _SEARCHES: dict[str, Callable[[Search], Event | None]] = {
     "tricritical": _critical,
     "end point": _end_point,
     "triple point": _triple,
-    "junction": lambda _: None,  # the rows bracket it
     "edge": _edge,
     "congruent point": _tip,
     "turning point": _tip,
@@ -357,7 +356,7 @@ def located(
         with suppress(OutOfWork):
             with suppress(SymmetryChanged):
                 event = each.own_event(scale, step, (more.position, fewer.position), goal)
-                if not (event or step.has_clouds):
+                if not (event or step.has_clouds) and step.kind in _SEARCHES:
                     event = _SEARCHES[step.kind](Search(each, scale, step, more, fewer, goal))
             break
     span = map(scale.value, (low.position, high.position))

@@ -6,6 +6,7 @@
 __all__ = ['Track', 'tracks_of']
 
 # %% ../../../nbs/internals/equilibrium/diagram/tracks.ipynb #4d75fb7c
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -103,11 +104,13 @@ def tracks_of(
         new = Track(change.kind, tuple(group.name for group in change.groups), [], {})
         tracks[id(change)] = tracks.get(before.get(id(change), 0), new)
         tracks[id(change)].nodes.extend([node] * (id(change) not in left_out))
-    rows = [(tracks[id(change)], node.position) for change, node in nodes]
+    rows = defaultdict[int, list[float]](list)
+    for change, node in nodes:
+        rows[id(tracks[id(change)])].append(node.position)
     for step, event in steps:
         for change, last in zip(step.more + step.fewer, event.nodes if event else [], strict=False):
             track, end = tracks[id(change)], last[-1].position
-            side = np.sign(np.mean([at for own, at in rows if own is track]) - end)
+            side = np.sign(np.mean(rows[id(track)]) - end)
             last = [node._replace(kind=change.kind) for node in last]
             track.nodes[:] = [n for n in track.nodes + last[:-1] if (n.position - end) * side > 0]
             track.nodes.append(

@@ -166,13 +166,13 @@ _WORK = 0.4  # about the seconds that corner matrices may take to find out wheth
 
 
 def cloud_point(
-    engine: Engine, ratio: Array, phases: Sequence[Phase], slack: float = 1
+    engine: Engine, ratio: Array, phases: Sequence[Phase], goal: float
 ) -> PhaseChange | None:
-    "Where the last of some phases appears, if it is stable: to `slack` times the tolerance."
+    "Where the last of some phases appears, if it is stable. It aims at `goal` in φ."
     found = _solved(engine.rough().within(_WORK), ratio, phases)
     if not (found and found.tie) or third_phase(engine, found.tie):
         return None
-    if found.x_error > slack * engine.tolerance:
+    if found.x_error > goal:
         finer = _solved(engine, ratio, found.tie.phases)
         found = (
             finer

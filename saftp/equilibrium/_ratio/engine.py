@@ -159,31 +159,34 @@ def shadows_between(one: Blend, other: Blend) -> Iterator[list[Phase]]:
         yield [*fewer.phases, min(rivals, key=new.apart, default=new)]
 
 # %% ../../../nbs/internals/equilibrium/ratio/engine.ipynb #8ba4d036
+_SLACK = 5  # tolerances: a cloud point magnifies its phases' errors, and can be polished later
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FixedRatio(_Sampling):
     "The samples of one ratio, by another engine."
-
-    slack: float = 5  # a cloud point magnifies the errors of its phases, and can be polished later
 
     def rough(self) -> Self:
         return replace(self, inner=(inner := self.engine.rough()), tolerance=inner.tolerance)
 
     def thorough(self) -> Self:
         inner = self.engine.thorough()
-        return replace(self, inner=inner, budget=inner.budget, slack=1)
+        return replace(self, inner=inner, budget=inner.budget)
 
     @cached_property
     def _tried(self) -> dict[tuple[Phase, ...], PhaseChange | None]:
         "A sweep often asks again from the same blend."
         return {}
 
-    def clouds(self, one: Phase, other: Phase) -> Iterator[PhaseChange]:
+    def clouds(self, one: Phase, other: Phase, goal: float | None = None) -> Iterator[PhaseChange]:
         if not one.method == other.method == self.method:
             return
         low, high = as_blend(one), as_blend(other)
         for phases in map(tuple, shadows_between(low, high)):
             if phases not in self._tried:
-                found = cloud_point(self.engine, self.ratio, phases, self.slack)
+                found = cloud_point(
+                    self.engine, self.ratio, phases, goal or _SLACK * self.tolerance
+                )
                 if not found and len(low.phases) != len(high.phases):
                     found = extrapolated_cloud(self.engine, self.ratio, phases)
                 self._tried[phases] = found
