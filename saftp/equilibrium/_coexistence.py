@@ -102,6 +102,7 @@ class _Sideways:
         self.last, self.longest, self.retreats, self.has_begun = np.zeros(1), np.inf, 0, False
 
     def limited(self, step: Array) -> Array:
+        self.retreats += bool(step @ (0 * step + self.last) < -_KEPT * self.last @ self.last)
         self.last = step * min(self.longest / (np.abs(step).max() or 1), 1)
         self.longest, self.has_begun = 1.5 * self.longest, True
         return self.last
@@ -153,7 +154,7 @@ def _balanced(
     for count in range(most + _MOST_LOSSES):
         found = engine.follow(planes.phases, mu, start.effort)
         if sideways.last.any() and planes.lost_among(found):
-            if sideways.retreats == _MOST_RETREATS:
+            if sideways.retreats >= _MOST_RETREATS:
                 return None
             mu = mu - sideways.taken_back()
             continue
@@ -169,7 +170,10 @@ def _balanced(
             break
         if lost:
             step *= min(1, reach / 2**planes.losses / (np.abs(step).max() + 1e-300))
-        elif Tie(tuple(phases), 0, ()).width <= _COLLAPSED * start.width:
+        elif (
+            Tie(tuple(phases), 0, ()).width <= _COLLAPSED * start.width
+            or sideways.retreats > _MOST_RETREATS
+        ):
             return None
         elif np.abs(mu + step - first).max() > reach + min(doubt, reach):
             return None

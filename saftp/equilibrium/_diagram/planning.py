@@ -133,7 +133,8 @@ class Plan:
 def _doubted(link: Link) -> Iterator[tuple[Row, Callable[..., Row]]]:
     "The rows that lack something which a blind sweep can miss, and how to look for it."
     for step in link.steps:
-        if step.kind in TIPS or (step.kind == "edge" and step.more[0].tie):
+        is_tip = step.kind in TIPS and not step.has_clouds  # a junction's search looks for itself
+        if is_tip or (step.kind == "edge" and step.more[0].tie):
             yield link.rows[step.upwards], whole_row
         elif step.kind == "same" and bool(step.more[0].tie) != bool(step.fewer[0].tie):
             yield link.rows[bool(step.more[0].tie)], reached_row
@@ -194,6 +195,8 @@ def _take_event(plan: Plan, link: Link, place: int, event: Event | None) -> None
 def locate(plan: Plan, link: Link) -> bool:
     engine, scale, goals, *_ = plan.task
     search = partial(located, engine, scale, partial(goal_of, goals, engine.method))
+    for place in link.to_bracket():
+        link.events[place] = bracket(plan.task.line.origin, link.steps[place], *link.rows)
     for place in (places := link.to_locate()):
         plan.locating.add((link, place))
         job = plan.queue.start("special points", search, (link.steps[place], *link.rows))

@@ -33,17 +33,18 @@ class _Response:
         self.slopes: Array | None = None
 
     def learn(self, phase: Phase, goes_on: bool) -> None:
-        last, self.last = self.last, phase
-        if self.slopes is None or last is None:
-            return
+        last = self.last or phase
         step = phase.mu - last.mu
         if not self.engine.resolution.follows_cheaply or (
             not goes_on and phase.apart(last) > _STALE
         ):
             self.slopes = None  # a simulation measures them anyway, and its steps are noisy
-        elif goes_on and np.abs(step).max() > _TELLING:
+        elif goes_on and self.slopes is not None:
+            if np.abs(step).max() < _TELLING:
+                return  # short steps add up until they tell
             miss = np.log(phase.x.clip(1e-300) / last.x.clip(1e-300))[:-1] - self.slopes @ step
             self.slopes = self.slopes + np.outer(miss, step) / (step @ step)
+        self.last = phase
 
     def at(self, phase: Phase) -> Array:
         if self.slopes is None:
@@ -51,7 +52,8 @@ class _Response:
         return self.slopes * phase.x[:-1, None]
 
 # %% ../../../nbs/internals/equilibrium/ratio/clouds.ipynb #319b5eba
-_LONGEST_STEP = 2.0  # kT
+_STRAIGHT, _LONGEST_STEP = 0.05, 2.0  # kT: a shorter step does not feel the coexistence bend
+_MOST_BEND = 0.15  # kT: further off the coexistence, a soft phase is lost
 _LOOSEST_MISS = 0.01  # of the ratio, however uncertain the phases are
 
 
@@ -60,16 +62,31 @@ class Holding:
 
     def __init__(self, engine: Engine, ratio: Array, mixes: Array) -> None:
         self.engine, self.ratio, self.mixes = engine, ratio, mixes
-        self._responses = {k: _Response(engine) for k in np.flatnonzero(mixes.any(axis=0)).tolist()}
+        self._responses = [_Response(engine) for _ in mixes.T]
 
     def susceptibilities(self, phases: Sequence[Phase]) -> Array:
         "(mixes, types, types): their ∂φ/∂μ."
-        own = [response.at(phases[k]) for k, response in self._responses.items()]
-        return np.tensordot(self.mixes[:, [*self._responses]], own, 1)
+        used = np.flatnonzero(self.mixes.any(axis=0)).tolist()
+        return np.tensordot(
+            self.mixes[:, used], [self._responses[k].at(phases[k]) for k in used], 1
+        )
+
+    def _bent(self, phases: Sequence[Phase], step: Array, apart: Array) -> Array:
+        "As much of a step along the coexistence as bends little, with what keeps it on the curve."
+        step = step * _LONGEST_STEP / max(np.abs(step).max(), _LONGEST_STEP)
+        if not len(apart) or np.abs(step).max() < _STRAIGHT:
+            return step
+        gains = np.array(
+            [step @ r.at(p) @ step / 2 for r, p in zip(self._responses, phases, strict=True)]
+        )
+        back = np.linalg.lstsq(apart, gains[0] - gains[1:], None)[0]
+        most = min(_MOST_BEND, np.abs(step).max() / 2)
+        share = np.sqrt(most / max(np.abs(back).max(), most))
+        return share * step + share**2 * back
 
     def __call__(self, phases: Sequence[Phase], step: Array, goes_on: bool) -> Array:
-        for k, response in self._responses.items():
-            response.learn(phases[k], goes_on)
+        for response, phase in zip(self._responses, phases, strict=True):
+            response.learn(phase, goes_on)
         count, every = len(self.mixes), np.array([phase.x for phase in phases])
         if count >= len(self.ratio):
             return 0 * step
@@ -77,17 +94,17 @@ class Holding:
         sizes = x.max(axis=1)
         amounts = np.linalg.lstsq(x.T / sizes, np.ones(len(self.ratio)), None)[0] / sizes
         across, held = np.linalg.svd(x / sizes[:, None])[2][count:], amounts @ x
-        miss = across @ (-held * np.log(held) if held.min() > 0 else 1 - held)
         # A crystal hardly answers to μ, so a miss within its error must not move it.
-        if np.abs(miss).max() < max(
+        if np.abs(across @ (1 - held)).max() < max(
             self.engine.tolerance / 10, *(min(p.error, _LOOSEST_MISS) for p in phases)
         ):
             return 0 * step
+        miss = across @ (-held * np.log(held) if held.min() > 0 else 1 - held)
         rises = np.tensordot(amounts, self.susceptibilities(phases), 1)
         slopes = across / self.ratio @ np.vstack([rises, -rises.sum(axis=0)])[: len(self.ratio)]
-        along = np.linalg.svd((every[1:] - every[0])[:, :-1])[2][len(phases) - 1 :]
+        along = np.linalg.svd(apart := (every[1:] - every[0])[:, :-1])[2][len(phases) - 1 :]
         further = np.linalg.lstsq(slopes @ along.T, miss - slopes @ step, None)[0] @ along
-        return further * _LONGEST_STEP / max(np.abs(further).max(), _LONGEST_STEP)
+        return self._bent(phases, further, apart)
 
 
 def held_tie(engine: Engine, holding: Holding, phases: Sequence[Phase]) -> Tie | None:

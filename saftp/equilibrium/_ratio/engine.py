@@ -28,7 +28,15 @@ from .near_critical import extrapolated_cloud
 from .samples import sampled
 from .._sweep import CLOSE
 from .._tie_families import out_of_reach
-from .._transitions import Closing, Onset, Path, PhaseChange, Point, Side
+from saftp.equilibrium._transitions import (
+    USEFUL_ERROR,
+    Closing,
+    Onset,
+    Path,
+    PhaseChange,
+    Point,
+    Side,
+)
 from ...model._scales import Scale
 from ...model._sites import sites_of
 from ...model.mixture import Mixture
@@ -39,17 +47,6 @@ _SAMPLED = 0.01  # the tolerance of a survey's composition
 _MISSED = 0.07  # half their spacing: a sample that misses its composition by more is only a guess
 _SIMULATED_SAMPLES = 12  # the most in a row, since each takes seconds
 _FULL = 12  # a shift beyond which the solvent is left out of the feed
-
-
-def _bridged(found: Sequence[Survivors]) -> list[Survivors]:
-    "Samples in order. Those that miss their composition take the phases of like neighbours."
-    blends, bridged = [as_blend(each.phases[0]) for each in found], list(found)
-    sound = [k for k, blend in enumerate(blends) if blend.miss < _MISSED and not found[k].flags]
-    for i, j in pairwise(sound):
-        for k in range(i + 1, j) if blends[i].group == blends[j].group else ():
-            if len(blends[k].phases) < len(blends[i].phases):
-                bridged[k] = Survivors((replace(blends[i], x=blends[k].x),), found[k].flags)
-    return bridged
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -129,7 +126,7 @@ class _Sampling(Engine):
             found.append(
                 self.stable(mu, [*near, *(each.phases[0] for each in found if not each.flags)])
             )
-        return _bridged(found)
+        return found
 
     def follow(self, phases: Sequence[Phase], mu: Array, effort: Effort) -> list[Phase | None]:
         return [self.stable(mu, [blend]).phases[0] for blend in phases]
@@ -159,7 +156,7 @@ def shadows_between(one: Blend, other: Blend) -> Iterator[list[Phase]]:
         yield [*fewer.phases, min(rivals, key=new.apart, default=new)]
 
 # %% ../../../nbs/internals/equilibrium/ratio/engine.ipynb #8ba4d036
-_SLACK = 5  # tolerances: a cloud point magnifies its phases' errors, and can be polished later
+_SLACK = 2.5  # tolerances: a cloud point magnifies its phases' errors, and can be polished later
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -174,23 +171,29 @@ class FixedRatio(_Sampling):
         return replace(self, inner=inner, budget=inner.budget)
 
     @cached_property
-    def _tried(self) -> dict[tuple[Phase, ...], PhaseChange | None]:
+    def _tried(self) -> dict[tuple[tuple[Phase, ...], int], PhaseChange | None]:
         "A sweep often asks again from the same blend."
         return {}
+
+    def _solved(self, phases: Sequence[Phase], way: int, goal: float) -> PhaseChange | None:
+        "`way` is 1 if the denser side has fewer phases, −1 if it has more, and else 0."
+        found = cloud_point(self.engine, self.ratio, phases, goal)
+        is_right = found and found.groups[0].phases - found.groups[1].phases == way
+        if not way or (found and is_right and found.x_error < USEFUL_ERROR):
+            return found
+        return extrapolated_cloud(self.engine, self.ratio, phases, way, goal) or found
 
     def clouds(self, one: Phase, other: Phase, goal: float | None = None) -> Iterator[PhaseChange]:
         if not one.method == other.method == self.method:
             return
         low, high = as_blend(one), as_blend(other)
+        way = int(np.sign(len(low.phases) - len(high.phases)))
         for phases in map(tuple, shadows_between(low, high)):
-            if phases not in self._tried:
-                found = cloud_point(
-                    self.engine, self.ratio, phases, goal or _SLACK * self.tolerance
+            if (phases, way) not in self._tried:
+                self._tried[phases, way] = self._solved(
+                    phases, way, goal or _SLACK * self.tolerance
                 )
-                if not found and len(low.phases) != len(high.phases):
-                    found = extrapolated_cloud(self.engine, self.ratio, phases)
-                self._tried[phases] = found
-            yield from filter(None, [self._tried[phases]])
+            yield from filter(None, [self._tried[phases, way]])
 
     def onset(
         self, ordered: Sequence[Point], plain: Point, path: Path, goal: float | None

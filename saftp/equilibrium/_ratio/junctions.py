@@ -18,7 +18,7 @@ from .._diagram.links import CLOSEST_SLOW
 from .._engine import Engine
 from .._phases import Group, Line
 from .._tracing import traced_cloud
-from .._transitions import PhaseChange
+from .._transitions import USEFUL_ERROR, PhaseChange
 from ...model._scales import Scale
 
 # %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #96ca9021
@@ -33,7 +33,7 @@ class _Side:
         "Trace its cloud points to a position. If the other side has no lines, one is enough."
         found = []
         for line in self.clouds:
-            if cloud := traced_cloud(engine, line[-1][1]):
+            if cloud := traced_cloud(engine, line[-1][1], USEFUL_ERROR / 2):
                 found.append((line, cloud))
             elif not is_alone:
                 return False
@@ -78,14 +78,30 @@ def _hides_edge(engine: Engine, scale: Scale, sides: Sequence[_Side]) -> bool:
             return True
     return False
 
+# %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #93c10a70
+def _to_go(step: Step, side: _Side) -> float:
+    "How far beyond their reach some lines should end. NaN if they do not show it."
+    first, last = side.lines[0][-2:], side.lines[-1][-2:]
+    places = [at for at, _ in first]
+    if len(first) < 2 or [at for at, _ in last] != places or places[1] != side.reach:
+        return np.nan
+    if step.kind == "turning point":
+        before, now = ((a.shift - b.shift) ** 2 for (_, a), (_, b) in zip(first, last, strict=True))
+    else:
+        before, now = (change.x[0, -1] * (step.kind == "edge") for _, change in first)
+    return (places[1] - places[0]) * now / (before - now) if now < before else np.nan
+
 # %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #6ad97abd
 _MOST_LAG = 0.06  # in position: a line that is lost sooner needs a row to find it again
+_APPROACH = 0.75  # of the way to a predicted event
 
 
 def _moves(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side]) -> bool:
     "Move one side up to the middle between the two. If neither gets there, try half as far."
     more, fewer = sides
-    there = engine.at(scale.mixture_at(middle := (more.reach + fewer.reach) / 2))
+    share = _APPROACH * _to_go(step, more) / (fewer.reach - more.reach)
+    middle = more.reach + (share if 0 < share < _APPROACH else 0.5) * (fewer.reach - more.reach)
+    there = engine.at(scale.mixture_at(middle))
     if more.extend(there, middle, not fewer.lines) or fewer.extend(there, middle, False):
         return True
     if fewer.clouds:
@@ -99,7 +115,7 @@ def _moves(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side]) -> 
 def _bisect(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side], gap: float) -> None:
     more, fewer = sides
     while abs(more.reach - fewer.reach) > gap and more.lag < _MOST_LAG:
-        if not _moves(engine, scale, step, sides):
+        if abs(_to_go(step, more)) < gap or not _moves(engine, scale, step, sides):
             return
 
 
@@ -109,6 +125,9 @@ def _narrow(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side], ga
     beyond = np.copysign(CLOSEST_SLOW, fewer.reach - more.reach)
     while True:
         _bisect(engine, scale, step, sides, gap)
+        if abs(left := _to_go(step, more)) < gap:
+            fewer.reach = more.reach + 2 * left
+            return
         there = engine.at(scale.mixture_at(fewer.reach))
         if (
             step.kind != "turning point"

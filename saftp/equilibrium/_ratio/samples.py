@@ -18,8 +18,9 @@ from ..._base.types import Array
 from .._budget import OutOfWork
 from .._coexistence import SAME_PHASE, WELL_RESOLVED, is_ahead, is_like
 from .._engine import Engine
-from .._flash import descended
+from .._flash import descended, only_noise
 from .._phases import Phase, Split, Survivors, Tie
+from .blends import nearest_mix
 from .clouds import Holding, held_tie
 from .._tie_families import STILL_OPEN
 
@@ -54,8 +55,24 @@ def _tie_through(engine: Engine, feed: Array, phases: Sequence[Phase]) -> Tie | 
 
 def _holds(tie: Tie, feed: Array) -> bool:
     "Whether each phase has a share of the feed."
-    held = feed[feed > 0]
-    return bool(np.linalg.lstsq((tie.x[:, feed > 0] / held).T, held**0, None)[0].min() > 0)
+    return bool(nearest_mix(tie.phases, feed)[0].min() > 0)
+
+
+_NEWTON_STEPS, _LEAPT = 6, 0.25  # and a move in composition that has left the phase
+
+
+def _alone(engine: Engine, feed: Array, mu: Array, phases: Sequence[Phase]) -> Split | None:
+    "One phase that is followed to a feed by Newton's method, if nothing is in the way."
+    holding, effort = Holding(engine, feed[feed > 0], np.eye(1)), engine.first_effort(phases)
+    for count in range(_NEWTON_STEPS if len(phases) == 1 and effort is not None else 0):
+        (new,) = engine.follow(phases, mu, effort or ())
+        if not new or new.apart(phases[0]) > _LEAPT + np.abs(phases[0].x - feed).max():
+            break
+        phases = [new]
+        if not (step := holding(phases, 0 * mu, count > 0)).any():
+            return Split(new.mu, (new,), np.ones(1), new.error, np.inf)
+        mu = new.mu + step
+    return None
 
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #d91bca98
 _MOST_STEPS, _MOST_ROUNDS = 10, 4
@@ -74,7 +91,11 @@ def _is_met(found: Split, feed: Array) -> bool:
 
 def _followed(engine: Engine, feed: Array, mu: Array, near: Sequence[Phase]) -> Split | Tie:
     "The tie line that holds a feed, or else where a descent ends, from the phases nearby."
-    descend = partial(descended, engine, partial(_following, engine), feed, steps=_MOST_STEPS)
+    descend = partial(
+        descended, engine, partial(_following, engine), feed, steps=_MOST_STEPS, doubt=only_noise
+    )
+    if alone := _alone(engine, feed, mu, near):
+        return alone
     if (tie := _tie_through(engine, feed, near)) and _holds(tie, feed):
         return tie
     found = descend(tie.mu, tie.phases) if tie else descend(mu, near)
@@ -128,7 +149,9 @@ def _judged(engine: Engine, feed: Array, found: Split | Tie) -> tuple[Survivors,
         own = own if len(own) == len(phases) else phases
         is_right = winner in own or not is_ahead(winner, phases)
     else:  # two that a survey cannot keep apart are one steep phase
-        is_near = len(phases) > 1 or own[0].apart(phases[0]) < _ROUGHLY
+        is_near = len(phases) > 1 or own[0].apart(phases[0]) < _ROUGHLY + min(
+            phases[0].error, _LEAPT
+        )
         is_right = winner in own and ((is_near and is_met) or _is_steep(engine, winner, feed))
     return Survivors(_distinct(own, feed), seen.flags or flag_if(not is_right, _UNMET)), seen
 
@@ -141,7 +164,13 @@ def sampled(
         found = descended(engine, engine.stable, feed, mu, near, _MOST_STEPS)
         flags = found.flags or flag_if(not _is_met(found, feed), _UNMET)
         return Survivors(found.phases, flags), Survivors(())
-    near = near or _surveying(engine, mu, ()).phases[:1]
+    if not near:
+        seen = _surveying(engine, mu, ())
+        if (
+            np.abs(seen.phases[0].x - feed).max() < SAME_PHASE / 100
+        ):  # the vapour at the start of a row
+            return seen._replace(phases=seen.phases[:1]), seen
+        near = seen.phases[:1]
     for _ in range(_MOST_ROUNDS):
         own, seen = _judged(engine, feed, _followed(engine, feed, mu, near))
         if own.flags != (_UNMET,):
