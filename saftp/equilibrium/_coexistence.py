@@ -157,6 +157,7 @@ def _balanced(
             if sideways.retreats >= _MOST_RETREATS:
                 return None
             mu = mu - sideways.taken_back()
+            mu = mu + planes.step(mu)
             continue
         mu = next((phase.mu for phase in found if phase), mu)  # an engine may know it better
         lost, has_failed = planes.update(found, mu), has_failed or not all(found)

@@ -17,7 +17,7 @@ from scipy.optimize import brentq
 
 from .._base.types import Array
 from ._budget import OutOfWork
-from ._series import zero_of
+from ._series import Extra, zero_of
 
 # %% ../../nbs/internals/equilibrium/extrapolation.ipynb #5457c54d
 _State = TypeVar("_State")
@@ -87,7 +87,7 @@ _DOUBTED = 0.1  # the probability of another exponent
 _UNEVEN = 2.5  # a larger ratio of successive distances is worth a sample in between
 
 
-def _estimate(samples: list[Sample[_State]], exponent: float, is_skewed: bool) -> Vanishing[_State]:
+def _estimate(samples: list[Sample[_State]], exponent: float, extra: Extra) -> Vanishing[_State]:
     "The zero and its error, which are NaN if the samples do not fall."
     table = np.array([sample[:3] for sample in samples[-_NEAREST:]])
     table[:, 1] = table[:, 1].clip(max=_FULLEST)
@@ -96,7 +96,7 @@ def _estimate(samples: list[Sample[_State]], exponent: float, is_skewed: bool) -
     if not 0 < sizes.min() < sizes[0]:
         return Vanishing(np.nan, np.nan, np.nan, samples)
     tails = (table[first:].T for first in range(max(len(table) - _FEWEST, 0) + 1))
-    zeros = (zero_of(t, y, noise, exponent, is_skewed) for t, y, noise in tails if np.ptp(y))
+    zeros = (zero_of(t, y, noise, exponent, extra) for t, y, noise in tails if np.ptp(y))
     position, error, doubt = min(zeros, key=lambda zero: zero.error)
     is_expected = len(table) >= _FEWEST and doubt < _DOUBTED
     return Vanishing(position, error, _shown_exponent(table), samples, is_expected)
@@ -232,7 +232,7 @@ def closing_in(
     exponent: float,
     goal: float,
     relative: float = 0.0,
-    is_skewed: bool = False,  # as at a tricritical point
+    extra: Extra = None,
 ) -> Iterator[Vanishing[_State]]:
     """The estimate after each sample, on the way towards a position that is known to be `outside`.
 
@@ -242,7 +242,7 @@ def closing_in(
     approach = _Approach(measure, list(samples), outside, exponent)
     with suppress(OutOfWork):
         for count in range(_MOST_SAMPLES + 1):
-            found = _estimate(approach.samples, exponent, is_skewed)
+            found = _estimate(approach.samples, exponent, extra)
             yield _within(found, approach.outside, exponent)
             if count == _MOST_SAMPLES or not approach.goes_on(found, goal, relative):
                 return

@@ -224,7 +224,7 @@ def descended(
         if np.abs(step).max(initial=0) < engine.tolerance < own:  # too steep to come nearer
             break
         tick()
-    return found
+    return found._replace(mu_error=float(np.abs(step).max(initial=0)))
 
 # %% ../../nbs/internals/equilibrium/flash.ipynb #025c6f61
 def split(engine: Engine, feed: Array, mu: Array) -> Split:

@@ -24,6 +24,7 @@ from saftp.equilibrium._extrapolation import (
     polynomial,
 )
 from ._phases import Phase, Tie
+from ._series import Extra
 from ._transitions import Closing, Onset, PhaseChange, Point
 from ..model._scales import Scale
 
@@ -102,6 +103,8 @@ class SymmetryChanged(Exception):
 # %% ../../nbs/internals/equilibrium/tracing.ipynb #18f42c50
 _FIRST_STEP = 0.03  # in position: a short one shows the way, and a failed long one costs seconds
 _NEARLY_CLOSED = 0.3  # a wider tie line must be seen to shrink with about the right power
+_CLASSICAL = 1 / 2  # the exponent of a theory, whose energy is smooth
+_SIDEWAYS = 6  # a tie line may miss its constraint by its error, which moves its width far more
 _POWERS = 0.4, 2.8  # times the expected exponent
 
 
@@ -112,19 +115,25 @@ def extrapolated_closing(
     groups, exponent = first.groups, engine.exponent_between(*first.groups[-2:])
     follower = engine.within(WORK_SHARE * engine.budget.work)
 
+    def sample_of(at: float, tie: Tie) -> Sample[Tie]:
+        own = width_of(at, tie)
+        return own._replace(error=_SIDEWAYS * own.error) if engine.constraint else own
+
     def measure(at: float, known: list[Sample[Tie]]) -> Sample[Tie] | None:
         tie = traced(follower, scale, at, [(each.position, each.state) for each in known])
         if tie and tie.groups != groups:
             if (at - inside) * (outside - inside) < 0:  # behind us, where it does not matter
                 return None
             raise SymmetryChanged(at, tie)
-        return tie and width_of(at, tie)
+        return tie and sample_of(at, tie)
 
-    samples = [width_of(inside, first)]
-    if is_skewed := groups[0] != groups[1]:
+    samples = [sample_of(inside, first)]
+    extra: Extra = "logarithm" if engine.constraint and exponent < _CLASSICAL else None
+    if groups[0] != groups[1]:
+        extra = "skew"
         step = float(np.clip((outside - inside) / 4, -_FIRST_STEP, _FIRST_STEP))
         samples += filter(None, [measure(inside + step, samples)])
-    *_, found = closing_in(measure, samples, outside, exponent, goal, is_skewed=is_skewed)
+    *_, found = closing_in(measure, samples, outside, exponent, goal, extra=extra)
     last, (least, most) = found.samples[-1], np.multiply(_POWERS, exponent)
     if not (found.exponent < max(most, 0.7) or last.size < _NEARLY_CLOSED):
         return None

@@ -156,6 +156,7 @@ def shadows_between(one: Blend, other: Blend) -> Iterator[list[Phase]]:
         yield [*fewer.phases, min(rivals, key=new.apart, default=new)]
 
 # %% ../../../nbs/internals/equilibrium/ratio/engine.ipynb #8ba4d036
+_POLISHED, _CLOSING_WORK = 1e-3, 8  # a point with a looser goal in position gets only so much work
 _SLACK = 2.5  # tolerances: a cloud point magnifies its phases' errors, and can be polished later
 
 
@@ -177,7 +178,7 @@ class FixedRatio(_Sampling):
 
     def _solved(self, phases: Sequence[Phase], way: int, goal: float) -> PhaseChange | None:
         "`way` is 1 if the denser side has fewer phases, −1 if it has more, and else 0."
-        found = cloud_point(self.engine, self.ratio, phases, goal)
+        found = cloud_point(self.engine, self.ratio, phases, way, goal)
         is_right = found and found.groups[0].phases - found.groups[1].phases == way
         if not way or (found and is_right and found.x_error < USEFUL_ERROR):
             return found
@@ -231,6 +232,7 @@ class FixedRatio(_Sampling):
         self, scale: Scale, inside: float, tie: Tie, outside: float, goal: float
     ) -> Closing | None:
         engine = self.engine.at(scale.mixture_at(inside))
+        engine = engine.rough().within(_CLOSING_WORK) if goal > _POLISHED else engine
         middle = Holding(engine, self.ratio, np.full((1, 2), 0.5))
         first = held_tie(engine, middle, tie.phases)
         if not first or first.groups != tie.groups:
@@ -240,7 +242,9 @@ class FixedRatio(_Sampling):
     def own_event(
         self, scale: Scale, step: Step, ends: tuple[float, float], goal: float
     ) -> Event | None:
-        return located_junction(self, scale, step, ends, goal) if step.has_clouds else None
+        if not step.has_clouds:
+            return None
+        return located_junction(self, self.engine, scale, step, ends, goal)
 
 
 def at_ratio(engine: Engine, ratio: Array) -> FixedRatio:

@@ -11,12 +11,15 @@ from itertools import pairwise, permutations
 from typing import cast
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import expit, logit
 
+from ..._base.types import Array
 from .._diagram.events import Event, Node, Step, are_opposite, junction, node_of
 from .._diagram.links import CLOSEST_SLOW
 from .._engine import Engine
 from .._phases import Group, Line
+from .clouds import cloud_at
+from .turning_points import Level, top_between
 from .._tracing import traced_cloud
 from .._transitions import USEFUL_ERROR, PhaseChange
 from ...model._scales import Scale
@@ -144,11 +147,13 @@ _BEYOND = 0.2  # of the rows' distance: how far past the second a point may lie
 def _critical(
     engine: Engine, scale: Scale, side: _Side, outside: float, goal: float
 ) -> Event | None:
-    "Where the tie line of a side's narrowest cloud point closes."
+    "Where the tie line of one of a side's cloud points closes. The narrowest is tried first."
     ties = [(at, c, c.tie) for at, c in (line[0] for line in side.clouds) if c.tie]
-    inside, cloud, tie = min(ties, key=lambda each: each[2].width)
-    beyond = outside + _BEYOND * (outside - inside)
-    if not (found := engine.closing(scale, inside, tie, beyond, goal)):
+    for inside, cloud, tie in sorted(ties, key=lambda each: each[2].width):  # noqa: B007
+        beyond = outside + _BEYOND * (outside - inside)
+        if found := engine.closing(scale, inside, tie, beyond, goal):
+            break
+    else:
         return None
     (place, error, x, x_error, *_), names = found.point, tuple(g.name for g in tie.groups)
     if error > abs(outside - inside) / 2 or (place - beyond) / (outside - inside) > 0:
@@ -165,15 +170,55 @@ def _through(top: Event, point: Event, way: float) -> Event:
     (node,) = point.nodes[0]
     if (top.position - point.position) * way < top.error + point.error:
         return point._replace(nodes=[[*line[:-1], node] for line in top.nodes])
-    nearest = min(
-        top.nodes, key=lambda line: min(_distance(node, other) for other in line[:-1] or line)
-    )
-    nearest.insert(0, node)
+    top.nodes[0 if point.x[0, -1] > top.x[0, -1] else -1].insert(0, node)
     return top._replace(on_the_way=(point,))
 
+# %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #7995bf0e
+def _node(ratio: Array, level: Level, shift_error: float, is_first: bool) -> Node:
+    "A point on the first or the second arm."
+    assert level.tie
+    x = np.append(expit(level.shift) * ratio, expit(-level.shift))
+    error = level.tie.error + shift_error * x[-1] * (1 - x[-1])
+    return node_of(np.log(ratio), level.position, cloud_at(level.tie, x, error, is_first))
 
-def _distance(one: Node, other: Node) -> float:
-    return abs(one.position - other.position) + float(np.abs(one.x - other.x).max())
+
+def _turning_point(
+    inner: Engine, scale: Scale, side: _Side, point: Event | None, outside: float, goal: float
+) -> Event | None:
+    "The top of a side's two cloud curves, if it can be found without coming near a critical point."
+    (inside, first), (_, second) = (line[0] for line in side.lines)
+    ratio = first.x[0, :-1] / first.x[0, :-1].sum()
+    low, high = (Level(arm.shift, inside, 0, arm.tie) for arm in (first, second))
+    stretches, levels = [(low, high._replace(tie=None))], list[Level]()
+    if point:
+        critical = Level(float(-logit(point.x[0, -1])), point.position, point.error)
+        stretches = [(low, critical), (critical, high)]
+    for ends in stretches:
+        top = top_between(inner, scale, ratio, ends, outside, goal)
+        levels += top.levels[1:-1]
+        if top.level not in ends:
+            break
+    way, level = np.sign(outside - inside), top.level
+    arms = (
+        [e for e in levels if e.shift < level.shift],
+        [e for e in levels[::-1] if e.shift > level.shift],
+    )
+    nodes = [[_node(ratio, each, 0, not k) for each in arm] for k, arm in enumerate(arms)]
+    if level in ends:
+        return point and point._replace(nodes=[[*line, *point.nodes[0]] for line in nodes])
+    for k, line in enumerate(nodes):
+        line.append(end := _node(ratio, level, top.shift_error, not k))
+    where = (level.position, level.error, end.x[:1], end.mu, end.error)
+    event = Event("turning point", *where, tuple(first.groups[1].name.split(" + ")), nodes)
+    return (
+        None if level.error > CLOSEST_SLOW / 2 else _through(event, point, way) if point else event
+    )
+
+
+def _is_dome(step: Step) -> bool:
+    "Whether two cloud curves enclose two phases."
+    counts = [[group.phases for group in change.groups] for change in step.more if change.tie]
+    return step.kind == "turning point" and counts == [[1, 2], [2, 1]]
 
 # %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #45d45556
 _TRACED = 4  # times the goal of a critical point: other events only shape the drawing
@@ -181,7 +226,7 @@ _FINEST = 1e-3  # in position
 
 
 def located_junction(
-    engine: Engine, scale: Scale, step: Step, ends: tuple[float, float], goal: float
+    engine: Engine, inner: Engine, scale: Scale, step: Step, ends: tuple[float, float], goal: float
 ) -> Event | None:
     "Where cloud curves meet or end, if they can be traced. The first of `ends` has more lines."
     more, fewer = sides = _Side(ends[0], step.more), _Side(ends[1], step.fewer)
@@ -191,19 +236,24 @@ def located_junction(
             if point := _critical(engine, scale, side, other.reach, goal):
                 return point._replace(nodes=2 * point.nodes)
         return None
-    is_sharp = bool(fewer.clouds) and all(change.is_cloud for change in step.more + step.fewer)
-    rounding = 0 if is_sharp else engine.resolution.rounding
-    _narrow(engine.rough(), scale, step, sides, max(_TRACED * goal, rounding, _FINEST))
-    if (gap := abs(more.reach - fewer.reach)) > CLOSEST_SLOW or more.lag >= _MOST_LAG:
-        return None
-    if _hides_edge(engine, scale, sides):
-        return None
     is_closing = step.kind == "turning point" and are_opposite(step.more[0], step.more[-1])
     if is_closing or (
         step.kind == "tricritical" and more.clouds and step.more[0].groups[0].phases == 1
     ):
         point = _critical(engine, scale, more, fewer.reach, goal)
     if is_closing and not point:
+        return None
+    if point and step.kind == "tricritical":
+        ahead = len(step.more + step.fewer) * point.nodes
+        return point._replace(nodes=[[*line] for line in ahead])
+    if _is_dome(step) and (top := _turning_point(inner, scale, more, point, fewer.reach, goal)):
+        return top
+    is_sharp = bool(fewer.clouds) and all(change.is_cloud for change in step.more + step.fewer)
+    rounding = 0 if is_sharp else engine.resolution.rounding
+    _narrow(engine.rough(), scale, step, sides, max(_TRACED * goal, rounding, _FINEST))
+    if (gap := abs(more.reach - fewer.reach)) > CLOSEST_SLOW or more.lag >= _MOST_LAG:
+        return None
+    if _hides_edge(engine, scale, sides):
         return None
     lines = [[node_of(origin, *each) for each in line] for line in more.lines + fewer.lines]
     top = junction(step, lines, (more.reach + fewer.reach) / 2, gap / 2 + rounding)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -71,6 +71,7 @@ def _crossing(ratio: Array, ties: Sequence[Tie], exponent: float, start: float) 
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #30ae865a
 _BACK = 0, 0.1, 0.5  # kT: where the first tie line is sought
+_TIE_WORK = 0.2  # about the seconds that corner matrices may take for one
 _SECOND = 3.0  # kT behind it for each unit of its depth, which then grows by about half
 
 
@@ -78,7 +79,7 @@ class _Family:
     "The tie lines that have been solved, the widest first. Their last two phases merge."
 
     def __init__(self, engine: Engine, ratio: Array, phases: Sequence[Phase], way: int) -> None:
-        self.engine, self.ratio, self.phases = engine, ratio, phases
+        self.engine, self.ratio, self.phases, self.way = engine, ratio, phases, way
         self.exponent = engine.exponent_between(phases[-2].group, phases[-1].group)
         self.ties: list[Tie] = []
         apart = np.diff([phase.x[:-1] for phase in phases], axis=0)
@@ -91,11 +92,15 @@ class _Family:
     def crosses(self, tie: Tie) -> bool:
         return bool(shares_at(self.ratio, tie.x).min() > 0)
 
-    def _add(self, phases: Sequence[Phase], mu: Array) -> bool:
-        engine, count = self.engine, len(phases)
+    def add(self, phases: Sequence[Phase], mu: Array) -> bool:
+        "Solve the tie line near a μ. False if it is lost, or too near its critical point."
+        self.engine.budget.check()
+        engine, count, tie = self.engine.within(_TIE_WORK), len(phases), None
         if count < len(self.ratio):
             engine = replace(engine, constraint=Holding(engine, self.ratio, np.eye(count)))
-        tie = coexistence(engine, phases, mu, engine.free)
+        with suppress(OutOfWork):
+            mu = predicted(phases, engine.mixture, mu, engine.free)
+            tie = coexistence(engine, phases, mu, engine.free)
         if not (tie and tie.groups == tuple(p.group for p in phases) and width_of(0, tie).is_sharp):
             return False
         self.ties = sorted([*self.ties, tie], key=_width, reverse=True)
@@ -104,13 +109,10 @@ class _Family:
     def begin(self) -> bool:
         "Solve two tie lines. False if they do not shrink on the way."
         for back in _BACK:
-            mu = self.phases[0].mu - back * self.onwards
-            if self._add(
-                self.phases, predicted(self.phases, self.engine.mixture, mu, self.engine.free)
-            ):
+            if self.add(self.phases, self.phases[0].mu - back * self.onwards):
                 (first,) = self.ties
                 behind = first.mu - _SECOND * self.depth(first) * self.onwards
-                return self._add(first.phases, behind) and self.ties[1] is first
+                return self.add(first.phases, behind) and self.ties[1] is first
         return False
 
     def nearest(self, depth: float) -> list[Tie]:
@@ -120,7 +122,7 @@ class _Family:
         "Solve the tie line that has about this depth."
         near = self.nearest(depth)[:2]
         mu = polynomial(np.array([*map(self.depth, near)]), np.array([t.mu for t in near]), depth)
-        return self._add(near[0].phases, mu)
+        return self.add(near[0].phases, mu)
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #163933ae
 _TERMS, _SAFETY = 4, 2  # of the fit, and times the change that the last of them makes
@@ -171,7 +173,7 @@ def _closed_in(family: _Family, goal: float) -> _Estimate | None:
     "The best estimate, once it meets a goal or the tie lines can be followed no further."
     best = None
     with suppress(OutOfWork):
-        for count in range(_MOST_TIES if family.begin() else 0):
+        for count in range(_MOST_TIES):
             found = _estimate(family)
             log.debug("cloud point from the widths %s: %s", [*map(_width, family.ties)], found)
             if best and not (found and found.error <= best.error):
@@ -183,6 +185,57 @@ def _closed_in(family: _Family, goal: float) -> _Estimate | None:
             halfway = (depth * family.depth(family.nearest(depth)[0])) ** 0.5
             if not (family.add_at(depth) or family.add_at(halfway)):
                 break
+    return best
+
+# %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #b1755494
+_FIRST_STRIDE, _MOST_STRIDES = 0.03, 3  # kT: it doubles until the ratio is passed
+
+
+def _held(family: _Family, tie: Tie) -> Array:
+    "The mix of all phases but the last that comes nearest to the ratio."
+    return shares_at(family.ratio, tie.x[:-1]) @ tie.x[:-1]
+
+
+def _offs(family: _Family, ties: Sequence[Tie]) -> Array:
+    "How far those mixes are off the ratio, with a sign."
+    types = np.array([_held(family, tie)[:-1] for tie in ties])
+    offs = types / types.sum(axis=1, keepdims=True) - family.ratio
+    return offs @ max(offs, key=np.linalg.norm) / np.linalg.norm(offs, axis=1).max()
+
+
+def _interpolated(family: _Family, pair: Sequence[Tie]) -> _Estimate | None:
+    "Between two tie lines, if one shows that the shadow is on the right side."
+    ties = [*pair, *(tie for tie in family.ties if all(tie is not other for other in pair))]
+    offs, x = _offs(family, ties), np.array([_held(family, tie) for tie in ties])
+    if not (ties[2:] and (inside := next(filter(family.crosses, pair), None))):
+        return None
+    three = [0, 1, 2 + int(np.abs(offs[2:]).argmin())]
+    best, rough = polynomial(offs[three], x[three], 0), polynomial(offs[:2], x[:2], 0)
+    if family.way * (shares_at(family.ratio, inside.x) @ inside.x[:, -1] - best[-1]) < 0:
+        return None
+    error = _SAFETY * abs(best[-1] - rough[-1]) + _UNSEEN * np.ptp(x[three, -1])
+    crossing = _Crossing(best, _width(inside), len(inside.phases) - 1)
+    return _Estimate(crossing, float(error + max(tie.error for tie in pair)))
+
+
+def _bracketed(family: _Family, goal: float) -> _Estimate | None:
+    "The best estimate, once it meets a goal or a tie line is lost."
+    best = None
+    for count in range(_MOST_TIES if family.ties else 0):
+        ties = sorted(family.ties, key=lambda tie: tie.mu @ family.onwards)
+        offs = _offs(family, ties)
+        if (passed := np.flatnonzero(offs[1:] * offs[:-1] < 0)).size:
+            near, other = pair = ties[passed[0] :][:2]
+            if (best := _interpolated(family, pair)) and best.error < goal:
+                break
+            step = (other.mu - near.mu) / 2
+        else:
+            near, way = (ties[-1], 1) if abs(offs[-1]) <= abs(offs[0]) else (ties[0], -1)
+            step = way * _FIRST_STRIDE * 2**count * family.onwards
+        if (count > _MOST_STRIDES and not passed.size) or not family.add(
+            near.phases, near.mu + step
+        ):
+            break
     return best
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #83dbec0d
@@ -198,7 +251,10 @@ def extrapolated_cloud(
     closest = min(combinations(phases, 2), key=lambda pair: pair[0].apart(pair[1]))
     phases = [*(phase for phase in phases if phase not in closest), *closest]
     family = _Family(engine.rough().within(_WORK), ratio, phases, way)
-    if not (found := _closed_in(family, goal)):
+    found = None
+    with suppress(OutOfWork):
+        found = (family.begin() and _closed_in(family, goal)) or _bracketed(family, goal)
+    if not found:
         return None
     (x, width, vanishing), error = found
     nearest = family.nearest(width ** (1 / family.exponent))[0]

@@ -81,12 +81,16 @@ _UNMET = "transition not resolved: no phases were found that make up the composi
 
 
 def _is_met(found: Split, feed: Array) -> bool:
+    "Whether some phases roughly make up a feed, or are so steep that their μ is as good."
     made = found.shares @ [phase.x for phase in found.phases]
-    apart = max(np.abs(phase.mu - found.mu).max() for phase in found.phases)
-    return bool(
-        np.abs(made - feed).max() < _ROUGHLY + max(p.error for p in found.phases)
-        and apart < 2 * _ROUGHLY
+    return bool(np.abs(made - feed).max() < _ROUGHLY or found.mu_error < _ROUGHLY) and (
+        _staleness(found) < 2 * _ROUGHLY
     )
+
+
+def _staleness(found: Split) -> float:
+    "How far from its μ a descent has last seen one of its phases."
+    return float(max(np.abs(phase.mu - found.mu).max() for phase in found.phases))
 
 
 def _followed(engine: Engine, feed: Array, mu: Array, near: Sequence[Phase]) -> Split | Tie:
@@ -127,32 +131,27 @@ def _distinct(phases: Sequence[Phase], feed: Array) -> tuple[Phase, ...]:
     return tuple(phase for phase in phases if phase not in blurred)
 
 
-def _is_steep(engine: Engine, phase: Phase, feed: Array) -> bool:
-    "Whether a feed lies so near to a phase in μ that no engine would find it."
-    free = np.flatnonzero(feed)[:-1]
-    rises = engine.susceptibility(phase)[np.ix_(free, free)]
-    step = np.linalg.lstsq(rises, (feed - phase.x)[free], 0)[0]
-    is_rigid = rises.trace() < _ROUGHLY  # rounding may then hide the step
-    return bool(np.abs(step).max(initial=0) < _ROUGHLY and not is_rigid)
+_SAME_MU = 3e-3  # kT: within this, a steep phase cannot pass for two that are far apart
+
+
+def _are_several(found: Split, feed: Array) -> bool:
+    "Whether some phases surely coexist, even if a survey loses one."
+    is_wide = bool(found.phases[1:]) and Tie(found.phases, 0, ()).width > STILL_OPEN
+    return is_wide and _is_met(found, feed) and _staleness(found) < _SAME_MU
 
 
 def _judged(engine: Engine, feed: Array, found: Split | Tie) -> tuple[Survivors, Survivors]:
     "Some phases after a survey, flagged if they are not the feed's, and all that the survey saw."
-    phases, mu, is_met = found.phases, found.mu, isinstance(found, Tie) or _is_met(found, feed)
-    is_soft = max(phase.error for phase in phases) > engine.tolerance
-    if is_soft and not is_met:
-        phases = (min(phases, key=lambda phase: np.abs(phase.x - feed).max()),)
-        mu = phases[0].mu
-    seen = _checked(engine, mu, phases)
+    phases, seen = found.phases, _checked(engine, found.mu, found.phases)
     winner, own = seen.phases[0], _survivors_of(phases, seen)
-    if isinstance(found, Tie) or (is_met and phases[1:] and Tie(phases, 0, ()).width > STILL_OPEN):
+    if isinstance(found, Tie) or _are_several(found, feed):
         own = own if len(own) == len(phases) else phases
         is_right = winner in own or not is_ahead(winner, phases)
     else:  # two that a survey cannot keep apart are one steep phase
-        is_near = len(phases) > 1 or own[0].apart(phases[0]) < _ROUGHLY + min(
+        has_leapt = not phases[1:] and own[0].apart(phases[0]) > _ROUGHLY + min(
             phases[0].error, _LEAPT
         )
-        is_right = winner in own and ((is_near and is_met) or _is_steep(engine, winner, feed))
+        is_right = winner in own and _is_met(found, feed) and not has_leapt
     return Survivors(_distinct(own, feed), seen.flags or flag_if(not is_right, _UNMET)), seen
 
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #f9d0060d

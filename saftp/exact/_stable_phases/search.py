@@ -180,7 +180,8 @@ class _Candidates:
         x = failure.run.mean @ failure.at.model.term_counts
         # A beaten phase is no excuse for a start that is nearly resolved and well ahead.
         beaten = [] if _is_ahead(failure, leader) else self.beaten
-        if len(leader.cell) > len(failure.start.cell) and leader.distance(x) < _NEAR_LARGER_CELL:
+        larger = (c for c in self.running + beaten if len(c.cell) > len(failure.start.cell))
+        if any(other.distance(x) < _NEAR_LARGER_CELL for other in larger):
             return True
         reaches = [(c, _NEAR_RUNNING) for c in self.running] + [(c, _NEAR_BEATEN) for c in beaten]
         return any(other.distance(x) < reach for other, reach in reaches)
