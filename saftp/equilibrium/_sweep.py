@@ -331,6 +331,8 @@ def _is_spent(sweep: Sweep, interval: Interval) -> bool:
         sum(point.phase.error > large for point in near) >= resolution.slow,
         onsets >= _MOST_ONSETS and interval.rise < resolution.gentle / 2,
         sweep.surveyed > resolution.points,
+        interval.groups[0].phases != interval.groups[1].phases
+        and interval.low.phase.x[-1] < _THINNEST,
     )
     return any(reasons)
 

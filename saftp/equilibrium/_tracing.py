@@ -52,18 +52,17 @@ def traced(
     return coexistence(engine.at(scale.mixture_at(position)), known[-1][1].phases, mu, engine.free)
 
 # %% ../../nbs/internals/equilibrium/tracing.ipynb #97f84b60
+_SAME_CURVE = 0.5  # in φ: another curve may have the same phases on its sides
+
+
 def traced_cloud(
     engine: Engine, known: PhaseChange, goal: float | None = None
 ) -> PhaseChange | None:
     "The same cloud point in an engine's mixture, if it is stable there."
-    return next(
-        (
-            new
-            for new in engine.clouds(known.phases[0], known.phases[1], goal)
-            if new.groups == known.groups
-        ),
-        None,
+    alike = (
+        c for c in engine.clouds(known.phases[0], known.phases[1], goal) if c.groups == known.groups
     )
+    return next((c for c in alike if abs(c.x[0, -1] - known.x[0, -1]) < _SAME_CURVE), None)
 
 # %% ../../nbs/internals/equilibrium/tracing.ipynb #e2882c44
 def width_of(position: float, tie: Tie) -> Sample[Tie]:

@@ -32,7 +32,7 @@ _all_ = [SpecialPoint, Boundary, PhaseDiagram]
 
 _AT_A_RATIO = UsualPower(2e-3)
 _ROWS, _FEWER_ROWS = UsualSize(12), 8
-_CLOUD = 5e-3  # in φ: a rougher cloud point is polished
+_CLOUD = 0.01  # in φ: a rougher cloud point is polished
 _USUAL = Goals(tie_line=1e-3, point=6e-4, hard_point=8e-4, edge=3e-3)
 
 

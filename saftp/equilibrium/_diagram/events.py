@@ -227,6 +227,7 @@ def junction(step: Step, lines: Sequence[list[Node]], position: float, error: fl
     if step.kind == "edge":
         middle = np.pad(middle[:, :-1] / middle[0, :-1].sum(), ((0, 0), (0, 1)))
     is_point = step.kind in ("edge", "turning point", "tricritical", "critical")
+    is_point |= len(clouds) == 2 * len(step.fewer) == len(changes) == 4  # two curves cross
     for k, end in enumerate(ends):  # an ordering line ends on the nearest cloud curve
         x = middle if is_point else min((c.x for c in clouds), key=lambda x: abs(x - end.x).max())
         ends[k] = end._replace(x=x, error=end.error + np.abs(x - end.x).max() / 2)

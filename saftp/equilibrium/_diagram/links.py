@@ -64,7 +64,8 @@ def _alike(one: Step, other: Step) -> bool:
     pairs = list(zip(one.more + one.fewer, other.more + other.fewer, strict=False))
     reach = np.inf if one.kind in ("edge", "critical") else _SAME_LINE  # their lines are steep
     is_near = all(a.groups == b.groups and np.abs(a.x - b.x).mean() < reach for a, b in pairs)
-    return (one.kind, one.upwards) == (other.kind, other.upwards) and is_near
+    shapes = {(step.kind, step.upwards, len(step.more), len(step.fewer)) for step in (one, other)}
+    return len(shapes) == 1 and is_near
 
 # %% ../../../nbs/internals/equilibrium/diagram/links.ipynb #f8eb503a
 class Link:

@@ -349,7 +349,7 @@ def located(
     more, fewer = (low, high) if step.upwards else (high, low)
     changes = step.more + step.fewer  # if there are tie lines, a search follows only those
     phases = [p for c in [c for c in changes if c.tie] or changes for p in c.phases]
-    phases += [row.densest.phase for row in (low, high) if step.kind == "edge"]
+    phases += [row.densest.start for row in (low, high) if step.kind == "edge"]
     event = None
     for each in follower_of(engine, phases, _EVENT_WORK):
         goal = min(scale.distance(row.position, goal_of(each, step.kind)) for row in (low, high))

@@ -22,7 +22,7 @@ from .._diagram.events import Event, Step
 from .._engine import Engine, Resolution
 from .._phases import Effort, Line, Phase, Survivors, Tie
 from .blends import Blend, as_blend, nearest_mix, paired
-from .clouds import Holding, cloud_point, held_tie
+from .clouds import LOOSEST_MISS, Holding, cloud_point, held_tie
 from .junctions import located_junction
 from .near_critical import extrapolated_cloud
 from .samples import sampled
@@ -233,7 +233,8 @@ class FixedRatio(_Sampling):
     ) -> Closing | None:
         engine = self.engine.at(scale.mixture_at(inside))
         engine = engine.rough().within(_CLOSING_WORK) if goal > _POLISHED else engine
-        middle = Holding(engine, self.ratio, np.full((1, 2), 0.5))
+        loosest = 0 if engine.resolution.follows_cheaply else LOOSEST_MISS  # or it chases noise
+        middle = Holding(engine, self.ratio, np.full((1, 2), 0.5), loosest=loosest)
         first = held_tie(engine, middle, tie.phases)
         if not first or first.groups != tie.groups:
             return None

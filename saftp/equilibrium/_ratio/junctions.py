@@ -36,7 +36,8 @@ class _Side:
         "Trace its cloud points to a position. If the other side has no lines, one is enough."
         found = []
         for line in self.clouds:
-            if cloud := traced_cloud(engine, line[-1][1], USEFUL_ERROR / 2):
+            cloud = traced_cloud(engine, line[-1][1], USEFUL_ERROR / 2)
+            if cloud and (cloud.x_error < USEFUL_ERROR or cloud.is_simulated):
                 found.append((line, cloud))
             elif not is_alone:
                 return False
@@ -71,13 +72,13 @@ def _probed(engine: Engine, step: Step, more: _Side) -> bool | None:
 
 
 def _hides_edge(engine: Engine, scale: Scale, sides: Sequence[_Side]) -> bool:
-    "Whether a junction changes the full lattice's phase, and yet that changes elsewhere."
+    "Whether a junction changes the full lattice's phase, and yet that may change elsewhere."
     lasts = [side.lines[-1][-1][1] for side in sides if side.lines]
-    if len({last.groups[1] for last in lasts}) < 2:
+    if len({last.groups[1] for last in lasts}) < 2 or max(c.x[0, -1] for c in lasts) < USEFUL_ERROR:
         return False
     for side, last in zip(sides, lasts, strict=True):
         there = engine.at(scale.mixture_at(side.reach))
-        if _group_at(there, there.landmarks()[-1], last) not in (None, last.groups[1]):
+        if _group_at(there, there.landmarks()[-1], last) != last.groups[1]:
             return True
     return False
 
@@ -96,6 +97,7 @@ def _to_go(step: Step, side: _Side) -> float:
 
 # %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #6ad97abd
 _MOST_LAG = 0.06  # in position: a line that is lost sooner needs a row to find it again
+_MOST_BEYOND = 4  # steps past a row that has missed a narrow region
 _APPROACH = 0.75  # of the way to a predicted event
 
 
@@ -126,7 +128,7 @@ def _narrow(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side], ga
     "Bring two sides together. A long step may fail, and a row may miss a narrow region: try again."
     more, fewer = sides
     beyond = np.copysign(CLOSEST_SLOW, fewer.reach - more.reach)
-    while True:
+    for _ in range(_MOST_BEYOND):
         _bisect(engine, scale, step, sides, gap)
         if abs(left := _to_go(step, more)) < gap:
             fewer.reach = more.reach + 2 * left

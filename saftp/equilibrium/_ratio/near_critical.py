@@ -37,6 +37,7 @@ class _Crossing(NamedTuple):
     x: Array  # of the sample
     width: float
     vanishing: int  # the phase whose share has gone
+    left: float = 0.0  # how far a share that has not quite gone still moves the sample
 
 
 def _width(tie: Tie) -> float:
@@ -67,11 +68,13 @@ def _crossing(ratio: Array, ties: Sequence[Tie], exponent: float, start: float) 
     if past > 0:
         part = brentq(least_share, part, _WIDTHS[past - 1], xtol=1e-4)
     shares = shares_at(ratio, ends(part))
-    return _Crossing(shares @ ends(part) / shares.sum(), part * start, int(shares.argmin()))
+    left = float(abs(shares.min()) * part * start)
+    return _Crossing(shares @ ends(part) / shares.sum(), part * start, int(shares.argmin()), left)
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #30ae865a
 _BACK = 0, 0.1, 0.5  # kT: where the first tie line is sought
 _TIE_WORK = 0.2  # about the seconds that corner matrices may take for one
+_ALIKE = 0.03  # the relative difference of two depths that would only make a fit singular
 _SECOND = 3.0  # kT behind it for each unit of its depth, which then grows by about half
 
 
@@ -82,6 +85,7 @@ class _Family:
         self.engine, self.ratio, self.phases, self.way = engine, ratio, phases, way
         self.exponent = engine.exponent_between(phases[-2].group, phases[-1].group)
         self.ties: list[Tie] = []
+        self.first: Tie | None = None
         apart = np.diff([phase.x[:-1] for phase in phases], axis=0)
         along = ratio - np.linalg.pinv(apart) @ apart @ ratio
         self.onwards = way * along / (np.linalg.norm(along) or 1)
@@ -110,7 +114,7 @@ class _Family:
         "Solve two tie lines. False if they do not shrink on the way."
         for back in _BACK:
             if self.add(self.phases, self.phases[0].mu - back * self.onwards):
-                (first,) = self.ties
+                self.first = first = self.ties[0]
                 behind = first.mu - _SECOND * self.depth(first) * self.onwards
                 return self.add(first.phases, behind) and self.ties[1] is first
         return False
@@ -119,10 +123,16 @@ class _Family:
         return sorted(self.ties, key=lambda tie: abs(np.log(self.depth(tie) / depth)))
 
     def add_at(self, depth: float) -> bool:
-        "Solve the tie line that has about this depth."
+        "Solve the tie line that has about this depth. False if it hardly differs from another."
         near = self.nearest(depth)[:2]
         mu = polynomial(np.array([*map(self.depth, near)]), np.array([t.mu for t in near]), depth)
-        return self.add(near[0].phases, mu)
+        known = self.ties
+        if (
+            self.add(near[0].phases, mu)
+            and np.diff(np.log([*map(self.depth, self.ties)])).max() > -_ALIKE
+        ):
+            self.ties = known
+        return self.ties is not known
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #163933ae
 _TERMS, _SAFETY = 4, 2  # of the fit, and times the change that the last of them makes
@@ -148,7 +158,9 @@ def _estimate(family: _Family) -> _Estimate | None:
         best.x[:-1] - best.x[:-1].sum() * family.ratio
     ).max()  # with more types than phases
     way = abs(best.x[-1] - shares @ ties[0].x[:, -1] / shares.sum())
-    error = _SAFETY * (abs(best.x[-1] - other.x[-1]) + miss) + _UNSEEN * way + ties[0].error
+    error = (
+        _SAFETY * (abs(best.x[-1] - other.x[-1]) + miss + best.left) + _UNSEEN * way + ties[0].error
+    )
     return _Estimate(best, float(error))
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #03e2c981
@@ -188,6 +200,7 @@ def _closed_in(family: _Family, goal: float) -> _Estimate | None:
     return best
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #b1755494
+_FURTHEST = 1.0  # kT: a cloud point further along the family belongs to another curve
 _FIRST_STRIDE, _MOST_STRIDES = 0.03, 3  # kT: it doubles until the ratio is passed
 
 
@@ -220,9 +233,10 @@ def _interpolated(family: _Family, pair: Sequence[Tie]) -> _Estimate | None:
 
 def _bracketed(family: _Family, goal: float) -> _Estimate | None:
     "The best estimate, once it meets a goal or a tie line is lost."
-    best = None
-    for count in range(_MOST_TIES if family.ties else 0):
-        ties = sorted(family.ties, key=lambda tie: tie.mu @ family.onwards)
+    best, first = None, family.first
+    for count in range(_MOST_TIES if first else 0):
+        ties = [t for t in family.ties if first and np.abs(t.mu - first.mu).max() < _FURTHEST]
+        ties.sort(key=lambda tie: tie.mu @ family.onwards)
         offs = _offs(family, ties)
         if (passed := np.flatnonzero(offs[1:] * offs[:-1] < 0)).size:
             near, other = pair = ties[passed[0] :][:2]
@@ -239,6 +253,7 @@ def _bracketed(family: _Family, goal: float) -> _Estimate | None:
     return best
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #83dbec0d
+_SURVEYED = 0.02  # the depth at which we look for a third phase: nearer, every start is slow
 _WORK, _WORST = 0.6, 0.1  # about the seconds that corner matrices may take, and an error in φ
 
 
@@ -253,12 +268,16 @@ def extrapolated_cloud(
     family = _Family(engine.rough().within(_WORK), ratio, phases, way)
     found = None
     with suppress(OutOfWork):
-        found = (family.begin() and _closed_in(family, goal)) or _bracketed(family, goal)
+        found = _closed_in(family, goal) if family.begin() else None
+        if not (found and found.error < _WORST):
+            found = _bracketed(family, goal)
     if not found:
         return None
-    (x, width, vanishing), error = found
+    (x, width, vanishing, _), error = found
     nearest = family.nearest(width ** (1 / family.exponent))[0]
-    if not error < min(_WORST, x[-1] / 3, (1 - x[-1]) / 3) or third_phase(engine, nearest):
+    if not error < min(_WORST, x[-1] / 3, (1 - x[-1]) / 3) or third_phase(
+        engine, family.nearest(max(width ** (1 / family.exponent), _SURVEYED))[0]
+    ):
         return None
     # A narrow tie line would be lost on the way to another coupling.
     wide = next(tie for tie in family.nearest(_CHEAP) if family.crosses(tie))

@@ -9,7 +9,8 @@ __all__ = ['sampled']
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import combinations
+from itertools import combinations, compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,9 +54,9 @@ def _tie_through(engine: Engine, feed: Array, phases: Sequence[Phase]) -> Tie | 
     return None
 
 
-def _holds(tie: Tie, feed: Array) -> bool:
-    "Whether each phase has a share of the feed."
-    return bool(nearest_mix(tie.phases, feed)[0].min() > 0)
+def _sharing(tie: Tie, feed: Array) -> list[Phase]:
+    "Those of its phases that have a share of a feed."
+    return [*compress(tie.phases, nearest_mix(tie.phases, feed)[0] > 0)]
 
 
 _NEWTON_STEPS, _LEAPT = 6, 0.25  # and a move in composition that has left the phase
@@ -93,19 +94,32 @@ def _staleness(found: Split) -> float:
     return float(max(np.abs(phase.mu - found.mu).max() for phase in found.phases))
 
 
+class _Start(NamedTuple):
+    mu: Array
+    near: Sequence[Phase]
+
+
+def _solved(engine: Engine, feed: Array, mu: Array, near: Sequence[Phase]) -> Split | Tie | _Start:
+    "The phases of a feed by Newton's method, or else where a descent should start."
+    if tie := _tie_through(engine, feed, near):
+        mu, near = tie.mu, _sharing(tie, feed)
+        if len(near) == len(tie.phases):
+            return tie
+    return _alone(engine, feed, mu, near) or _Start(mu, near)
+
+
 def _followed(engine: Engine, feed: Array, mu: Array, near: Sequence[Phase]) -> Split | Tie:
-    "The tie line that holds a feed, or else where a descent ends, from the phases nearby."
+    "The phases of a feed among those nearby, and any that they turn into."
     descend = partial(
         descended, engine, partial(_following, engine), feed, steps=_MOST_STEPS, doubt=only_noise
     )
-    if alone := _alone(engine, feed, mu, near):
-        return alone
-    if (tie := _tie_through(engine, feed, near)) and _holds(tie, feed):
-        return tie
-    found = descend(tie.mu, tie.phases) if tie else descend(mu, near)
-    if (tie := _tie_through(engine, feed, found.phases)) and _holds(tie, feed):
-        return tie
-    return descend(tie.mu, tie.phases) if tie and not _is_met(found, feed) else found
+    if not isinstance(first := _solved(engine, feed, mu, near), _Start):
+        return first
+    if len((found := descend(*first)).phases) == 1:
+        return found
+    if not isinstance(second := _solved(engine, feed, found.mu, found.phases), _Start):
+        return second
+    return found if len(second.near) == len(found.phases) else descend(*second)
 
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #cd9a2b70
 def _checked(engine: Engine, mu: Array, phases: Sequence[Phase]) -> Survivors:

@@ -56,8 +56,11 @@ _RETRIES, _MILD_RETRIES = 2, 4  # larger χ at which a failure is tried again, a
 class _Candidates:
     "The phases that are still in the running, or within `window` of the highest pressure."
 
-    def __init__(self, accuracy: Accuracy, window: float) -> None:
+    def __init__(
+        self, accuracy: Accuracy, window: float, coexisting: Sequence[Candidate] = ()
+    ) -> None:
         self.accuracy, self.window = accuracy, window
+        self.coexisting = coexisting  # known to be tied, so it does not matter which of them wins
         self.running: list[Candidate] = []
         self.beaten: list[Candidate] = []
         self.failed: list[Candidate] = []
@@ -158,9 +161,12 @@ class _Candidates:
             self.beaten.remove(phase)
             self.admit(converge(phase.at, phase.start, chi, self.accuracy, phase))
 
+    def _coexist(self, *phases: Candidate) -> bool:
+        return all(any(p.same_as(c, _DISTINCT) for c in self.coexisting) for p in phases)
+
     def needs(self, phase: Candidate, chi: int) -> bool:
         "Whether it is worth taking a phase on to this χ."
-        others = (c for c in self.running if c is not phase)
+        others = (c for c in self.running if c is not phase and not self._coexist(c, phase))
         tied = any(not _loses(c, phase) and not _loses(phase, c) for c in others)
         close = tied and phase.pressure_error > _TIE_SHARE * self.accuracy.tolerance + _LEAST_TIE
         wanted = (close or not phase.meets(self.accuracy)) and phase.setbacks < _MOST_SETBACKS
@@ -358,7 +364,8 @@ def stable_phase(
 ) -> StablePhase:
     "The stable phase at μ, from the `warm` phases of other conditions and, if `fresh`, new starts."
     at = Conditions(ground_states.model, mu, ground_states.swaps)
-    pool = _Candidates(accuracy, window)
+    are_tied = accuracy.is_survey and not window and all(np.array_equal(p.mu, mu) for p in warm)
+    pool = _Candidates(accuracy, window, warm if are_tied and warm[1:] else ())
     waiting = _first_starts(ground_states, at, accuracy, warm, fresh)
     may_order = fresh and not at.model.never_orders
     is_tight = accuracy.tolerance <= TIGHT and (accuracy.max_chi or _STEADY_CHI) >= _STEADY_CHI
