@@ -114,7 +114,10 @@ def isotherm(
     first, *others = engine.with_fallbacks(ROW_WORK)
     marks = first.landmarks()
     low, high = ends or (min(marks), max(marks))
-    shifts = [low, *sorted(at for at in (*marks, *hints) if low < at < high), high]
+    for hint in hints:
+        if np.abs(np.subtract(marks, hint)).min() > first.resolution.narrow / 2:
+            marks.append(hint)
+    shifts = [low, *sorted(at for at in marks if low < at < high), high]
     try:
         found = _swept(first, (), shifts, near, jumps_only)
     except OutOfWork:

@@ -123,7 +123,7 @@ def weakest_with_change(scale: Scale, rows: list[Row], jumps_only: bool) -> Row 
 
 # %% ../../../nbs/internals/equilibrium/diagram/ranges.ipynb #177d6723
 _LEAST_DEPTH, _MOST_DEPTH = 1.3, 2.5  # past the first transition: to show it, and the user's value
-_COVERED = 0.45  # of the spacing: a row this near a wanted one stands in for it
+_COVERED = 0.5  # of the spacing: a row this near a wanted one stands in for it
 
 
 def default_range(scale: Scale, rows: list[Row]) -> tuple[float, float]:

@@ -17,7 +17,7 @@ from scipy.special import logit, logsumexp, softmax
 
 from ..._base.jobs import log
 from ..._base.types import Array
-from .._coexistence import is_like
+from .._coexistence import SAME_PHASE, is_like
 from .._diagram.events import Event, Step
 from .._engine import Engine, Resolution
 from .._phases import Effort, Line, Phase, Survivors, Tie
@@ -151,7 +151,9 @@ def shadows_between(one: Blend, other: Blend) -> Iterator[list[Phase]]:
     if len(more.phases) > len(fewer.phases):
         return
     old, new = max(pairs, key=lambda pair: (pair[0].group != pair[1].group, pair[0].apart(pair[1])))
-    rivals = [p for p in fewer.rivals if p.group == new.group != old.group]
+    rivals = [
+        p for p in fewer.rivals if p.group == new.group != old.group and p.apart(old) > SAME_PHASE
+    ]
     if rivals or old.apart(new) > _REPLACED + 2 * np.abs(one.x - other.x).max():
         yield [*fewer.phases, min(rivals, key=new.apart, default=new)]
 

@@ -7,6 +7,7 @@ __all__ = ['located_junction']
 
 # %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #ac5ef803
 from collections.abc import Sequence
+from functools import cache, partial
 from itertools import pairwise, permutations
 from typing import cast
 
@@ -101,18 +102,28 @@ _MOST_BEYOND = 4  # steps past a row that has missed a narrow region
 _APPROACH = 0.75  # of the way to a predicted event
 
 
+def _is_gap(step: Step) -> bool:
+    "Whether one sample can show that a step's lines are gone. That is far cheaper than losing them."
+    outer, inner = step.more[0].groups
+    return step.kind == "edge" or (step.kind == "turning point" and inner.phases < outer.phases)
+
+
 def _moves(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side]) -> bool:
     "Move one side up to the middle between the two. If neither gets there, try half as far."
     more, fewer = sides
     share = _APPROACH * _to_go(step, more) / (fewer.reach - more.reach)
     middle = more.reach + (share if 0 < share < _APPROACH else 0.5) * (fewer.reach - more.reach)
     there = engine.at(scale.mixture_at(middle))
+    probe = cache(partial(_probed, there, step, more))
+    if _is_gap(step) and probe() is False:
+        fewer.reach = middle
+        return True
     if more.extend(there, middle, not fewer.lines) or fewer.extend(there, middle, False):
         return True
     if fewer.clouds:
         nearer = ((side, (side.reach + middle) / 2) for side in sides)
         return any(side.extend(engine.at(scale.mixture_at(at)), at, False) for side, at in nearer)
-    if (is_there := _probed(there, step, more)) is not None:
+    if (is_there := probe()) is not None:
         (more if is_there else fewer).reach = middle
     return is_there is not None
 

@@ -75,6 +75,7 @@ def _crossing(ratio: Array, ties: Sequence[Tie], exponent: float, start: float) 
 _BACK = 0, 0.1, 0.5  # kT: where the first tie line is sought
 _TIE_WORK = 0.2  # about the seconds that corner matrices may take for one
 _ALIKE = 0.03  # the relative difference of two depths that would only make a fit singular
+_DEEPEST = 1 - 1e-12
 _SECOND = 3.0  # kT behind it for each unit of its depth, which then grows by about half
 
 
@@ -123,16 +124,23 @@ class _Family:
         return sorted(self.ties, key=lambda tie: abs(np.log(self.depth(tie) / depth)))
 
     def add_at(self, depth: float) -> bool:
-        "Solve the tie line that has about this depth. False if it hardly differs from another."
+        "Solve the tie line that has about this depth. False if it is lost, or does not fit in."
         near = self.nearest(depth)[:2]
-        mu = polynomial(np.array([*map(self.depth, near)]), np.array([t.mu for t in near]), depth)
+        # A depth saturates at 1, where μ runs off to infinity.
+        *places, at = np.log1p(-np.clip([*map(self.depth, near), depth], 0, _DEEPEST))
+        mu = polynomial(np.array(places), np.array([tie.mu for tie in near]), at)
         known = self.ties
-        if (
-            self.add(near[0].phases, mu)
-            and np.diff(np.log([*map(self.depth, self.ties)])).max() > -_ALIKE
-        ):
+        if self.add(near[0].phases, mu) and not self.is_shrinking:
             self.ties = known
         return self.ties is not known
+
+    @property
+    def is_shrinking(self) -> bool:
+        "Whether each tie line lies further on than the wider ones, and is clearly narrower."
+        falls = -np.diff(np.log([*map(self.depth, self.ties)]))
+        return bool(
+            falls.min() > _ALIKE and np.diff([t.mu @ self.onwards for t in self.ties]).min() > 0
+        )
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #163933ae
 _TERMS, _SAFETY = 4, 2  # of the fit, and times the change that the last of them makes
@@ -168,16 +176,20 @@ _NEARER, _WIDER, _CHEAP = 0.4, 2.0, 0.15  # factors in depth, and a depth at whi
 _MOST_TIES = 8
 
 
+def _wider(depth: float) -> float:
+    return 1 - (1 - depth) ** _WIDER
+
+
 def _next_depth(family: _Family, found: _Estimate | None) -> float:
     depths = [*map(family.depth, family.ties)]
     if not found:
-        return _WIDER * depths[0]
+        return _wider(depths[0])
     if (own := found.crossing.width ** (1 / family.exponent)) > _NEARER * depths[-1]:
         return own
     if depths[-2] > _WIDER**2 * depths[-1]:
         return _WIDER * depths[-1]
     return (
-        _WIDER * depths[0] if len(depths) < _TERMS and depths[0] < _CHEAP else _NEARER * depths[-1]
+        _wider(depths[0]) if len(depths) < _TERMS and depths[0] < _CHEAP else _NEARER * depths[-1]
     )
 
 
@@ -254,6 +266,7 @@ def _bracketed(family: _Family, goal: float) -> _Estimate | None:
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #83dbec0d
 _SURVEYED = 0.02  # the depth at which we look for a third phase: nearer, every start is slow
+_USUAL_GOAL = 5e-3  # a looser one gets less work
 _WORK, _WORST = 0.6, 0.1  # about the seconds that corner matrices may take, and an error in φ
 
 
@@ -265,7 +278,7 @@ def extrapolated_cloud(
         return None
     closest = min(combinations(phases, 2), key=lambda pair: pair[0].apart(pair[1]))
     phases = [*(phase for phase in phases if phase not in closest), *closest]
-    family = _Family(engine.rough().within(_WORK), ratio, phases, way)
+    family = _Family(engine.rough().within(_WORK * min(_USUAL_GOAL / goal, 1)), ratio, phases, way)
     found = None
     with suppress(OutOfWork):
         found = _closed_in(family, goal) if family.begin() else None

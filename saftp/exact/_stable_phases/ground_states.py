@@ -7,7 +7,7 @@ __all__ = ['bethe_start', 'Pattern', 'GroundStates']
 
 # %% ../../../nbs/internals/exact/stable_phases/ground_states.ipynb #53bdc691
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -140,6 +140,22 @@ def _small_bricks(lattice: Lattice) -> list[Supercell]:
     return [brick(lattice, *shape) for shape in shapes]
 
 
+def _distinct(model: TensorModel, cell: Supercell, rows: Array) -> list[tuple[GroundState, float]]:
+    "The distinct patterns among these rows of a cell's states, with their marks."
+    distinct = dict(zip(_marks(model, rows[:, cell.on_torus]), rows, strict=True))
+    return [(pattern_on(model.sites, cell, row), mark) for mark, row in distinct.items()]
+
+
+@lru_cache(maxsize=256)
+def _small_patterns(model: TensorModel, mu: tuple[float, ...]) -> list[tuple[GroundState, float]]:
+    "Those on the smallest cells that are nearly the best at μ."
+    cells = _small_bricks(model.lattice)
+    costs = Costs.of(model.lattice, model.faces, *model.costs(np.array(mu)))
+    most = cheapest(costs, cells[0].around, np.inf)[1] + _RUNNER_UP
+    found = ((cell, cheapest(costs, cell.around, most, _REMEMBERED)[0]) for cell in cells)
+    return [each for cell, rows in found for each in _distinct(model, cell, rows)]
+
+
 class GroundStates:
     "The patterns that have been found for a model, and the starts that they give at any μ."
 
@@ -157,23 +173,19 @@ class GroundStates:
             self.ground = self._add(site, np.repeat(np.c_[: len(model.counts)], model.basis, 1))
 
     def _filed(self, plane: GroundState, mark: float) -> Pattern:
-        return self.known.setdefault((len(plane.states), mark), Pattern(self.model, plane))
+        if (key := (len(plane.states), mark)) not in self.known:
+            self.known[key] = Pattern(self.model, plane)
+        return self.known[key]
 
     def _add(self, cell: Supercell, rows: Array) -> list[Pattern]:
-        "The distinct patterns among these rows of a cell's states."
-        model = self.model
-        distinct = dict(zip(_marks(model, rows[:, cell.on_torus]), rows, strict=True))
-        return [
-            self._filed(pattern_on(model.sites, cell, row), mark) for mark, row in distinct.items()
-        ]
+        return [self._filed(*each) for each in _distinct(self.model, cell, rows)]
 
     def _runners_up(self, mu: Array) -> None:
-        model, cells = self.model, _small_bricks(self.model.lattice)
-        costs = Costs.of(model.lattice, model.faces, *model.costs(mu))
-        least = cheapest(costs, cells[0].around, np.inf)[1]
-        for cell in cells:
-            self._add(cell, cheapest(costs, cell.around, least + _RUNNER_UP, _REMEMBERED)[0])
+        model = self.model
+        for plane, mark in _small_patterns(model, tuple(mu.tolist())):
+            self._filed(plane, mark)
         if self.cell:
+            costs = Costs.of(model.lattice, model.faces, *model.costs(mu))
             own = brick(model.lattice, *self.cell)
             self.given += [
                 p for p in self._add(own, best_filling(costs, own)[None]) if p not in self.given
