@@ -81,6 +81,56 @@ def test_a_diagram_agrees_with_flashes(name):
     mixture, ratio = mixtures.PLANE[name]
     diagram = saftp.phase_diagram(mixture, ratio=ratio)
     assert diagram.coverage >= 0.98 and not mixtures.disagreements(diagram, 4)
+    assert not diagram.flags or name == "square pair 9"  # which passes two critical points at once
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["square pair 4", "square pair 7"])
+def test_a_flash_splits_below_a_turning_point_and_not_above(name):
+    mixture, ratio = mixtures.PLANE[name]
+    (top,) = (
+        p
+        for p in saftp.phase_diagram(mixture, ratio=ratio).special_points
+        if p.kind == "turning point"
+    )
+    below, above = (mixture.replace(temperature=top.value + k * top.error) for k in (-2, 1))
+    splits = [saftp.flash(each, top.compositions[0], tolerance=1e-3) for each in (below, above)]
+    assert [*map(len, splits)] == [2, 1] and top.error < 3e-3 * top.value
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["square pair 16", "honeycomb pair 2"])
+def test_a_critical_point_on_a_flank_holds_its_error(name):
+    mixture, ratio = mixtures.PLANE[name]
+    usual = saftp.phase_diagram(mixture, ratio=ratio).critical
+    values = usual.value * np.array([0.93, 1.07])
+    tight = saftp.phase_diagram(mixture, values=values, ratio=ratio, tolerance=3e-4).critical
+    assert abs(usual.value - tight.value) < usual.error + tight.error < 3e-3 * usual.value
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "temperature", "step"),
+    [
+        ("square pair 13", 0.5103, 0.015),
+        ("honeycomb pair 17", 0.5743, 0.03),
+        ("square pair 12", 0.6034, 0.01),
+    ],
+)
+def test_an_inferred_cloud_point_is_where_a_flash_stops_splitting(name, temperature, step):
+    mixture, ratio = mixtures.PLANE[name]
+    diagram = saftp.phase_diagram(mixture, values=[temperature], ratio=ratio)
+    phi, there = diagram.cloud_curves[-1].phi[0, 0], mixture.replace(temperature=temperature)
+    splits = [saftp.flash(there, (phi + s) * diagram.ratio, tolerance=5e-3) for s in (-step, step)]
+    assert [*map(len, splits)] == [2, 1] and not diagram.flags
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["square pair 4", "honeycomb pair 17"])
+def test_a_traced_cloud_point_stays_on_its_curve(name):
+    mixture, ratio = mixtures.PLANE[name]
+    dense = saftp.phase_diagram(mixture, ratio=ratio).cloud_curves[-1]
+    assert (np.diff(dense.phi[dense.values.argsort(), 0]) < 0).all()
 
 
 @pytest.mark.slow
@@ -101,7 +151,7 @@ def test_a_racemate_crystallises_from_its_nematic_above_the_junction(name):
     [
         ("isomers", [(0.88, 0.558), (0.2, 0.544)]),  # under the top of the three-phase region
         ("square pair 9", [(0.7, 0.458)]),  # whose a-rich fluid is nearly critical
-        ("metal and linker", [(0.8, 1.65), (0.55, 1.44)]),
+        ("metal and linker", [(0.8, 1.65), (0.55, 1.44), (0.85, 1.5)]),
     ],
 )
 def test_a_diagram_is_right_where_its_samples_are_rough(name, samples):

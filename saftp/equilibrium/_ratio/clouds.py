@@ -8,7 +8,7 @@ __all__ = ['LOOSEST_MISS', 'shares_at', 'Holding', 'held_tie', 'cloud_at', 'clou
 # %% ../../../nbs/internals/equilibrium/ratio/clouds.ipynb #a838e8c3
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,21 +65,18 @@ def shares_at(ratio: Array, x: Array) -> Array:
     return amounts / np.abs(amounts).sum()
 
 
+@dataclass(eq=False)
 class Holding:
     "That some mixes of the phases, a row of `mixes` each, make up a ratio. It may include solvent."
 
-    def __init__(
-        self,
-        engine: Engine,
-        ratio: Array,
-        mixes: Array,
-        way: int = 0,
-        loosest: float = LOOSEST_MISS,
-    ) -> None:
-        self.loosest = loosest
-        self.engine, self.ratio, self.mixes = engine, ratio, mixes
-        self.way = way  # 1 or −1: the last phase is to lose its share as φ rises, or as it falls
-        self._responses = [_Response(engine) for _ in mixes.T]
+    engine: Engine
+    ratio: Array
+    mixes: Array
+    way: int = 0  # 1 or −1: the last phase is to lose its share as φ rises, or as it falls
+    loosest: float = LOOSEST_MISS
+
+    def __post_init__(self) -> None:
+        self._responses = [_Response(self.engine) for _ in self.mixes.T]
 
     def susceptibilities(self, phases: Sequence[Phase]) -> Array:
         "(mixes, types, types): their ∂φ/∂μ."
@@ -122,11 +119,11 @@ class Holding:
         slopes = across / self.ratio @ np.vstack([rises, -rises.sum(axis=0)])[: len(self.ratio)]
         along = np.linalg.svd(apart := (every[1:] - every[0])[:, :-1])[2][len(phases) - 1 :]
         further = np.linalg.lstsq(slopes @ along.T, miss - slopes @ step, None)[0] @ along
-        if not goes_on:  # a measured response can be far too small, until a step has corrected it
+        if not goes_on:
             further *= min(_FIRST_REACH * np.abs(logs).max() / (np.abs(further).max() or 1), 1)
         is_astray = self.way and self.way * (further @ self.ratio) < 0
         if is_astray and shares_at(self.ratio, every).min() > 0:
-            further /= -np.abs(further).max()  # it was heading for the other end of the region
+            further /= -np.abs(further).max()
         return self._bent(phases, further, apart)
 
 
@@ -201,7 +198,7 @@ _WORK = 0.4  # about the seconds that corner matrices may take to find out wheth
 def cloud_point(
     engine: Engine, ratio: Array, phases: Sequence[Phase], way: int, goal: float
 ) -> PhaseChange | None:
-    "Where the last of some phases appears, if it is stable. It is rough unless `goal` is the tolerance."
+    "Where the last of some phases appears, if it is stable. A loose `goal` leaves it rough."
     found = _solved(engine.rough().within(_WORK), ratio, phases, way)
     if not (found and found.tie) or third_phase(engine, found.tie):
         return None

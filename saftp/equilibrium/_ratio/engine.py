@@ -9,7 +9,6 @@ __all__ = ['shadows_between', 'FixedRatio', 'at_ratio']
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Self, cast
 
 import numpy as np

@@ -8,19 +8,18 @@ __all__ = ['located_junction']
 # %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #ac5ef803
 from collections.abc import Sequence
 from functools import cache, partial
-from itertools import pairwise, permutations
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import logit
 
-from ..._base.types import Array
-from .._diagram.events import Event, Node, Step, are_opposite, junction, node_of
+from .._diagram.events import Event, Step, are_opposite, junction, node_of
 from .._diagram.links import CLOSEST_SLOW
 from .._engine import Engine
 from .._phases import Group, Line
-from .clouds import cloud_at
-from .turning_points import Level, top_between
+from .critical_points import critical_event, through
+from .turning_points import turning_point
 from .._tracing import traced_cloud
 from .._transitions import USEFUL_ERROR, PhaseChange
 from ...model._scales import Scale
@@ -103,7 +102,7 @@ _APPROACH = 0.75  # of the way to a predicted event
 
 
 def _is_gap(step: Step) -> bool:
-    "Whether one sample can show that a step's lines are gone. That is far cheaper than losing them."
+    "Whether one sample can show that a step's lines are gone, which is cheaper than losing them."
     outer, inner = step.more[0].groups
     return step.kind == "edge" or (step.kind == "turning point" and inner.phases < outer.phases)
 
@@ -153,121 +152,52 @@ def _narrow(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side], ga
             return
         fewer.reach += beyond
 
-# %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #8f99ae87
-_BEYOND = 0.2  # of the rows' distance: how far past the second a point may lie
-
-
-def _critical(
-    engine: Engine, scale: Scale, side: _Side, outside: float, goal: float
-) -> Event | None:
-    "Where the tie line of one of a side's cloud points closes. The narrowest is tried first."
-    ties = [(at, c, c.tie) for at, c in (line[0] for line in side.clouds) if c.tie]
-    for inside, cloud, tie in sorted(ties, key=lambda each: each[2].width):  # noqa: B007
-        beyond = outside + _BEYOND * (outside - inside)
-        if found := engine.closing(scale, inside, tie, beyond, goal):
-            break
-    else:
-        return None
-    (place, error, x, x_error, *_), names = found.point, tuple(g.name for g in tie.groups)
-    if error > abs(outside - inside) / 2 or (place - beyond) / (outside - inside) > 0:
-        return None
-    ratio = cloud.x[0, :-1] / cloud.x[0, :-1].sum()
-    x = np.append(x[:-1].sum() * ratio, x[-1])
-    node = Node(place, np.array([x, x]), found.mu, x_error, engine.method)
-    kind = "critical" if len({*tie.groups}) == 1 else "tricritical"
-    return Event(kind, place, error, x[None], found.mu, x_error, names, [[node]])
-
-
-def _through(top: Event, point: Event, way: float) -> Event:
-    "The event at which some lines end, with a critical point at or before it."
-    (node,) = point.nodes[0]
-    if (top.position - point.position) * way < top.error + point.error:
-        return point._replace(nodes=[[*line[:-1], node] for line in top.nodes])
-    top.nodes[0 if point.x[0, -1] > top.x[0, -1] else -1].insert(0, node)
-    return top._replace(on_the_way=(point,))
-
-# %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #7995bf0e
-def _node(ratio: Array, level: Level, shift_error: float, is_first: bool) -> Node:
-    "A point on the first or the second arm."
-    assert level.tie
-    x = np.append(expit(level.shift) * ratio, expit(-level.shift))
-    error = level.tie.error + shift_error * x[-1] * (1 - x[-1])
-    return node_of(np.log(ratio), level.position, cloud_at(level.tie, x, error, is_first))
-
-
-def _turning_point(
-    inner: Engine, scale: Scale, side: _Side, point: Event | None, outside: float, goal: float
-) -> Event | None:
-    "The top of a side's two cloud curves, if it can be found without coming near a critical point."
-    (inside, first), (_, second) = (line[0] for line in side.lines)
-    ratio = first.x[0, :-1] / first.x[0, :-1].sum()
-    low, high = (Level(arm.shift, inside, 0, arm.tie) for arm in (first, second))
-    stretches, levels = [(low, high._replace(tie=None))], list[Level]()
-    if point:
-        critical = Level(float(-logit(point.x[0, -1])), point.position, point.error)
-        stretches = [(low, critical), (critical, high)]
-    for ends in stretches:
-        top = top_between(inner, scale, ratio, ends, outside, goal)
-        levels += top.levels[1:-1]
-        if top.level not in ends:
-            break
-    way, level = np.sign(outside - inside), top.level
-    arms = (
-        [e for e in levels if e.shift < level.shift],
-        [e for e in levels[::-1] if e.shift > level.shift],
-    )
-    nodes = [[_node(ratio, each, 0, not k) for each in arm] for k, arm in enumerate(arms)]
-    if level in ends:
-        return point and point._replace(nodes=[[*line, *point.nodes[0]] for line in nodes])
-    for k, line in enumerate(nodes):
-        line.append(end := _node(ratio, level, top.shift_error, not k))
-    where = (level.position, level.error, end.x[:1], end.mu, end.error)
-    event = Event("turning point", *where, tuple(first.groups[1].name.split(" + ")), nodes)
-    return (
-        None if level.error > CLOSEST_SLOW / 2 else _through(event, point, way) if point else event
-    )
-
-
-def _is_dome(step: Step) -> bool:
-    "Whether two cloud curves enclose two phases."
-    counts = [[group.phases for group in change.groups] for change in step.more if change.tie]
-    return step.kind == "turning point" and counts == [[1, 2], [2, 1]]
-
 # %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #45d45556
 _TRACED = 4  # times the goal of a critical point: other events only shape the drawing
 _FINEST = 1e-3  # in position
 
 
-def located_junction(
-    engine: Engine, inner: Engine, scale: Scale, step: Step, ends: tuple[float, float], goal: float
+def _bisected(
+    engine: Engine, scale: Scale, step: Step, ends: tuple[float, float], goal: float
 ) -> Event | None:
-    "Where cloud curves meet or end, if they can be traced. The first of `ends` has more lines."
     more, fewer = sides = _Side(ends[0], step.more), _Side(ends[1], step.fewer)
-    origin, point = cast(Line, engine.line).origin, None
-    if step.kind == "critical":  # the tie line is open on the side of the stronger coupling first
-        for side, other in sorted(permutations(sides), key=lambda s: -scale.stronger * s[0].reach):
-            if point := _critical(engine, scale, side, other.reach, goal):
-                return point._replace(nodes=2 * point.nodes)
-        return None
-    is_closing = step.kind == "turning point" and are_opposite(step.more[0], step.more[-1])
-    if is_closing or (
-        step.kind == "tricritical" and more.clouds and step.more[0].groups[0].phases == 1
-    ):
-        point = _critical(engine, scale, more, fewer.reach, goal)
-    if is_closing and not point:
-        return None
-    if point and step.kind == "tricritical":
-        ahead = len(step.more + step.fewer) * point.nodes
-        return point._replace(nodes=[[*line] for line in ahead])
-    if _is_dome(step) and (top := _turning_point(inner, scale, more, point, fewer.reach, goal)):
-        return top
     is_sharp = bool(fewer.clouds) and all(change.is_cloud for change in step.more + step.fewer)
     rounding = 0 if is_sharp else engine.resolution.rounding
     _narrow(engine.rough(), scale, step, sides, max(_TRACED * goal, rounding, _FINEST))
-    if (gap := abs(more.reach - fewer.reach)) > CLOSEST_SLOW or more.lag >= _MOST_LAG:
-        return None
-    if _hides_edge(engine, scale, sides):
+    gap, origin = abs(more.reach - fewer.reach), cast(Line, engine.line).origin
+    if gap > CLOSEST_SLOW or more.lag >= _MOST_LAG or _hides_edge(engine, scale, sides):
         return None
     lines = [[node_of(origin, *each) for each in line] for line in more.lines + fewer.lines]
-    top = junction(step, lines, (more.reach + fewer.reach) / 2, gap / 2 + rounding)
-    return _through(top, point, np.sign(ends[1] - ends[0])) if point else top
+    return junction(step, lines, (more.reach + fewer.reach) / 2, gap / 2 + rounding)
+
+# %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #27874460
+def _on_flank(
+    engine: Engine, scale: Scale, step: Step, ends: tuple[float, float], goal: float
+) -> Event | None:
+    "A critical point on a curve that goes on. The row with the stronger coupling is tried first."
+    ways = (step.more, ends), (step.fewer, ends[::-1])
+    for clouds, way in sorted(ways, key=lambda each: -scale.stronger * each[1][0]):
+        if point := critical_event(engine, scale, clouds, way, goal):
+            return point._replace(nodes=2 * point.nodes)
+    return None
+
+
+def located_junction(
+    engine: Engine, inner: Engine, scale: Scale, step: Step, ends: tuple[float, float], goal: float
+) -> Event | None:
+    "Where cloud curves meet or end. The first of `ends` has more lines, and `inner` has no ratio."
+    if step.kind == "critical":
+        return _on_flank(engine, scale, step, ends, goal)
+    counts = [[group.phases for group in change.groups] for change in step.more if change.tie]
+    is_dome, point = counts == [[1, 2], [2, 1]], None
+    if is_dome and step.kind == "tricritical":
+        if point := critical_event(engine, scale, step.more, ends, goal):
+            return point._replace(nodes=len(step.more + step.fewer) * point.nodes)
+    if step.kind == "turning point":
+        is_closing = are_opposite(step.more[0], step.more[-1])
+        if is_closing and not (point := critical_event(engine, scale, step.more, ends, goal)):
+            return None
+        if is_dome and (top := turning_point(inner, scale, step.more, ends, point, goal)):
+            return top
+    top = _bisected(engine, scale, step, ends, goal)
+    return through(top, point, np.sign(ends[1] - ends[0])) if top and point else top

@@ -8,10 +8,8 @@ __all__ = ['extrapolated_cloud']
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #22ac1e8f
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
-from itertools import combinations, pairwise
-from typing import NamedTuple
+from itertools import combinations
 
 import numpy as np
 from scipy.optimize import brentq
@@ -19,38 +17,32 @@ from scipy.optimize import brentq
 from ..._base.jobs import log
 from ..._base.types import Array
 from .._budget import OutOfWork
-from .._coexistence import coexistence, predicted, third_phase
+from .._coexistence import third_phase
 from .._engine import Engine
-from .._extrapolation import polynomial
 from .._phases import Phase, Tie
-from .clouds import Holding, cloud_at, shares_at
-from .._tracing import width_of
+from .clouds import cloud_at, shares_at
+from saftp.equilibrium._ratio.families import (
+    MOST_TIES,
+    SAFETY,
+    UNSEEN,
+    Estimate,
+    Family,
+    bracketed_cloud,
+    width,
+)
 from .._transitions import PhaseChange
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #86351729
 _WIDTHS = np.linspace(1, 1e-6, 21)  # times that of a tie line that crosses the ratio
 
 
-class _Crossing(NamedTuple):
-    "Where the tie lines stop crossing the ratio."
-
-    x: Array  # of the sample
-    width: float
-    vanishing: int  # the phase whose share has gone
-    left: float = 0.0  # how far a share that has not quite gone still moves the sample
-
-
-def _width(tie: Tie) -> float:
-    return width_of(0, tie).size
-
-
 def _terms(depths: Array, count: int) -> Array:
     return np.transpose([depths**0, depths, depths * np.log(depths), depths**2][:count])
 
 
-def _crossing(ratio: Array, ties: Sequence[Tie], exponent: float, start: float) -> _Crossing:
-    "By a fit through some tie lines whose last two phases merge, from a width that crosses."
-    x, widths = np.array([tie.x for tie in ties]), np.array([*map(_width, ties)])
+def _fitted(ratio: Array, ties: Sequence[Tie], exponent: float, start: float) -> Estimate:
+    "By a fit through some tie lines, from a width that crosses. Its error is only what it misses."
+    x, widths = np.array([tie.x for tie in ties]), np.array([*map(width, ties)])
     middles, halves = x[:, -2:].mean(axis=1), (x[:, -2] - x[:, -1]) / 2 / widths[:, None]
     x[:, -2], x[:, -1] = middles, halves
     terms = _terms((widths / start) ** (1 / exponent), len(ties))
@@ -68,138 +60,52 @@ def _crossing(ratio: Array, ties: Sequence[Tie], exponent: float, start: float) 
     if past > 0:
         part = brentq(least_share, part, _WIDTHS[past - 1], xtol=1e-4)
     shares = shares_at(ratio, ends(part))
-    left = float(abs(shares.min()) * part * start)
-    return _Crossing(shares @ ends(part) / shares.sum(), part * start, int(shares.argmin()), left)
-
-# %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #30ae865a
-_BACK = 0, 0.1, 0.5  # kT: where the first tie line is sought
-_TIE_WORK = 0.2  # about the seconds that corner matrices may take for one
-_ALIKE = 0.03  # the relative difference of two depths that would only make a fit singular
-_DEEPEST = 1 - 1e-12
-_SECOND = 3.0  # kT behind it for each unit of its depth, which then grows by about half
-
-
-class _Family:
-    "The tie lines that have been solved, the widest first. Their last two phases merge."
-
-    def __init__(self, engine: Engine, ratio: Array, phases: Sequence[Phase], way: int) -> None:
-        self.engine, self.ratio, self.phases, self.way = engine, ratio, phases, way
-        self.exponent = engine.exponent_between(phases[-2].group, phases[-1].group)
-        self.ties: list[Tie] = []
-        self.first: Tie | None = None
-        apart = np.diff([phase.x[:-1] for phase in phases], axis=0)
-        along = ratio - np.linalg.pinv(apart) @ apart @ ratio
-        self.onwards = way * along / (np.linalg.norm(along) or 1)
-
-    def depth(self, tie: Tie) -> float:
-        return _width(tie) ** (1 / self.exponent)
-
-    def crosses(self, tie: Tie) -> bool:
-        return bool(shares_at(self.ratio, tie.x).min() > 0)
-
-    def add(self, phases: Sequence[Phase], mu: Array) -> bool:
-        "Solve the tie line near a μ. False if it is lost, or too near its critical point."
-        self.engine.budget.check()
-        engine, count, tie = self.engine.within(_TIE_WORK), len(phases), None
-        if count < len(self.ratio):
-            engine = replace(engine, constraint=Holding(engine, self.ratio, np.eye(count)))
-        with suppress(OutOfWork):
-            mu = predicted(phases, engine.mixture, mu, engine.free)
-            tie = coexistence(engine, phases, mu, engine.free)
-        if not (tie and tie.groups == tuple(p.group for p in phases) and width_of(0, tie).is_sharp):
-            return False
-        self.ties = sorted([*self.ties, tie], key=_width, reverse=True)
-        return True
-
-    def begin(self) -> bool:
-        "Solve two tie lines. False if they do not shrink on the way."
-        for back in _BACK:
-            if self.add(self.phases, self.phases[0].mu - back * self.onwards):
-                self.first = first = self.ties[0]
-                behind = first.mu - _SECOND * self.depth(first) * self.onwards
-                return self.add(first.phases, behind) and self.ties[1] is first
-        return False
-
-    def nearest(self, depth: float) -> list[Tie]:
-        return sorted(self.ties, key=lambda tie: abs(np.log(self.depth(tie) / depth)))
-
-    def add_at(self, depth: float) -> bool:
-        "Solve the tie line that has about this depth. False if it is lost, or does not fit in."
-        near = self.nearest(depth)[:2]
-        # A depth saturates at 1, where μ runs off to infinity.
-        *places, at = np.log1p(-np.clip([*map(self.depth, near), depth], 0, _DEEPEST))
-        mu = polynomial(np.array(places), np.array([tie.mu for tie in near]), at)
-        known = self.ties
-        if self.add(near[0].phases, mu) and not self.is_shrinking:
-            self.ties = known
-        return self.ties is not known
-
-    @property
-    def is_shrinking(self) -> bool:
-        "Whether each tie line lies further on than the wider ones, and is clearly narrower."
-        falls = -np.diff(np.log([*map(self.depth, self.ties)]))
-        return bool(
-            falls.min() > _ALIKE and np.diff([t.mu @ self.onwards for t in self.ties]).min() > 0
-        )
+    sample = shares @ ends(part) / shares.sum()
+    off = np.abs(sample[:-1] - sample[:-1].sum() * ratio).max()  # with more types than phases
+    left = abs(shares.min()) * part * start  # a share that has not quite gone
+    return Estimate(sample, part * start, int(shares.argmin()), float(off + left))
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #163933ae
-_TERMS, _SAFETY = 4, 2  # of the fit, and times the change that the last of them makes
-_UNSEEN = 0.07  # of the way in φ from the nearest tie line: what no term of the fit may show
+_TERMS = 4
 
 
-class _Estimate(NamedTuple):
-    crossing: _Crossing
-    error: float  # in φ
-
-
-def _estimate(family: _Family) -> _Estimate | None:
+def _estimate(family: Family) -> Estimate | None:
     "From the tie lines nearest to the cloud point. None if none of them crosses the ratio."
     if not (inside := [tie for tie in family.ties if family.crosses(tie)]):
         return None
-    fitted = partial(_crossing, family.ratio, exponent=family.exponent, start=_width(inside[-1]))
+    fitted = partial(_fitted, family.ratio, exponent=family.exponent, start=width(inside[-1]))
     rough = fitted(family.nearest(family.depth(inside[-1]))[:2])
     ties = family.nearest(rough.width ** (1 / family.exponent))[:_TERMS]
     if len(ties) < _TERMS:
-        return _Estimate(fitted(ties), np.inf)
+        return fitted(ties)._replace(error=np.inf)
     best, other, shares = fitted(ties), fitted(ties[:-1]), shares_at(family.ratio, ties[0].x)
-    miss = np.abs(
-        best.x[:-1] - best.x[:-1].sum() * family.ratio
-    ).max()  # with more types than phases
     way = abs(best.x[-1] - shares @ ties[0].x[:, -1] / shares.sum())
-    error = (
-        _SAFETY * (abs(best.x[-1] - other.x[-1]) + miss + best.left) + _UNSEEN * way + ties[0].error
-    )
-    return _Estimate(best, float(error))
+    error = SAFETY * (abs(best.x[-1] - other.x[-1]) + best.error) + UNSEEN * way + ties[0].error
+    return best._replace(error=float(error))
 
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #03e2c981
 _NEARER, _WIDER, _CHEAP = 0.4, 2.0, 0.15  # factors in depth, and a depth at which none is slow
-_MOST_TIES = 8
 
 
-def _wider(depth: float) -> float:
-    return 1 - (1 - depth) ** _WIDER
-
-
-def _next_depth(family: _Family, found: _Estimate | None) -> float:
+def _next_depth(family: Family, found: Estimate | None) -> float:
     depths = [*map(family.depth, family.ties)]
+    wider = 1 - (1 - depths[0]) ** _WIDER
     if not found:
-        return _wider(depths[0])
-    if (own := found.crossing.width ** (1 / family.exponent)) > _NEARER * depths[-1]:
+        return wider
+    if (own := found.width ** (1 / family.exponent)) > _NEARER * depths[-1]:
         return own
     if depths[-2] > _WIDER**2 * depths[-1]:
         return _WIDER * depths[-1]
-    return (
-        _wider(depths[0]) if len(depths) < _TERMS and depths[0] < _CHEAP else _NEARER * depths[-1]
-    )
+    return wider if len(depths) < _TERMS and depths[0] < _CHEAP else _NEARER * depths[-1]
 
 
-def _closed_in(family: _Family, goal: float) -> _Estimate | None:
+def _closed_in(family: Family, goal: float) -> Estimate | None:
     "The best estimate, once it meets a goal or the tie lines can be followed no further."
     best = None
     with suppress(OutOfWork):
-        for count in range(_MOST_TIES):
+        for count in range(MOST_TIES):
             found = _estimate(family)
-            log.debug("cloud point from the widths %s: %s", [*map(_width, family.ties)], found)
+            log.debug("cloud point from the widths %s: %s", [*map(width, family.ties)], found)
             if best and not (found and found.error <= best.error):
                 break
             best = found
@@ -211,63 +117,20 @@ def _closed_in(family: _Family, goal: float) -> _Estimate | None:
                 break
     return best
 
-# %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #b1755494
-_FURTHEST = 1.0  # kT: a cloud point further along the family belongs to another curve
-_FIRST_STRIDE, _MOST_STRIDES = 0.03, 3  # kT: it doubles until the ratio is passed
-
-
-def _held(family: _Family, tie: Tie) -> Array:
-    "The mix of all phases but the last that comes nearest to the ratio."
-    return shares_at(family.ratio, tie.x[:-1]) @ tie.x[:-1]
-
-
-def _offs(family: _Family, ties: Sequence[Tie]) -> Array:
-    "How far those mixes are off the ratio, with a sign."
-    types = np.array([_held(family, tie)[:-1] for tie in ties])
-    offs = types / types.sum(axis=1, keepdims=True) - family.ratio
-    return offs @ max(offs, key=np.linalg.norm) / np.linalg.norm(offs, axis=1).max()
-
-
-def _interpolated(family: _Family, pair: Sequence[Tie]) -> _Estimate | None:
-    "Between two tie lines, if one shows that the shadow is on the right side."
-    ties = [*pair, *(tie for tie in family.ties if all(tie is not other for other in pair))]
-    offs, x = _offs(family, ties), np.array([_held(family, tie) for tie in ties])
-    if not (ties[2:] and (inside := next(filter(family.crosses, pair), None))):
-        return None
-    three = [0, 1, 2 + int(np.abs(offs[2:]).argmin())]
-    best, rough = polynomial(offs[three], x[three], 0), polynomial(offs[:2], x[:2], 0)
-    if family.way * (shares_at(family.ratio, inside.x) @ inside.x[:, -1] - best[-1]) < 0:
-        return None
-    error = _SAFETY * abs(best[-1] - rough[-1]) + _UNSEEN * np.ptp(x[three, -1])
-    crossing = _Crossing(best, _width(inside), len(inside.phases) - 1)
-    return _Estimate(crossing, float(error + max(tie.error for tie in pair)))
-
-
-def _bracketed(family: _Family, goal: float) -> _Estimate | None:
-    "The best estimate, once it meets a goal or a tie line is lost."
-    best, first = None, family.first
-    for count in range(_MOST_TIES if first else 0):
-        ties = [t for t in family.ties if first and np.abs(t.mu - first.mu).max() < _FURTHEST]
-        ties.sort(key=lambda tie: tie.mu @ family.onwards)
-        offs = _offs(family, ties)
-        if (passed := np.flatnonzero(offs[1:] * offs[:-1] < 0)).size:
-            near, other = pair = ties[passed[0] :][:2]
-            if (best := _interpolated(family, pair)) and best.error < goal:
-                break
-            step = (other.mu - near.mu) / 2
-        else:
-            near, way = (ties[-1], 1) if abs(offs[-1]) <= abs(offs[0]) else (ties[0], -1)
-            step = way * _FIRST_STRIDE * 2**count * family.onwards
-        if (count > _MOST_STRIDES and not passed.size) or not family.add(
-            near.phases, near.mu + step
-        ):
-            break
-    return best
-
 # %% ../../../nbs/internals/equilibrium/ratio/near_critical.ipynb #83dbec0d
 _SURVEYED = 0.02  # the depth at which we look for a third phase: nearer, every start is slow
 _USUAL_GOAL = 5e-3  # a looser one gets less work
 _WORK, _WORST = 0.6, 0.1  # about the seconds that corner matrices may take, and an error in φ
+
+
+def _inferred(family: Family, goal: float) -> Estimate | None:
+    found = None
+    with suppress(OutOfWork):
+        found = _closed_in(family, goal) if family.begin() else None
+        if not (found and found.error < _WORST):
+            found = bracketed_cloud(family, goal)
+    is_useful = found and found.error < min(_WORST, found.x[-1] / 3, (1 - found.x[-1]) / 3)
+    return found if is_useful else None
 
 
 def extrapolated_cloud(
@@ -278,25 +141,16 @@ def extrapolated_cloud(
         return None
     closest = min(combinations(phases, 2), key=lambda pair: pair[0].apart(pair[1]))
     phases = [*(phase for phase in phases if phase not in closest), *closest]
-    family = _Family(engine.rough().within(_WORK * min(_USUAL_GOAL / goal, 1)), ratio, phases, way)
-    found = None
-    with suppress(OutOfWork):
-        found = _closed_in(family, goal) if family.begin() else None
-        if not (found and found.error < _WORST):
-            found = _bracketed(family, goal)
-    if not found:
+    family = Family(engine.rough().within(_WORK * min(_USUAL_GOAL / goal, 1)), ratio, phases, way)
+    if not (found := _inferred(family, goal)):
         return None
-    (x, width, vanishing, _), error = found
-    nearest = family.nearest(width ** (1 / family.exponent))[0]
-    if not error < min(_WORST, x[-1] / 3, (1 - x[-1]) / 3) or third_phase(
-        engine, family.nearest(max(width ** (1 / family.exponent), _SURVEYED))[0]
-    ):
+    depth = found.width ** (1 / family.exponent)
+    if third_phase(engine, family.nearest(max(depth, _SURVEYED))[0]):
         return None
     # A narrow tie line would be lost on the way to another coupling.
-    wide = next(tie for tie in family.nearest(_CHEAP) if family.crosses(tie))
-    tie = nearest if width > _width(family.ties[-1]) else wide
-    lone = tie.phases[vanishing]
+    nearest, wide = family.nearest(depth)[0], next(filter(family.crosses, family.nearest(_CHEAP)))
+    tie = nearest if found.width > width(family.ties[-1]) else wide
+    lone = tie.phases[found.vanishing]
     tie = tie._replace(phases=(*(p for p in tie.phases if p is not lone), lone), flags=())
-    return cloud_at(tie, np.append((1 - x[-1]) * ratio, x[-1]), error, way < 0)._replace(
-        mu=nearest.mu
-    )
+    x = np.append((1 - found.x[-1]) * ratio, found.x[-1])
+    return cloud_at(tie, x, found.error, way < 0)._replace(mu=nearest.mu)

@@ -84,9 +84,8 @@ _UNMET = "transition not resolved: no phases were found that make up the composi
 def _is_met(found: Split, feed: Array) -> bool:
     "Whether some phases roughly make up a feed, or are so steep that their μ is as good."
     made = found.shares @ [phase.x for phase in found.phases]
-    return bool(np.abs(made - feed).max() < _ROUGHLY or found.mu_error < _ROUGHLY) and (
-        _staleness(found) < 2 * _ROUGHLY
-    )
+    is_near = np.abs(made - feed).max() < _ROUGHLY or found.mu_error < _ROUGHLY
+    return bool(is_near and _staleness(found) < 2 * _ROUGHLY)
 
 
 def _staleness(found: Split) -> float:
@@ -162,9 +161,8 @@ def _judged(engine: Engine, feed: Array, found: Split | Tie) -> tuple[Survivors,
         own = own if len(own) == len(phases) else phases
         is_right = winner in own or not is_ahead(winner, phases)
     else:  # two that a survey cannot keep apart are one steep phase
-        has_leapt = not phases[1:] and own[0].apart(phases[0]) > _ROUGHLY + min(
-            phases[0].error, _LEAPT
-        )
+        leeway = _ROUGHLY + min(phases[0].error, _LEAPT)
+        has_leapt = len(phases) == 1 and own[0].apart(phases[0]) > leeway
         is_right = winner in own and _is_met(found, feed) and not has_leapt
     return Survivors(_distinct(own, feed), seen.flags or flag_if(not is_right, _UNMET)), seen
 
@@ -179,9 +177,7 @@ def sampled(
         return Survivors(found.phases, flags), Survivors(())
     if not near:
         seen = _surveying(engine, mu, ())
-        if (
-            np.abs(seen.phases[0].x - feed).max() < SAME_PHASE / 100
-        ):  # the vapour at the start of a row
+        if np.abs(seen.phases[0].x - feed).max() < SAME_PHASE / 100:  # as a row's first vapour is
             return seen._replace(phases=seen.phases[:1]), seen
         near = seen.phases[:1]
     for _ in range(_MOST_ROUNDS):
