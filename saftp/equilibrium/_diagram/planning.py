@@ -51,6 +51,7 @@ class Task(NamedTuple):
     goals: Goals
     for_asked: Engine  # the engine for a value that the user names
     ratio: Array | None = None  # of the types, if it is fixed
+    for_outer: Engine | None = None  # a quicker one, for the rows that only extend a default range
 
     @property
     def swaps(self) -> list[Array]:
@@ -92,11 +93,11 @@ class Plan:
         self.spare: list[Row] = []  # beyond the weak end of the range, the nearest first
         self.locating: set[tuple[Link, int]] = set()
 
-    def start(self, position: float) -> Job:
+    def start(self, position: float, engine: Engine | None = None) -> Job:
         "A row without hints, unless it has been started."
         if position not in self.coming:
-            engine = self.task.for_asked if position in self.chart.asked else self.task.engine
-            solve = partial(_blind_row, engine, self.task.scale)
+            usual = self.task.for_asked if position in self.chart.asked else self.task.engine
+            solve = partial(_blind_row, engine or usual, self.task.scale)
             self.coming[position] = self.queue.start("isotherms", solve, position)
             self.blind.add(position)
         return self.coming[position]
@@ -232,7 +233,8 @@ RULES = (look_again, close, fill, locate), (halve,)  # in two passes over the li
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #b05197fc
 def _take_outer(plan: Plan, row: Row) -> None:
     del plan.coming[row.position]
-    if not row.is_out_of_reach(bool(plan.task.engine.fallback)):
+    is_lost = row.is_out_of_reach(bool(plan.task.engine.fallback))
+    if not (is_lost or (plan.task.for_outer and not row.is_whole)):
         plan.chart.add(row)
 
 
@@ -246,7 +248,7 @@ def extend(plan: Plan) -> None:
     for end in (min, max):
         if (position := end([*known, *plan.wanted])) not in known:
             plan.wanted.remove(position)
-            plan.queue.add(plan.start(position), partial(_take_outer, plan))
+            plan.queue.add(plan.start(position, plan.task.for_outer), partial(_take_outer, plan))
 
 # %% ../../../nbs/internals/equilibrium/diagram/planning.ipynb #2ba630ea
 def _needs_polish(task: Task, chart: Chart, row: Row, change: PhaseChange) -> bool:

@@ -48,9 +48,9 @@ def task_at(task: Task, ratio: Array | None) -> Task:
     task = task._replace(ratio=(ratio := ratio[ratio > 0]))
     if len({0, *(int(swap[0]) for swap in task.swaps)}) == len(ratio) and not np.ptp(ratio):
         return task
-    return task._replace(
-        engine=at_ratio(task.engine, ratio), for_asked=at_ratio(task.for_asked, ratio)
-    )
+    engine, for_asked = (at_ratio(each, ratio) for each in (task.engine, task.for_asked))
+    for_outer = engine.fallback and replace(engine, fallback=None)
+    return task._replace(engine=engine, for_asked=for_asked, for_outer=for_outer)
 
 # %% ../../../nbs/internals/equilibrium/ratio/isopleths.ipynb #5f0a80f6
 def as_isopleth(

@@ -188,8 +188,8 @@ def located_junction(
     "Where cloud curves meet or end. The first of `ends` has more lines, and `inner` has no ratio."
     if step.kind == "critical":
         return _on_flank(engine, scale, step, ends, goal)
-    counts = [[group.phases for group in change.groups] for change in step.more if change.tie]
-    is_dome, point = counts == [[1, 2], [2, 1]], None
+    counts = [[group.phases for group in change.groups] for change in step.more]
+    is_dome, point = counts == [[1, 2], [2, 1]] and all(c.tie for c in step.more), None
     if is_dome and step.kind == "tricritical":
         if point := critical_event(engine, scale, step.more, ends, goal):
             return point._replace(nodes=len(step.more + step.fewer) * point.nodes)

@@ -8,6 +8,7 @@ __all__ = ['sampled']
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #0c2d3a84
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, compress
 from typing import NamedTuple
@@ -30,13 +31,36 @@ def _surveying(engine: Engine, mu: Array, near: Sequence[Phase]) -> Survivors:
     return engine.survey([mu], near)[0]
 
 
-def _following(engine: Engine, mu: Array, near: Sequence[Phase]) -> Survivors:
-    "The survivors among some phases, or a survey if none is left."
+def _survivors(engine: Engine, mu: Array, near: Sequence[Phase]) -> tuple[Phase, ...]:
     effort = engine.first_effort(near)
     found = [] if effort is None else [*filter(None, engine.follow(near, mu, effort))]
     found.sort(key=lambda phase: -phase.pressure)
-    kept = tuple(p for k, p in enumerate(found) if not any(is_like(p, q) for q in found[:k]))
-    return Survivors(kept) if kept else _surveying(engine, mu, near)
+    return tuple(p for k, p in enumerate(found) if not any(is_like(p, q) for q in found[:k]))
+
+
+_RETREATS = 0.5, 0.75, 0.9  # of a step, or of `_LONGEST_RETREAT` kT
+_LONGEST_RETREAT, _MOST_FAILURES = 3, 3
+
+
+@dataclass
+class _Following:
+    "The survivors among some phases, or else a survey. A step to where that fails is cut short."
+
+    engine: Engine
+    failures: int = 0
+
+    def __call__(self, mu: Array, near: Sequence[Phase]) -> Survivors:
+        if kept := _survivors(self.engine, mu, near):
+            return Survivors(kept)
+        seen = _surveying(self.engine, mu, near)
+        self.failures += bool(seen.flags)
+        if seen.flags and self.failures <= _MOST_FAILURES:
+            step = mu - near[0].mu
+            step *= _LONGEST_RETREAT / max(np.abs(step).max(), _LONGEST_RETREAT)
+            for share in _RETREATS:
+                if kept := _survivors(self.engine, mu - share * step, near):
+                    return Survivors(kept)
+        return seen
 
 
 _WORK = 0.1  # about the seconds that corner matrices may spend on a sample's tie line
@@ -110,7 +134,7 @@ def _solved(engine: Engine, feed: Array, mu: Array, near: Sequence[Phase]) -> Sp
 def _followed(engine: Engine, feed: Array, mu: Array, near: Sequence[Phase]) -> Split | Tie:
     "The phases of a feed among those nearby, and any that they turn into."
     descend = partial(
-        descended, engine, partial(_following, engine), feed, steps=_MOST_STEPS, doubt=only_noise
+        descended, engine, _Following(engine), feed, steps=_MOST_STEPS, doubt=only_noise
     )
     if not isinstance(first := _solved(engine, feed, mu, near), _Start):
         return first
