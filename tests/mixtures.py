@@ -1,7 +1,8 @@
 """The true diagrams of mixtures at a fixed ratio: their coverage, flags and time, and `at`.
 
 `python tests/mixtures.py [PATTERN]` prints a line for each mixture whose name matches, and the
-counts for the robustness page. The pattern `cubic` takes that lattice instead of the plane.
+counts for the robustness page. The pattern `cubic` takes that lattice instead of the plane, and
+`further` takes 20 more pairs, which no test uses. A diagram in the plane is stopped after `LIMIT` seconds.
 """
 
 import re
@@ -54,6 +55,8 @@ def seeded(seed):
 
 
 PLANE = NAMED | {f"{seeded(k)[0].lattice.name} pair {k}": seeded(k) for k in range(20)}
+FURTHER = {f"further pair {k}": seeded(k) for k in range(60, 80)}
+LIMIT = 120
 
 
 def disagreements(diagram, count, seed=0):
@@ -75,11 +78,14 @@ def disagreements(diagram, count, seed=0):
 
 if __name__ == "__main__":
     pattern, found = "".join(sys.argv[1:2]), []
-    for name, (mixture, ratio) in (CUBIC if pattern.startswith("cubic") else PLANE).items():
+    cases = {"cubic": CUBIC, "furth": FURTHER}.get(pattern[:5], PLANE)
+    for name, (mixture, ratio) in cases.items():
         if not re.search(pattern, name):
             continue
         start = time.process_time()
-        diagram = saftp.phase_diagram(mixture, ratio=ratio)
+        diagram = saftp.phase_diagram(
+            mixture, ratio=ratio, time_limit=None if cases is CUBIC else LIMIT
+        )
         spent, wrong = time.process_time() - start, disagreements(diagram, 6)
         flags = {re.sub(r"^at .*?, ", "", flag).partition(":")[0] for flag in diagram.flags}
         print(

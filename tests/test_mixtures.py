@@ -164,6 +164,18 @@ def test_a_diagram_is_right_where_its_samples_are_rough(name, samples):
         assert sorted(drawn) == sorted(solved.orders)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "phi", "temperature"), [(43, 0.015, 0.33), (27, 0.18, 0.66)])
+def test_no_two_phase_region_is_taken_for_a_vapour(seed, phi, temperature):
+    mixture, ratio = mixtures.seeded(seed)
+    diagram = saftp.phase_diagram(mixture, ratio=ratio)
+    solved = saftp.flash(
+        mixture.replace(temperature=temperature), phi * diagram.ratio, tolerance=1e-3
+    )
+    drawn = " + ".join(diagram._drawn_at(phi, temperature).orders).split(" + ")
+    assert len(drawn) == len(solved) == 2
+
+
 def test_a_concentration_is_not_taken_for_phi():
     with pytest.raises(ModelError, match="fraction of the volume"):
         saftp.flash(ONE, "10 µM")

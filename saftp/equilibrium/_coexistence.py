@@ -155,7 +155,7 @@ def _balanced(
         found = engine.follow(planes.phases, mu, start.effort)
         if sideways.last.any() and planes.lost_among(found):
             if sideways.retreats >= _MOST_RETREATS:
-                return None
+                return None if all(found) else "failed"
             mu = mu - sideways.taken_back()
             mu = mu + planes.step(mu)
             continue

@@ -11,6 +11,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
+from scipy.special import expit
 
 from ..._base.jobs import log
 from .._budget import OutOfWork
@@ -134,7 +135,7 @@ def traced_row(engine: Engine, scale: Scale, job: tuple[float, Sequence[Row]]) -
     ):
         return whole_row(engine, scale, job)
     log.info("traced %d lines to %s = %.6g", len(changes), scale.name, scale.value(position))
-    densities = np.linspace(0, 1, 41)
+    densities = np.array([0, *expit(np.linspace(-8, 8, 81)), 1])
     shifts = np.array([[row.shift_at(density) for density in densities] for row in beside])
     curve = np.array([densities, polynomial(np.array(places), shifts, position)])
     return Row(position, changes, beside[0].full, "", curve)

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logit
 
 from ..._base.types import Array
 from .._extrapolation import polynomial
@@ -18,6 +19,9 @@ from .._phases import Tie
 from .._transitions import FROZEN, PhaseChange, Point
 
 # %% ../../../nbs/internals/equilibrium/diagram/rows.ipynb #2f56aa05
+_EXTREME = 1e-12  # a density that counts as none
+
+
 class Row(NamedTuple):
     "The transitions at one position of the coupling."
 
@@ -68,8 +72,10 @@ class Row(NamedTuple):
         return self.is_frozen or (has_fallback and self.is_simulated and not self.is_whole)
 
     def shift_at(self, density: float) -> float:
+        "Between its solved points, it is taken to be linear in ln(φ/(1 − φ)), as for an ideal gas."
         assert self.curve is not None
-        return float(np.interp(density, *self.curve))
+        at, *known = logit(np.clip([density, *self.curve[0]], _EXTREME, 1 - _EXTREME))
+        return float(np.interp(at, known, self.curve[1]))
 
 # %% ../../../nbs/internals/equilibrium/diagram/rows.ipynb #9db8e8cb
 def expected_shifts(position: float, rows: Sequence[Row]) -> list[float]:

@@ -168,6 +168,7 @@ def _distinct(phases: Sequence[Phase], feed: Array) -> tuple[Phase, ...]:
     return tuple(phase for phase in phases if phase not in blurred)
 
 
+_MODEST = 0.5  # kT
 _SAME_MU = 3e-3  # kT: within this, a steep phase cannot pass for two that are far apart
 
 
@@ -175,6 +176,13 @@ def _are_several(found: Split, feed: Array) -> bool:
     "Whether some phases surely coexist, even if a survey loses one."
     is_wide = bool(found.phases[1:]) and Tie(found.phases, 0, ()).width > STILL_OPEN
     return is_wide and _is_met(found, feed) and _staleness(found) < _SAME_MU
+
+
+def _is_soft(engine: Engine, phases: Sequence[Phase], feed: Array) -> bool:
+    "Whether a modest step in μ could take some phases to a feed."
+    if (miss := nearest_mix(phases, feed)[1]) < _ROUGHLY:
+        return True
+    return any(np.abs(engine.susceptibility(phase)).max() * _MODEST > miss for phase in phases)
 
 
 def _judged(engine: Engine, feed: Array, found: Split | Tie) -> tuple[Survivors, Survivors]:
@@ -188,6 +196,7 @@ def _judged(engine: Engine, feed: Array, found: Split | Tie) -> tuple[Survivors,
         leeway = _ROUGHLY + min(phases[0].error, _LEAPT)
         has_leapt = len(phases) == 1 and own[0].apart(phases[0]) > leeway
         is_right = winner in own and _is_met(found, feed) and not has_leapt
+        is_right = is_right and (len(own) == len(phases) or _is_soft(engine, own, feed))
     return Survivors(_distinct(own, feed), seen.flags or flag_if(not is_right, _UNMET)), seen
 
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #f9d0060d
