@@ -2,7 +2,8 @@
 
 `python tests/mixtures.py [PATTERN]` prints a line for each mixture whose name matches, and the
 counts for the robustness page. The pattern `cubic` takes that lattice instead of the plane, and
-`further` takes 20 more pairs, which no test uses. A diagram in the plane is stopped after `LIMIT` seconds.
+`further` takes 20 more pairs, which no test uses. In the plane, a diagram is stopped after `LIMIT`
+seconds.
 """
 
 import re

@@ -177,13 +177,16 @@ class FixedRatio(_Sampling):
         "A sweep often asks again from the same blend."
         return {}
 
-    def _solved(self, phases: Sequence[Phase], way: int, goal: float) -> PhaseChange | None:
+    def _solved(self, phases: Sequence[Phase], way: int, goal: float | None) -> PhaseChange | None:
         "`way` is 1 if the denser side has fewer phases, −1 if it has more, and else 0."
-        found = cloud_point(self.engine, self.ratio, phases, way, goal)
+        aim = goal or _SLACK * self.tolerance
+        found = cloud_point(self.engine, self.ratio, phases, way, aim)
         is_right = found and found.groups[0].phases - found.groups[1].phases == way
         if not way or (found and is_right and found.x_error < USEFUL_ERROR):
             return found
-        return extrapolated_cloud(self.engine, self.ratio, phases, way, goal) or found
+        inferred = extrapolated_cloud(self.engine, self.ratio, phases, way, aim)
+        # A point that is traced has no sample to bear it out, and a rough fit may invent one.
+        return inferred if inferred and (not goal or inferred.x_error < USEFUL_ERROR) else found
 
     def clouds(self, one: Phase, other: Phase, goal: float | None = None) -> Iterator[PhaseChange]:
         if not one.method == other.method == self.method:
@@ -192,9 +195,7 @@ class FixedRatio(_Sampling):
         way = int(np.sign(len(low.phases) - len(high.phases)))
         for phases in map(tuple, shadows_between(low, high)):
             if (phases, way) not in self._tried:
-                self._tried[phases, way] = self._solved(
-                    phases, way, goal or _SLACK * self.tolerance
-                )
+                self._tried[phases, way] = self._solved(phases, way, goal)
             yield from filter(None, [self._tried[phases, way]])
 
     def onset(

@@ -6,7 +6,7 @@
 __all__ = ['located_junction']
 
 # %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #ac5ef803
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from itertools import pairwise
 from typing import cast
@@ -14,7 +14,7 @@ from typing import cast
 import numpy as np
 from scipy.special import logit
 
-from .._diagram.events import Event, Step, are_opposite, junction, node_of
+from .._diagram.events import Event, Node, Step, are_opposite, junction, node_of
 from .._diagram.links import CLOSEST_SLOW
 from .._engine import Engine
 from .._phases import Group, Line
@@ -36,8 +36,7 @@ class _Side:
         "Trace its cloud points to a position. If the other side has no lines, one is enough."
         found = []
         for line in self.clouds:
-            cloud = traced_cloud(engine, line[-1][1], USEFUL_ERROR / 2)
-            if cloud and (cloud.x_error < USEFUL_ERROR or cloud.is_simulated):
+            if cloud := traced_cloud(engine, line[-1][1], USEFUL_ERROR / 2):
                 found.append((line, cloud))
             elif not is_alone:
                 return False
@@ -182,10 +181,9 @@ def _on_flank(
     return None
 
 
-def located_junction(
+def _located(
     engine: Engine, inner: Engine, scale: Scale, step: Step, ends: tuple[float, float], goal: float
 ) -> Event | None:
-    "Where cloud curves meet or end. The first of `ends` has more lines, and `inner` has no ratio."
     if step.kind == "critical":
         return _on_flank(engine, scale, step, ends, goal)
     counts = [[group.phases for group in change.groups] for change in step.more]
@@ -201,3 +199,33 @@ def located_junction(
             return top
     top = _bisected(engine, scale, step, ends, goal)
     return through(top, point, np.sign(ends[1] - ends[0])) if top and point else top
+
+# %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #a703bb97
+_LONGEST_STROKE, _WAYPOINTS = 0.25, (0.6, 0.87)  # in φ, and shares of the way in position
+
+
+def _waypoints(
+    engine: Engine, scale: Scale, start: float, cloud: PhaseChange, to: Node
+) -> Iterator[Node]:
+    "Points of a cloud curve between its row and a node."
+    for share in _WAYPOINTS:
+        if not cloud.tie or np.abs(cloud.x - to.x).max() < _LONGEST_STROKE:
+            return
+        position = start + share * (to.position - start)
+        there = engine.rough().at(scale.mixture_at(position))
+        if not (new := traced_cloud(there, cloud, USEFUL_ERROR / 2)) or new.x_error > USEFUL_ERROR:
+            return
+        yield node_of(cast(Line, engine.line).origin, position, cloud := new)
+
+
+def located_junction(
+    engine: Engine, inner: Engine, scale: Scale, step: Step, ends: tuple[float, float], goal: float
+) -> Event | None:
+    "Where cloud curves meet or end. The first of `ends` has more lines, and `inner` has no ratio."
+    if not (event := _located(engine, inner, scale, step, ends, goal)):
+        return None
+    starts = [*((ends[0], c) for c in step.more), *((ends[1], c) for c in step.fewer)]
+    lines = zip(starts, event.nodes, strict=True)
+    return event._replace(
+        nodes=[[*_waypoints(engine, scale, *start, line[0]), *line] for start, line in lines]
+    )

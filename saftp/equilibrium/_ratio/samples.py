@@ -154,7 +154,12 @@ def _checked(engine: Engine, mu: Array, phases: Sequence[Phase]) -> Survivors:
 def _survivors_of(phases: Sequence[Phase], seen: Survivors) -> tuple[Phase, ...]:
     "What a survey has made of some phases. It knows their order better than a short run does."
     sound = [seen.phases[0], *(phase for phase in seen.phases if phase.error < _ROUGHLY)]
-    return tuple(dict.fromkeys(min(sound, key=phase.apart) for phase in phases))
+
+    def survivor(phase: Phase) -> Phase:  # two orders can have almost the same composition
+        reach = min(map(phase.apart, sound)) + SAME_PHASE
+        return max((p for p in sound if p.apart(phase) < reach), key=lambda p: p.pressure)
+
+    return tuple(dict.fromkeys(map(survivor, phases)))
 
 # %% ../../../nbs/internals/equilibrium/ratio/samples.ipynb #78d9b2a9
 def _distinct(phases: Sequence[Phase], feed: Array) -> tuple[Phase, ...]:
