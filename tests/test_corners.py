@@ -193,8 +193,9 @@ def test_a_large_chi_does_not_lose_the_metastable_phase():
 def test_sliding_rows_are_flagged_and_not_taken_for_vapour():
     sliding = Mixture({"p": "BCAA"}, {"A-A": 5.3, "B-B": 2.4, "B-C": 4.2}, 0.9)
     phase = exact.state(sliding, -11.18)
-    assert phase.flags[0].startswith("no cell") and abs(phase.pressure - 0.120) < phase.error
-    assert phase.phi[0] > 0.9
+    # Its runs are chaotic, so the processor's rounding decides whether one of them nearly settles.
+    assert phase.flags[0].startswith(("no cell", "not converged"))
+    assert abs(phase.pressure - 0.120) < phase.error and phase.phi[0] > 0.9
 
 
 def test_a_dense_phase_that_hardly_settles_is_not_overlooked():

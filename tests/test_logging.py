@@ -36,8 +36,8 @@ def test_a_metastable_phase_is_dropped_for_its_pressure(caplog):
 
 
 def test_a_flag_has_its_cause_in_the_log(caplog):
-    sliding = saftp.Mixture({"p": "BCAA"}, {"A-A": 5.3, "B-B": 2.4, "B-C": 4.2}, contact=0.9)
-    phase, text = logged(caplog, logging.DEBUG, saftp.exact.state, sliding, -11.18)
+    network = saftp.Mixture({"a": "AAA", "b": "BB."}, {"A-B": 10}, lattice="honeycomb")
+    phase, text = logged(caplog, logging.DEBUG, saftp.exact.state, network, [-8, -4])
     assert phase.flags[0].startswith("no cell") and phase.flags[0] in caplog.messages[-1]
     assert re.search("nothing accounts for|no resolved phase reaches", text)
 

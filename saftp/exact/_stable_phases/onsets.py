@@ -38,6 +38,7 @@ def _goal_in_mu(accuracy: Accuracy, ordered: Point, plain: Point) -> float:
 
 # %% ../../../nbs/internals/exact/stable_phases/onsets.ipynb #9f51a68a
 _USABLE = 0.05  # the largest relative error of an order parameter that is known already
+_LAGGING = 3  # runs that have not settled all keep too much order, so their errors do not cancel
 _NEARER = 1, 5, 25, 125  # times smaller goals, in turn
 _POINT_ORDER = 0.005  # the tolerance of the order parameter on the way to a special point
 _POINT_EFFORT = 4  # times the usual one: such a point is sought once, and long chains need large χ
@@ -65,7 +66,8 @@ def extrapolated_onset(
 
     def sample(at: float, phase: Phase) -> Sample[Candidate]:
         assert isinstance(phase, Candidate)
-        return Sample(at, phase.order_beyond(plain.group), phase.order_error / 2, phase)
+        error = phase.order_error / 2 * (_LAGGING if phase.run.ending == "not settled" else 1)
+        return Sample(at, phase.order_beyond(plain.group), error, phase)
 
     def measure(at: float, known: list[Sample[Candidate]]) -> Sample[Candidate] | None:
         phase = stable_at(at, for_order, known[-1].state)

@@ -186,7 +186,7 @@ class _Candidates:
         x = failure.run.mean @ failure.at.model.term_counts
         # A beaten phase is no excuse for a start that is nearly resolved and well ahead.
         beaten = [] if _is_ahead(failure, leader) else self.beaten
-        larger = (c for c in self.running + beaten if len(c.cell) > len(failure.start.cell))
+        larger = (c for c in (leader, *self.coexisting) if len(c.cell) > len(failure.start.cell))
         if any(other.distance(x) < _NEAR_LARGER_CELL for other in larger):
             return True
         reaches = [(c, _NEAR_RUNNING) for c in self.running] + [(c, _NEAR_BEATEN) for c in beaten]
