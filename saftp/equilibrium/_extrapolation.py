@@ -118,6 +118,7 @@ _APPROACH = 0.45  # of the way to the estimate: a longer step may overshoot
 _OVERSHOOT = 1.3  # an estimate further off than this, relative to the bound, is not followed
 _NEARER = 3  # a failure is tried again from so many times nearer
 _SATURATING = 0.5  # a sample whose smooth power is larger tells little
+_CROWDED = 0.1  # of the way to the estimate: so short a step towards a blur only adds noise
 _BACK = 0.6  # of the furthest sample's distance
 _LEAST_POWER = 0.003  # keeps the scale of a relative goal finite as the quantity vanishes
 
@@ -195,6 +196,8 @@ class _Approach(Generic[_State]):
             return False
         share = self._share(found)
         step = self.room * (_APPROACH * min(share, 1) if 0 < share < _OVERSHOOT else 0.5)
+        if self.blurred and abs(step) < _CROWDED * abs(found.position - last.position):
+            return False
         sample = self.measure(at := self.samples[-1].position + step, self.samples)
         if sample is None:
             self.failures.append((self.outside, abs(step)))
