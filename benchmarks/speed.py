@@ -267,26 +267,23 @@ def mixtures() -> Iterator[Row]:
     yield budget(
         "time to fit two proteins, over that of the README's diagram", spent / readme, 20, "×"
     )
-    if "whole" in sys.argv:  # five minutes
+    if "whole" in sys.argv:  # eight minutes
         pairs = import_module("mixtures").PLANE.values()
         particles = dict(import_module("diagrams").ordinary()).values()
-        calls = [(m, r) for m, r in pairs], [(m, None) for m in particles]
-        two, one = (
-            np.median(
-                [
-                    seconds(partial(saftp.phase_diagram, m, ratio=r), 1, False)
-                    for m, r in each
-                    if m.lattice.name == "square"
-                ]
+        calls = list(pairs), [(m, None) for m in particles]
+        for lattice in ("square", "honeycomb"):
+            two, one = (
+                np.median(
+                    [
+                        seconds(partial(saftp.phase_diagram, m, ratio=r), 1, False)
+                        for m, r in each
+                        if m.lattice.name == lattice
+                    ]
+                )
+                for each in calls
             )
-            for each in calls
-        )
-        yield budget(
-            "median true diagram of a pair on the square lattice, over that of one type",
-            two / one,
-            5,
-            "×",
-        )
+            job = f"median true diagram of a pair on the {lattice} lattice, over that of one type"
+            yield budget(job, two / one, 5, "×")
 
 
 def update(
