@@ -894,6 +894,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                               'saftp/equilibrium/_ratio/families.py'),
                                                    'saftp.equilibrium._ratio.families.Family.nearest': ( 'internals/equilibrium/ratio/families.html#family.nearest',
                                                                                                          'saftp/equilibrium/_ratio/families.py'),
+                                                   'saftp.equilibrium._ratio.families._brackets': ( 'internals/equilibrium/ratio/families.html#_brackets',
+                                                                                                    'saftp/equilibrium/_ratio/families.py'),
                                                    'saftp.equilibrium._ratio.families._held': ( 'internals/equilibrium/ratio/families.html#_held',
                                                                                                 'saftp/equilibrium/_ratio/families.py'),
                                                    'saftp.equilibrium._ratio.families._interpolated': ( 'internals/equilibrium/ratio/families.html#_interpolated',

@@ -6,7 +6,7 @@
 __all__ = ['SAFETY', 'UNSEEN', 'MOST_TIES', 'width', 'Family', 'Estimate', 'bracketed_cloud']
 
 # %% ../../../nbs/internals/equilibrium/ratio/families.ipynb #6685642c
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,10 +24,10 @@ from .._tracing import width_of
 
 # %% ../../../nbs/internals/equilibrium/ratio/families.ipynb #0d0e98d5
 _BACK = 0, 0.1, 0.5  # kT: where the first tie line is sought
-_TIE_WORK = 0.2  # about the seconds that corner matrices may take for one
+_TIE_WORK = 0.2  # about the seconds that corner matrices may take for one tie line
 _ALIKE = 0.03  # the relative difference of two depths that would only make a fit singular
 _DEEPEST = 1 - 1e-12  # keeps a logarithm finite
-_SECOND = 3.0  # kT behind it for each unit of its depth, which then grows by about half
+_SECOND = 3.0  # kT for each unit of depth: how far behind the first tie line the second lies
 
 
 def width(tie: Tie) -> float:
@@ -119,7 +119,7 @@ def _offs(family: Family, ties: Sequence[Tie]) -> Array:
     "How far those mixes are off the ratio, with a sign."
     types = np.array([_held(family, tie)[:-1] for tie in ties])
     offs = types / types.sum(axis=1, keepdims=True) - family.ratio
-    return offs @ max(offs, key=np.linalg.norm) / np.linalg.norm(offs, axis=1).max()
+    return offs @ max(offs, key=np.linalg.norm) / (np.linalg.norm(offs, axis=1).max() or 1)
 
 
 def _interpolated(family: Family, pair: Sequence[Tie]) -> Estimate | None:
@@ -142,23 +142,30 @@ _FURTHEST = 1.0  # kT: a cloud point further along the family belongs to another
 _FIRST_STRIDE, _MOST_STRIDES = 0.03, 4  # kT, and how often it doubles
 
 
-def bracketed_cloud(family: Family, goal: float) -> Estimate | None:
-    "The best estimate, once it meets a goal or a tie line is lost."
-    best, first = None, family.first
-    for count in range(MOST_TIES if first else 0):
-        ties = [t for t in family.ties if first and np.abs(t.mu - first.mu).max() < _FURTHEST]
+def _brackets(family: Family, first: Tie) -> Iterator[Estimate]:
+    "The estimate before each new tie line, until one is lost."
+    for count in range(MOST_TIES):
+        ties = [tie for tie in family.ties if np.abs(tie.mu - first.mu).max() < _FURTHEST]
         ties.sort(key=lambda tie: tie.mu @ family.onwards)
         offs = _offs(family, ties)
         if (passed := np.flatnonzero(offs[1:] * offs[:-1] < 0)).size:
             near, other = pair = ties[passed[0] :][:2]
-            if (best := _interpolated(family, pair)) and best.error < goal:
-                break
+            yield from filter(None, [_interpolated(family, pair)])
             step = (other.mu - near.mu) / 2
         elif count < _MOST_STRIDES:
             near, way = (ties[-1], 1) if abs(offs[-1]) <= abs(offs[0]) else (ties[0], -1)
             step = way * _FIRST_STRIDE * 2**count * family.onwards
         else:
-            break
+            return
         if not family.add(near.phases, near.mu + step):
-            break
+            return
+
+
+def bracketed_cloud(family: Family, goal: float) -> Estimate | None:
+    "The best estimate, once it meets a goal or the tie lines can be followed no further."
+    best = None
+    with suppress(OutOfWork):
+        for found in _brackets(family, family.first) if family.first else ():
+            if (best := min(best or found, found, key=lambda each: each.error)).error < goal:
+                break
     return best

@@ -150,6 +150,7 @@ def _narrow(engine: Engine, scale: Scale, step: Step, sides: Sequence[_Side], ga
         ):
             return
         fewer.reach += beyond
+    fewer.reach = np.copysign(np.inf, beyond)  # the lines were never seen to end
 
 # %% ../../../nbs/internals/equilibrium/ratio/junctions.ipynb #45d45556
 _TRACED = 4  # times the goal of a critical point: other events only shape the drawing
