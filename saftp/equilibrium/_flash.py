@@ -155,10 +155,8 @@ class _Descent:
         heights = np.array([*map(self._height, planes)])
         for _ in range(2):
             shares, step = _step(excess, heights, self._curvature(), x, self.radius)
-            before, self.active = (
-                self.active,
-                {p: s for p, s in zip(planes, shares, strict=True) if s > 0},
-            )
+            before = self.active
+            self.active = {p: share for p, share in zip(planes, shares, strict=True) if share > 0}
             if len(before) == 1 and before.keys() == self.active.keys():  # the same curvature
                 break
         return np.bincount(self.free, step, len(self.mu))

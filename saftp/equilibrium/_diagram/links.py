@@ -109,8 +109,7 @@ class Link:
         )
         known = {change.groups for each in self.rows for change in each.changes}
         is_known = all(c.groups in known for c in row.changes if c.kind in _PLACED)
-        failed = {place for place, event in self.events.items() if not event}
-        is_confirmed = is_known and self.is_explained and failed <= {*self.to_bracket()}
+        is_confirmed = is_known and self.is_explained and self._failed == self.to_bracket()
         return is_confirmed and is_beside and self.width < NEAR_ROWS and not row.failure
 
     def allow_for(self, row: Row) -> None:
@@ -145,10 +144,13 @@ class Link:
         )
         return self.is_final and self.is_explained and not is_fluke
 
+    @property
+    def _failed(self) -> list[int]:
+        return [place for place, event in self.events.items() if not event]
+
     def to_bracket(self) -> list[int]:
         "The rough events whose search has failed, and which the rows now place well enough."
-        failed = (place for place, event in self.events.items() if not event)
-        return [k for k in failed if self.steps[k].is_rough and self.may_bracket(k)]
+        return [k for k in self._failed if self.steps[k].is_rough and self.may_bracket(k)]
 
     def is_open(self, place: int) -> bool:
         return self.steps[place].kind != "same" and not self.events.get(place)

@@ -11,14 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._diagram.events import Event, Node
+from .._diagram.special_points import BEYOND
 from .._engine import Engine
 from .._transitions import Closing, PhaseChange
 from ...model._scales import Scale
 
 # %% ../../../nbs/internals/equilibrium/ratio/critical_points.ipynb #e135ef03
-_BEYOND = 0.2  # of the rows' distance: how far past the second a point may lie
-
-
 def _event(engine: Engine, cloud: PhaseChange, found: Closing) -> Event:
     assert cloud.tie
     (place, error, x, x_error, *_), groups = found.point, cloud.tie.groups
@@ -34,7 +32,7 @@ def critical_event(
 ) -> Event | None:
     "Where the tie line of a cloud point closes, on the way from its row to another position."
     inside, outside = ends
-    beyond = outside + _BEYOND * (outside - inside)
+    beyond = outside + BEYOND * (outside - inside)
     ties = [(cloud.tie, cloud) for cloud in clouds if cloud.tie]
     for tie, cloud in sorted(ties, key=lambda each: each[0].width):
         if found := engine.closing(scale, inside, tie, beyond, goal):

@@ -109,7 +109,8 @@ def _closed_in(family: Family, goal: float) -> Estimate | None:
             if best and not (found and found.error <= best.error):
                 break
             best = found
-            if found.error < goal if found else count:  # or even a wider one misses the ratio
+            is_missed = not found and count > 0  # even a wider one does not cross the ratio
+            if is_missed or (found and found.error < goal):
                 break
             depth = _next_depth(family, found)
             halfway = (depth * family.depth(family.nearest(depth)[0])) ** 0.5

@@ -173,7 +173,7 @@ def _distinct(phases: Sequence[Phase], feed: Array) -> tuple[Phase, ...]:
     return tuple(phase for phase in phases if phase not in blurred)
 
 
-_MODEST = 0.5  # kT
+_MODEST = 0.5  # kT: a phase that needs a longer step to reach the feed is not steep
 _SAME_MU = 3e-3  # kT: within this, a steep phase cannot pass for two that are far apart
 
 

@@ -39,11 +39,15 @@ class _Level(NamedTuple):
     slope: float = 0.0  # of the shift of its first phase against the position, if that is known
 
 
+def _sample(ratio: Array, shift: float) -> Array:
+    return np.append(expit(shift) * ratio, expit(-shift))
+
+
 def _level(
     engine: Engine, scale: Scale, ratio: Array, near: _Level, guess: _Level, way: float
 ) -> _Level | None:
     "The point at a guess's density, to its error. The curve's inside lies against `way`."
-    feed, position = np.append(expit(guess.shift) * ratio, expit(-guess.shift)), guess.position
+    feed, position = _sample(ratio, guess.shift), guess.position
     slope, last = near.slope, None
     for _ in range(_MOST_STEPS):
         assert near.tie
@@ -95,10 +99,12 @@ def _top(levels: list[_Level], way: float) -> _Top:
     grid = np.linspace(three[0].shift, three[2].shift, 201)
     shift, position = _peak(three, way, grid)
     rest = sorted(levels[: k - 1] + levels[k + 2 :], key=lambda level: abs(level.shift - shift))
-    other = _peak([*three, rest[0]], way, grid) if rest else three[1 if shift > best.shift else 0]
+    if not rest:
+        return _Top(_Level(shift, position, np.inf, best.tie), np.inf, levels)
+    other = _peak([*three, rest[0]], way, grid)
     error = 2 * abs(other[1] - position) + abs(position - best.position) / 2 + best.error
     off = 2 * abs(other[0] - shift) + np.ptp(grid) / 20
-    return _Top(_Level(shift, position, error if rest else np.inf, best.tie), off, levels)
+    return _Top(_Level(shift, position, error, best.tie), off, levels)
 
 # %% ../../../nbs/internals/equilibrium/ratio/turning_points.ipynb #ddde5358
 _MOST_LEVELS, _MOST_LOST, _CROWDED = 5, 2, 0.2  # the last is a share of a gap
@@ -129,7 +135,8 @@ def _top_between(
         top = _top(sorted(filter(None, [*top.levels, new]), key=lambda level: level.shift), way)
         is_end = top.level in ends  # then a point or two show that the curve only rises
         tries = len(top.levels) - len(ends) + len(lost)
-        if tries > 1 if is_end else top.level.error < goal or len(lost) == _MOST_LOST:
+        is_done = top.level.error < goal or len(lost) == _MOST_LOST
+        if (tries > 1) if is_end else is_done:
             break
     return top
 
@@ -137,7 +144,7 @@ def _top_between(
 def _node(ratio: Array, level: _Level, is_first: bool, shift_error: float = 0) -> Node:
     "A point on the first or the second arm."
     assert level.tie
-    x = np.append(expit(level.shift) * ratio, expit(-level.shift))
+    x = _sample(ratio, level.shift)
     error = level.tie.error + shift_error * x[-1] * (1 - x[-1])
     return node_of(np.log(ratio), level.position, cloud_at(level.tie, x, error, is_first))
 
